@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PROTOS := $(wildcard proto/paredown/v1/*.proto)
+
+.PHONY: demo test lint format install clean
+
+demo: .venv/installed
+	@$(BIN)/paredown demo
+
+install: .venv/installed
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n 2 $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	$(BIN)/lint-imports
+	$(BIN)/buf lint
+	$(BIN)/buf format --diff --exit-code
+
+format: .venv/installed-dev
+	$(BIN)/ruff check --fix-only --quiet .
+	$(BIN)/ruff format --quiet .
+	$(BIN)/buf format --write
+
+clean:
+	rm -rf .venv dist clients/python/paredown/v1
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "paredown needs Python 3.11 or newer: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+# Installing also generates the stubs, so a changed proto file installs again.
+.venv/installed: pyproject.toml constraints.txt $(PROTOS) | $(BIN)/pip
+	@echo "Installing paredown into .venv (about a minute, the first time)..."
+	@$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt $(PROTOS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	@touch $@ .venv/installed
