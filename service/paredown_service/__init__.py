@@ -1,0 +1,1 @@
+"""The paredown service. Its layers, outermost first: api, app, importing and store, engine."""

@@ -1,0 +1,24 @@
+"""Array types, and the two tolerances that every comparison uses."""
+
+from collections.abc import Iterator
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+
+# Rescaled utilities this close are equal.
+TIE = 1e-9
+# What floating-point arithmetic on rescaled utilities can get wrong.
+ROUNDING = 1e-12
+
+_BLOCK_CELLS = 500_000
+
+
+def blocks(rows: int, width: int) -> Iterator[slice]:
+    """Slices of `rows` small enough that a rows × width product stays near the CPU's cache."""
+    step = max(1, _BLOCK_CELLS // max(1, width))
+    return (slice(start, start + step) for start in range(0, rows, step))

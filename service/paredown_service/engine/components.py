@@ -1,0 +1,27 @@
+"""Components: a utility curve over a weighted sum of attributes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats
+from .curves import Assessment, Curve
+from .lotteries import Lotteries
+
+
+@dataclass(frozen=True)
+class Component:
+    coefficients: Floats
+    # +1 if more of the sum is better, −1 if less is.
+    sign: float
+    curve: Curve
+
+    def amounts(self, outcomes: Floats) -> Floats:
+        """The weighted sum, in the component's own unit, for each outcome."""
+        total = np.zeros(len(outcomes))
+        for attribute in np.flatnonzero(self.coefficients):
+            total += self.coefficients[attribute] * outcomes[:, attribute]
+        return total
+
+    def assess(self, lotteries: Lotteries) -> Assessment:
+        return self.curve.assess(self.sign * self.amounts(lotteries.outcomes), lotteries)

@@ -1,0 +1,86 @@
+"""Section 2: anchors, the approximation set and the efficient set. Rows are utility vectors."""
+
+import moocore
+import numpy as np
+
+from .arrays import ROUNDING, TIE, Floats, Indices, Mask, blocks
+
+
+def at_least(these: Floats, those: Floats) -> Mask:
+    """Whether `these` are as good as `those` in every component. The arguments broadcast."""
+    # Column by column is several times faster than reducing over a short last axis.
+    result = np.asarray(these[..., 0] >= those[..., 0] - ROUNDING)
+    for component in range(1, these.shape[-1]):
+        result &= these[..., component] >= those[..., component] - ROUNDING
+    return result
+
+
+def dominates(these: Floats, those: Floats) -> Mask:
+    return at_least(these, those) & ~at_least(those, these)
+
+
+def equal(these: Floats, those: Floats) -> Mask:
+    return at_least(these, those) & at_least(those, these)
+
+
+def anchors(points: Floats, weights: Floats | None = None) -> list[int]:
+    """For each i, the lexicographic maximum in the order i, i+1, …, m, 1, …, i−1.
+
+    With `weights`, the paper's M, the components are those of u^M = M·u.
+    """
+    count = points.shape[1] if weights is None else len(weights)
+    found = []
+    for first in range(count):
+        tied, rows = np.arange(len(points)), points
+        for step in range(count):
+            component = (first + step) % count
+            scores = rows[:, component] if weights is None else rows @ weights[component]
+            top = scores >= scores.max() - ROUNDING
+            tied, rows = tied[top], rows[top]
+            if len(tied) == 1 or (rows == rows[0]).all():
+                break
+        found.append(int(tied[0]))
+    return found
+
+
+def approximation_set(points: Floats, anchor_points: Floats) -> Mask:
+    """Equation 8: the points that no anchor dominates."""
+    kept = np.ones(len(points), dtype=bool)
+    for anchor in anchor_points:
+        below = np.flatnonzero(at_least(anchor, points))
+        kept[below] &= at_least(points[below], anchor)
+    return kept
+
+
+def efficient_set(points: Floats) -> Mask:
+    """The points that no other dominates. Equal points stay together."""
+    if points.shape[1] == 1:
+        return np.asarray(points[:, 0] == points.max())
+    return np.asarray(moocore.is_nondominated(points, maximise=True, keep_weakly=True))
+
+
+def outweighed(points: Floats, rivals: Floats, weights: Floats) -> Mask:
+    """The points that some rival dominates under u^M: never worse, and somewhere better."""
+    beaten = np.zeros(len(points), dtype=bool)
+    # A few spread-out vertices clear most pairs, so that only the rest meet every vertex.
+    sieve = weights[:: max(1, len(weights) // 8)]
+    sieved_rivals = rivals @ sieve.T
+    for block in blocks(len(points), len(rivals)):
+        sieved = points[block] @ sieve.T
+        suspects, by = np.nonzero(at_least(sieved_rivals[None], sieved[:, None]))
+        suspects += block.start
+        for part in blocks(len(suspects), len(weights)):
+            open_pairs = ~beaten[suspects[part]]
+            lower, higher = suspects[part][open_pairs], by[part][open_pairs]
+            margins = weights @ (rivals[higher] - points[lower]).T
+            beaten[lower[(margins.min(axis=0) >= -ROUNDING) & (margins.max(axis=0) > TIE)]] = True
+    return beaten
+
+
+def winners(points: Floats, weights: Floats) -> Indices:
+    """The best point for each row of weights."""
+    best = np.empty(len(weights), dtype=np.intp)
+    columns = np.ascontiguousarray(points.T)
+    for block in blocks(len(weights), len(points)):
+        best[block] = (weights[block] @ columns).argmax(axis=1)
+    return best

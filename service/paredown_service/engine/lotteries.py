@@ -1,0 +1,41 @@
+"""Strategies as lotteries over outcomes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats, Indices
+
+
+@dataclass(frozen=True)
+class Lotteries:
+    """The outcomes of all strategies, end to end. Strategy i owns rows starts[i]:starts[i + 1]."""
+
+    starts: Indices
+    probabilities: Floats
+    scenarios: Indices
+    outcomes: Floats
+
+    @property
+    def count(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def all_sure(self) -> bool:
+        return self.count == len(self.probabilities)
+
+    def rows(self, strategy: int) -> slice:
+        return slice(int(self.starts[strategy]), int(self.starts[strategy + 1]))
+
+    def expect(self, amounts: Floats) -> Floats:
+        """Each strategy's expectation of one number an outcome."""
+        if self.all_sure:
+            return amounts
+        # Measuring from the first outcome keeps an amount that never varies exact.
+        first = amounts[self.starts[:-1]]
+        offsets = amounts - self.repeat(first)
+        return first + np.add.reduceat(offsets * self.probabilities, self.starts[:-1])
+
+    def repeat(self, per_strategy: Floats) -> Floats:
+        """One number a strategy, as one number an outcome."""
+        return np.repeat(per_strategy, np.diff(self.starts))

@@ -1,0 +1,15 @@
+"""One file a method, all behind `interface.Method`."""
+
+from ..prepared import Prepared
+from .interface import Method, Settings
+from .linear import Linear
+from .monotone import Monotone
+
+
+def begin(prepared: Prepared, settings: Settings) -> Method:
+    """A method's state before any answer."""
+    match settings.method:
+        case "monotone":
+            return Monotone.begin(prepared, settings)
+        case "linear":
+            return Linear.begin(prepared, settings)

@@ -1,0 +1,71 @@
+"""Section 3's second algorithm, for any number of components.
+
+True utility is w·E(u, p) for unknown weights. Each round takes the anchors and the approximation
+set under u^M = M·u, asks about two anchors, and cuts the weight region.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Indices
+from ..contest import Contest
+from ..dominance import anchors, outweighed
+from ..prepared import Prepared
+from ..questions import Answer, Question
+from ..region import WeightRegion
+from .interface import Settings, Standing
+
+
+@dataclass(frozen=True)
+class Linear:
+    contest: Contest
+    anchors: Indices
+    approximation: Indices
+
+    @classmethod
+    def begin(cls, prepared: Prepared, settings: Settings) -> "Linear":
+        region = WeightRegion.everything(len(prepared.active))
+        return cls._round(Contest.begin(prepared, region), prepared.approximation)
+
+    @classmethod
+    def _round(cls, contest: Contest, strategies: Indices) -> "Linear":
+        points, matrix = contest.prepared.points, contest.region.corners
+        # Step 1. An anchor is best at a vertex, so it is among the contest's strategies.
+        found = contest.remaining[anchors(points[contest.remaining], matrix)]
+        distinct = np.array(list(dict.fromkeys(found.tolist())))
+        # Step 2. Without every row of M, only the contest's linear programs can remove any.
+        if contest.region.polytope is None:
+            return cls(contest, distinct, contest.prepared.with_twins(contest.remaining))
+        if len(contest.region.cuts):
+            strategies = strategies[~outweighed(points[strategies], points[distinct], matrix)]
+        return cls(contest, distinct, strategies)
+
+    def ask(self) -> Question | None:
+        # Step 3: stop when one strategy is at least as good as every other at every vertex.
+        if self.contest.settled:
+            return None
+        pair = next(self.contest.open_pairs(self.anchors), None)
+        return self.contest.choice(list(pair)) if pair else self.contest.any_question()
+
+    def tell(self, question: Question, answer: Answer) -> "Linear":
+        # Steps 5 to 9: the answer gives the next information set.
+        return self._round(self.contest.tell(question, answer), self.approximation)
+
+    def standing(self) -> Standing:
+        contest = self.contest
+        return Standing(
+            remaining_count=len(self.approximation),
+            best=contest.best(),
+            settled=contest.settled,
+            regret=0.0 if contest.settled else contest.regret,
+            corners=contest.region.corners_on_scale(contest.prepared.spans),
+            corners_complete=contest.region.polytope is not None,
+        )
+
+    def shortlist(self, enough: int | None = None) -> Indices:
+        return self.contest.shortlist(enough)
+
+    @property
+    def nbytes(self) -> int:
+        return self.contest.nbytes + self.approximation.nbytes

@@ -1,0 +1,169 @@
+"""Section 3's first algorithm and section 4, for any number of components.
+
+Assumes only that more of a component is better. A round finds the anchors, asks for the best of
+them, and improves each worse one until it is as good as that leader. All below it then goes.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from ..arrays import ROUNDING, Floats, Indices
+from ..dominance import anchors, approximation_set, at_least, dominates, equal
+from ..preferences import Preferences
+from ..prepared import Prepared
+from ..questions import (
+    Answer,
+    Choice,
+    Comparison,
+    Contradiction,
+    Match,
+    Option,
+    Question,
+    Skip,
+    comparisons,
+    skipped_pairs,
+)
+from ..rays import Ray
+from .interface import Settings, Standing
+
+
+@dataclass(frozen=True)
+class Monotone:
+    prepared: Prepared
+    settings: Settings
+    preferences: Preferences
+    remaining: Indices
+    # Strategies found as good as a leader. They go when, and only when, that leader is beaten.
+    indifferent: Indices
+    # This round's distinct anchors, those not yet improved, and its ideal point.
+    anchors: tuple[int, ...] = ()
+    unimproved: tuple[int, ...] = ()
+    ideal: tuple[float, ...] = ()
+    skipped: frozenset[frozenset[Option]] = frozenset()
+
+    @classmethod
+    def begin(cls, prepared: Prepared, settings: Settings) -> "Monotone":
+        nothing_known = Preferences.none(len(prepared.active))
+        nobody = prepared.approximation[:0]
+        return cls(prepared, settings, nothing_known, prepared.approximation, nobody).next_round()
+
+    def next_round(self) -> "Monotone":
+        """Steps 1 and 2: find the anchors, and keep their approximation set."""
+        points = self.prepared.points[self.remaining]
+        rows = anchors(points)
+        distinct = tuple(dict.fromkeys(self.remaining[rows].tolist()))
+        return replace(
+            self,
+            remaining=self.remaining[approximation_set(points, points[rows])],
+            anchors=distinct,
+            unimproved=distinct,
+            ideal=tuple(points.max(axis=0).tolist()),
+        )
+
+    def ask(self) -> Question | None:
+        # Step 3: with one anchor left there is no pair, and the session is over.
+        return self._round_question() or self._choice_among(self._efficient().tolist())
+
+    def tell(self, question: Question, answer: Answer) -> "Monotone":
+        state = self.learn(question, answer)
+        return state if state._round_question() else state.next_round()
+
+    def learn(self, question: Question, answer: Answer) -> "Monotone":
+        """The state after an answer, still in the same round."""
+        state = replace(self, skipped=self.skipped | skipped_pairs(question, answer))
+        if isinstance(question, Match):
+            left = tuple(anchor for anchor in self.unimproved if anchor != question.start.strategy)
+            state = replace(state, unimproved=left)
+        elif isinstance(answer, Skip) and any(o.strategy is None for o in question.options):
+            # Whoever cannot judge one hypothetical option is spared its neighbours.
+            state = replace(state, unimproved=())
+        for comparison in comparisons(question, answer):
+            state = state._without_the_beaten(comparison)
+        return state
+
+    def _round_question(self) -> Question | None:
+        unbeaten = [anchor for anchor in self.anchors if anchor in self.remaining]
+        if len(unbeaten) != 1:
+            # Step 4: find the leader.
+            return self._choice_among(unbeaten)
+        # Step 6: improve each worse anchor.
+        leader = unbeaten[0]
+        worse = (a for a in self.unimproved if a != leader and a not in self.indifferent)
+        return next(filter(None, (self._improvement(leader, anchor) for anchor in worse)), None)
+
+    def _choice_among(self, strategies: list[int]) -> Choice | None:
+        pairs = (tuple(map(self.prepared.option, pair)) for pair in combinations(strategies, 2))
+        return next((Choice(pair) for pair in pairs if frozenset(pair) not in self.skipped), None)
+
+    def _improvement(self, leader: int, anchor: int) -> Question | None:
+        """Bisect over the places on the ray at which an efficient strategy would go."""
+        points, option = self.prepared.points, self.prepared.option
+        ray = self._ray(points[anchor])
+        known_as_good, _ = self.preferences.at_or_above(points[leader])
+        candidates = points[self._efficient()]
+        places = ray.places(candidates)
+        undecided = np.unique(places[places < ray.places(known_as_good).min() - ROUNDING])
+        if not len(undecided):
+            return None
+        if self.settings.search == "match":
+            end = np.maximum(ray.at(ray.places(points[[leader]])[0]), points[leader])
+            return Match(option(leader), option(anchor), Option(tuple(end.tolist())))
+        place = undecided[(len(undecided) - 1) // 2]
+        point = np.maximum(ray.at(place), candidates[places <= place + ROUNDING].max(axis=0))
+        pair = (option(leader), Option(tuple(point.tolist())))
+        implied = at_least(point, known_as_good).any()
+        return None if implied or frozenset(pair) in self.skipped else Choice(pair)
+
+    def _ray(self, start: Floats) -> Ray:
+        if self.settings.direction == "equal_share":
+            return Ray.equal_share(start, np.array(self.ideal), self.prepared.spans)
+        return Ray.toward_ideal(start, np.array(self.ideal))
+
+    def _without_the_beaten(self, fact: Comparison) -> "Monotone":
+        points = self.prepared.points
+        higher, lower = np.array(fact.higher.point), np.array(fact.lower.point)
+        real = points[self.prepared.efficient]
+        known = self.preferences.linked(higher, lower, not fact.tied, real)
+        if fact.tied:
+            self._check_tie(higher, lower)
+            known = known.linked(lower, higher, False, real)
+        remaining, indifferent = (
+            group[~known.ruled_out(points[group], since=self.preferences)]
+            for group in (self.remaining, self.indifferent)
+        )
+        if fact.tied and not equal(higher, lower):
+            on_the_point = equal(points[remaining], lower)
+            indifferent = np.union1d(indifferent, remaining[on_the_point])
+            remaining = remaining[~on_the_point]
+        if not len(remaining):
+            raise Contradiction("together with the earlier answers, it goes round in a circle")
+        return replace(self, preferences=known, remaining=remaining, indifferent=indifferent)
+
+    def _check_tie(self, leader: Floats, point: Floats) -> None:
+        above, strictly = self.preferences.at_or_above(leader)
+        if (dominates(point, above) | (at_least(point, above) & strictly)).any():
+            raise Contradiction("that option is surely better than the one it should match")
+        below, strictly = self.preferences.at_or_below(leader)
+        if (dominates(below, point) | (at_least(below, point) & strictly)).any():
+            raise Contradiction("that option is surely worse than the one it should match")
+
+    def _efficient(self) -> Indices:
+        return self.prepared.distinct_efficient(self.remaining)
+
+    def standing(self) -> Standing:
+        settled = len(self.anchors) == 1
+        return Standing(
+            remaining_count=len(self.remaining) + len(self.indifferent),
+            best=self.shortlist() if settled else self.remaining[:0],
+            settled=settled,
+            regret=0.0 if settled else None,
+        )
+
+    def shortlist(self, enough: int | None = None) -> Indices:
+        return np.union1d(self.prepared.with_twins(self._efficient()), self.indifferent)
+
+    @property
+    def nbytes(self) -> int:
+        return self.preferences.nbytes + self.remaining.nbytes + 300 * len(self.skipped)

@@ -1,0 +1,81 @@
+"""The weight region: the paper's information set I_M, on the rescaled utilities."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import ROUNDING, Floats, Mask
+from .programs import WeightProgram
+from .questions import Comparison, Contradiction
+from .vertices import Polytope
+
+# Beyond this many vertices, linear programs are faster.
+VERTEX_LIMIT = 3000
+
+
+@dataclass(frozen=True)
+class WeightRegion:
+    """The weights w ≥ 0 that sum to 1 and have `cuts·w ≥ 0` (= 0 where `equalities`)."""
+
+    cuts: Floats
+    equalities: Mask
+    # None once the vertices are too many.
+    polytope: Polytope | None
+
+    @classmethod
+    def everything(cls, width: int) -> "WeightRegion":
+        return cls(np.empty((0, width)), np.empty(0, dtype=bool), Polytope.simplex(np.eye(width)))
+
+    @property
+    def width(self) -> int:
+        return int(self.cuts.shape[1])
+
+    @property
+    def nbytes(self) -> int:
+        listed = self.polytope
+        return self.cuts.nbytes + (2 * listed.vertices.nbytes + listed.tight.nbytes if listed else 0)
+
+    def told(self, comparison: Comparison) -> "WeightRegion":
+        normal = np.subtract(comparison.higher.point, comparison.lower.point)
+        return self.cut(normal, equality=comparison.tied)
+
+    def cut(self, normal: Floats, *, equality: bool = False) -> "WeightRegion":
+        # Near-duplicates give tiny normals, which the tolerances would take for zero.
+        normal = normal / (np.abs(normal).max() or 1.0)
+        polytope = self.polytope and self.polytope.cut(normal, equality=equality)
+        if polytope and len(polytope.vertices) > VERTEX_LIMIT:
+            polytope = None
+        region = WeightRegion(
+            np.vstack([self.cuts, normal]), np.append(self.equalities, equality), polytope
+        )
+        if not len(region.corners):
+            raise Contradiction("no weights fit this together with the earlier answers")
+        return region
+
+    def program(self, rivals: Floats | None = None) -> WeightProgram:
+        return WeightProgram(self.cuts, self.equalities, rivals)
+
+    @cached_property
+    def corners(self) -> Floats:
+        """The rows of M in the paper's order or, if too many, those extreme in some weight."""
+        if self.polytope is None:
+            return _extremes(self.program(), self.width)
+        vertices = self.polytope.vertices
+        return vertices[np.lexsort(-vertices.T[::-1])]
+
+    def corners_on_scale(self, spans: Floats) -> Floats:
+        """The corners as weights on utilities whose ranges are `spans`."""
+        if self.polytope is None and np.ptp(spans) > ROUNDING:
+            cuts = self.cuts * spans
+            cuts /= np.maximum(np.abs(cuts).max(axis=1, keepdims=True), np.finfo(float).tiny)
+            corners = _extremes(WeightProgram(cuts, self.equalities), self.width)
+            if len(corners):
+                return corners
+        corners = self.corners / spans
+        return np.asarray(corners / corners.sum(axis=1, keepdims=True))
+
+
+def _extremes(program: WeightProgram, width: int) -> Floats:
+    optima = (program.maximize(axis) for axis in np.vstack([np.eye(width), -np.eye(width)]))
+    return np.array([optimum.weights for optimum in optima if optimum]).reshape(-1, width)

@@ -1,0 +1,84 @@
+"""Seeded tables and simulated decision makers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from paredown_service.engine.methods import begin
+from paredown_service.engine.questions import Best, Match, Matched
+
+TABLE_KINDS = ["uniform", "tradeoff", "integers", "duplicates", "collinear", "near_duplicates"]
+
+
+def tradeoff_table(rng, rows, width):
+    """Anti-correlated rows in [0, 1]: what is good in one column is poor in another."""
+    table = np.empty((0, width))
+    while len(table) < rows:
+        drawn = rng.dirichlet(np.full(width, 2.0), rows) * width * rng.normal(0.5, 0.05, (rows, 1))
+        table = np.vstack([table, drawn[drawn.max(axis=1) <= 1]])
+    return table[:rows]
+
+
+def table(kind, rng, rows, width):
+    if kind == "uniform":
+        return rng.random((rows, width))
+    if kind == "integers":
+        return rng.integers(0, 4, (rows, width)).astype(float)
+    if kind == "collinear":
+        ends = rng.integers(0, 5, (4, width)).astype(float)
+        share = rng.integers(0, 5, (rows, 1)) / 4
+        return share * ends[rng.integers(4, size=rows)] + (1 - share) * ends[0]
+    base = tradeoff_table(rng, rows, width)
+    if kind == "tradeoff":
+        return base
+    copies = base[rng.integers(max(1, rows // 2), size=rows)]
+    if kind == "duplicates":
+        return copies
+    return copies + rng.normal(size=copies.shape) * 10.0 ** rng.integers(-11, -4, (rows, 1))
+
+
+def linear_utility(weights):
+    return lambda points: np.asarray(points) @ weights
+
+
+def concave_utility(weights):
+    return lambda points: np.sqrt(np.asarray(points) + 0.05) @ weights
+
+
+def convex_utility(weights):
+    return lambda points: (np.asarray(points) + 0.1) ** 3 @ weights
+
+
+def answer(utility, question):
+    """What a simulated decision maker with this utility over rescaled points says."""
+    if isinstance(question, Match):
+        low, high = np.array(question.start.point), np.array(question.end.point)
+        for _ in range(60):
+            middle = (low + high) / 2
+            worse = utility(middle) < utility(question.reference.point)
+            low, high = (middle, high) if worse else (low, middle)
+        return Matched(tuple(high.tolist()))
+    scores = utility([option.point for option in question.options])
+    return Best(tuple(np.flatnonzero(scores >= scores.max() - 1e-14).tolist()))
+
+
+@dataclass
+class Walk:
+    states: list
+    questions: list
+    answers: list
+
+    @property
+    def end(self):
+        return self.states[-1]
+
+
+def walk(prepared, settings, respond, limit=3000):
+    """Run a method to its end. `respond` maps a question to an answer."""
+    run = Walk([begin(prepared, settings)], [], [])
+    while (question := run.end.ask()) is not None:
+        run.questions.append(question)
+        run.answers.append(respond(question))
+        run.states.append(run.end.tell(question, run.answers[-1]))
+        assert len(run.questions) < limit, "the session does not end"
+    return run
