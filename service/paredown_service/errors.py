@@ -1,0 +1,75 @@
+"""The errors that a caller may see. Each has a stable reason and a message in plain words."""
+
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from typing import ClassVar
+
+
+class ServiceError(Exception):
+    # The name of a gRPC status code.
+    code: ClassVar[str] = "INTERNAL"
+
+    def __init__(
+        self, reason: str, message: str, field: str = "", details: Mapping[str, str] | None = None
+    ) -> None:
+        super().__init__(message)
+        self.reason, self.message, self.field = reason, message, field
+        self.details = dict(details or {})
+
+    def __reduce__(self) -> tuple[type["ServiceError"], tuple[object, ...]]:
+        # So that it can come back from a worker process.
+        return type(self), (self.reason, self.message, self.field, self.details)
+
+
+class Invalid(ServiceError):
+    code = "INVALID_ARGUMENT"
+
+
+class NotFound(ServiceError):
+    code = "NOT_FOUND"
+
+
+class Aborted(ServiceError):
+    code = "ABORTED"
+
+
+class FailedPrecondition(ServiceError):
+    code = "FAILED_PRECONDITION"
+
+
+class Exhausted(ServiceError):
+    code = "RESOURCE_EXHAUSTED"
+
+
+class Unavailable(ServiceError):
+    code = "UNAVAILABLE"
+
+
+def not_found(name: str) -> NotFound:
+    return NotFound("NOT_FOUND", f"There is no {name}.")
+
+
+def request_id_reused() -> Invalid:
+    message = "This request id was already used for a different request."
+    return Invalid("REQUEST_ID_REUSED", message, "request_id")
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message: short, and with control characters spelt out."""
+    shown = text if len(text) <= 60 else text[:59] + "…"
+    return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in shown) + '"'
+
+
+def listed(texts: Iterable[str], most: int = 8) -> str:
+    items = list(texts)
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(quoted, items[:most])) + more
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them."""
+    by_folded = {name.casefold(): name for name in known}
+    nearest = get_close_matches(word.casefold()[:100], by_folded, n=1, cutoff=0.5)
+    if nearest:
+        return f"Did you mean {quoted(by_folded[nearest[0]])}?"
+    return f"Choose from {listed(by_folded.values(), 12)}." if by_folded else "There are none."

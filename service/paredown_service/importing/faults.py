@@ -1,0 +1,32 @@
+"""Collects what is wrong with a file, so that the first several faults are reported together."""
+
+from ..errors import Invalid
+
+SHOWN = 8
+
+
+class Faults:
+    def __init__(self, reason: str) -> None:
+        self._reason = reason
+        self._lines: list[str] = []
+        self._count = 0
+        self._advice: list[str] = []
+
+    def add(self, line: str) -> None:
+        self._count += 1
+        if len(self._lines) < SHOWN:
+            self._lines.append(line)
+
+    def add_unseen(self, count: int) -> None:
+        self._count += max(count, 0)
+
+    def advise(self, line: str) -> None:
+        if line not in self._advice:
+            self._advice.append(line)
+
+    def refuse_if_any(self) -> None:
+        if not self._count:
+            return
+        unseen = self._count - len(self._lines)
+        more = [f"… and {unseen:,} more."] if unseen else []
+        raise Invalid(self._reason, "\n".join(self._lines + more + self._advice))

@@ -1,0 +1,106 @@
+"""A problem as it was read, and the bytes in which it is stored."""
+
+import io
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from paredown.v1.model_pb2 import GOAL_MAXIMIZE, Component
+from paredown.v1.problem_pb2 import Problem
+
+from ..engine import components, curves
+from ..engine.lotteries import Lotteries
+from ..errors import FailedPrecondition
+from .texts import Texts
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class ProblemData:
+    # The title, description, attributes, components and notices.
+    header: Problem
+    names: Texts
+    # The scenarios that `lotteries.scenarios` counts. An unnamed one has the empty name.
+    scenarios: Texts
+    notes: dict[str, Texts]
+    lotteries: Lotteries
+
+    @property
+    def nbytes(self) -> int:
+        parts = (self.names, self.scenarios, *self.notes.values(), *vars(self.lotteries).values())
+        return sum(part.nbytes for part in parts)
+
+    def components(self) -> list[components.Component]:
+        """The declared components, in the engine's terms."""
+        attributes = [attribute.name for attribute in self.header.attributes]
+        return [
+            components.Component(
+                np.array([component.attributes.get(name, 0.0) for name in attributes]),
+                sign_of(component),
+                self._curve(component),
+            )
+            for component in self.header.components
+        ]
+
+    def _curve(self, component: Component) -> curves.Curve:
+        if component.HasField("exponential"):
+            return curves.Exponential(component.exponential.risk_tolerance)
+        if component.HasField("piecewise"):
+            sign = sign_of(component)
+            knots = np.array(
+                sorted((sign * p.value, p.utility) for p in component.piecewise.points)
+            )
+            return curves.Piecewise(knots[:, 0], knots[:, 1])
+        linear = component.linear
+        if linear.scenario_divisors:
+            return curves.Linear(np.array([linear.scenario_divisors[s] for s in self.scenarios]))
+        if linear.HasField("divisor"):
+            return curves.Linear(np.full(len(self.scenarios), linear.divisor))
+        return curves.Linear()
+
+    def to_bytes(self) -> bytes:
+        """A NumPy .npz archive, with no pickled objects."""
+        arrays: dict[str, Any] = {
+            "format": np.array(FORMAT_VERSION),
+            "header": np.frombuffer(self.header.SerializeToString(deterministic=True), np.uint8),
+            "starts": self.lotteries.starts.astype("<i4"),
+            "probabilities": self.lotteries.probabilities,
+            "scenario_numbers": self.lotteries.scenarios.astype("<i4"),
+            "outcomes": self.lotteries.outcomes,
+        }
+        texts = {"names": self.names, "scenarios": self.scenarios, "notes": Texts.of(self.notes)}
+        texts |= {f"note{number}": note for number, note in enumerate(self.notes.values())}
+        for key, text in texts.items():
+            arrays[key], arrays[f"{key}_starts"] = text.content, text.starts
+        buffer = io.BytesIO()
+        np.savez(buffer, allow_pickle=False, **arrays)
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "ProblemData":
+        with np.load(io.BytesIO(content), allow_pickle=False) as stored:
+            if stored["format"] > FORMAT_VERSION:
+                message = "This problem was stored by a newer paredown. Upgrade this service."
+                raise FailedPrecondition("FORMAT_TOO_NEW", message)
+
+            def texts(key: str) -> Texts:
+                return Texts(stored[key], stored[f"{key}_starts"].astype(np.intp, copy=False))
+
+            return cls(
+                Problem.FromString(stored["header"].tobytes()),
+                texts("names"),
+                texts("scenarios"),
+                {name: texts(f"note{number}") for number, name in enumerate(texts("notes"))},
+                Lotteries(
+                    stored["starts"].astype(np.intp),
+                    stored["probabilities"],
+                    stored["scenario_numbers"].astype(np.intp),
+                    stored["outcomes"],
+                ),
+            )
+
+
+def sign_of(component: Component) -> float:
+    return 1.0 if component.goal == GOAL_MAXIMIZE else -1.0

@@ -1,0 +1,167 @@
+"""A table's cells → a problem, with or without a model that describes its columns."""
+
+import numpy as np
+import polars as pl
+
+from paredown.v1.model_pb2 import (
+    GOAL_MAXIMIZE,
+    MISSING_POLICY_DROP,
+    MISSING_POLICY_WORST,
+    Model,
+    TableOptions,
+)
+from paredown.v1.problem_pb2 import Problem
+
+from ..engine.arrays import Floats, Indices, Mask
+from ..errors import Invalid, listed, quoted
+from .assembly import OutcomeRows, assemble
+from .cells import Cells, Column
+from .declaration import declared_header
+from .faults import SHOWN, Faults
+from .grouping import group_rows, notes_of, numbered, texts_of
+from .numbers import NumberReader
+from .problem_data import ProblemData
+from .roles import Heading, Roles, assign_roles, find_column, stated_goals
+
+
+def from_table(cells: Cells, options: TableOptions, title: str) -> ProblemData:
+    """Each column with a goal is an attribute, and a component of the same name."""
+    goals = stated_goals(cells.columns, options)
+    scored = [column for column in cells.columns if column.header in goals]
+    if not scored:
+        others = listed((c.header for c in assign_roles(cells.columns, options, []).others), 20)
+        raise Invalid(
+            "GOALS_NEEDED",
+            "Say which columns matter and which way is better: use --maximize and --minimize, or "
+            f'end a header with (max) or (min), as in "Price (min)". The columns are {others}.',
+        )
+    model = Model(title=title)
+    names = {column.header: Heading.of(column.header).name for column in scored}
+    for header, name in names.items():
+        if Heading.of(header).goal not in (None, goals[header]):
+            cells.notices.append(f"The flag overrides the goal in the header {quoted(header)}.")
+        model.attributes.add(name=name, goal=goals[header])
+        model.components.add(name=name)
+    for wanted, tolerance in sorted(options.risk_tolerances.items()):
+        header = find_column(scored, wanted, "--risk-tolerance, among those with a goal").header
+        model.components[list(names).index(header)].exponential.risk_tolerance = tolerance
+    return _build(model, cells, options, scored)
+
+
+def from_model_table(model: Model, cells: Cells, options: TableOptions) -> ProblemData:
+    declared_header(model)
+    scored = [find_column(cells.columns, a.name, "an attribute") for a in model.attributes]
+    return _build(model, cells, options, scored)
+
+
+def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Column]) -> ProblemData:
+    roles = assign_roles(cells.columns, options, scored)
+    faults = Faults("CELLS_INVALID")
+    reader = NumberReader(cells, options.decimal, faults)
+    outcomes = np.empty((len(cells.row_numbers), len(scored)), order="F")
+    for position, (attribute, column) in enumerate(zip(model.attributes, scored, strict=True)):
+        if attribute.categories:
+            outcomes[:, position] = reader.categories(column, list(attribute.categories))
+        else:
+            outcomes[:, position], unit = reader.numbers(column)
+            attribute.unit = attribute.unit or unit
+    probabilities = np.full(len(outcomes), np.nan)
+    if roles.probability:
+        probabilities = reader.probabilities(roles.probability)
+    header = declared_header(model)
+    missing = np.isnan(outcomes)
+    if options.missing not in (MISSING_POLICY_DROP, MISSING_POLICY_WORST):
+        _report_missing(missing, cells, scored, faults)
+    strategies, names = group_rows(cells, roles, options.distinct_rows, faults)
+
+    kept = np.ones(len(outcomes), dtype=bool)
+    if missing.any() and options.missing == MISSING_POLICY_DROP:
+        kept, strategies, names = _drop(np.asarray(missing.any(axis=1)), strategies, names, cells)
+        outcomes, probabilities = outcomes[kept], probabilities[kept]
+    elif missing.any():
+        _fill_with_worst(outcomes, header, cells)
+    rows = _rows(roles, kept, strategies, names, probabilities, outcomes, cells)
+    header.notices.extend(cells.notices)
+    return assemble(header, model, rows)
+
+
+def _rows(
+    roles: Roles,
+    kept: Mask,
+    strategies: Indices,
+    names: pl.Series,
+    probabilities: Floats,
+    outcomes: Floats,
+    cells: Cells,
+) -> OutcomeRows:
+    scenarios, scenario_names = np.zeros(len(outcomes), np.intp), pl.Series([""])
+    if roles.scenario:
+        scenarios, scenario_names = numbered(roles.scenario.as_text().filter(kept).fill_null(""))
+    if roles.others:
+        shown = listed(column.header for column in roles.others)
+        cells.notices.append(f"Shown as notes and not scored, since they have no goal: {shown}.")
+    return OutcomeRows(
+        names=texts_of(names),
+        strategies=strategies,
+        scenarios=scenarios,
+        scenario_names=texts_of(scenario_names),
+        probabilities=probabilities,
+        outcomes=outcomes,
+        notes={c.header: notes_of(c.as_text().filter(kept), strategies) for c in roles.others},
+    )
+
+
+def _report_missing(missing: Mask, cells: Cells, scored: list[Column], faults: Faults) -> None:
+    count = np.count_nonzero(missing)
+    if not count:
+        return
+    first_rows = np.flatnonzero(missing.any(axis=1))[:SHOWN]
+    places = [(row, column) for row in first_rows for column in np.flatnonzero(missing[row])]
+    for row, column in places[:SHOWN]:
+        faults.add(f"{cells.place(row, scored[column])}: the value is missing.")
+    faults.add_unseen(int(count) - SHOWN)
+    faults.advise(
+        "To go on with missing cells, use --missing drop to leave out the strategies that have "
+        "one, or --missing worst to fill in each column's worst value."
+    )
+
+
+def _drop(
+    gaps: Mask, strategies: Indices, names: pl.Series, cells: Cells
+) -> tuple[Mask, Indices, pl.Series]:
+    whole = np.bincount(strategies, gaps) == 0
+    if not whole.any():
+        raise Invalid(
+            "CELLS_INVALID",
+            "Every strategy has a missing cell, so --missing drop would leave none. "
+            "Use --missing worst, or score fewer columns.",
+        )
+    dropped = names.filter(~whole)
+    more = f" and {len(dropped) - 5:,} more" if len(dropped) > 5 else ""
+    cells.notices.append(
+        f"Left out {len(dropped):,} of {len(names):,} strategies for their missing cells: "
+        f"{listed(dropped.head(5))}{more}."
+    )
+    kept = whole[strategies]
+    return kept, (np.cumsum(whole) - 1)[strategies[kept]], names.filter(whole)
+
+
+def _fill_with_worst(outcomes: Floats, header: Problem, cells: Cells) -> None:
+    for attribute, column in zip(header.attributes, outcomes.T, strict=True):
+        gaps = np.isnan(column)
+        if gaps.all():
+            message = f"The column {quoted(attribute.name)} is empty, so it has no worst value."
+            raise Invalid("CELLS_INVALID", message)
+        if gaps.any():
+            worst = np.nanmin(column) if attribute.goal == GOAL_MAXIMIZE else np.nanmax(column)
+            column[gaps] = worst
+            shown = (
+                quoted(attribute.categories[int(worst)])
+                if attribute.categories
+                else f"{worst:.10g}"
+            )
+            count = np.count_nonzero(gaps)
+            cells.notices.append(
+                f"Filled {count:,} missing {'cell' if count == 1 else 'cells'} of "
+                f"{quoted(attribute.name)} with its worst value, {shown}."
+            )

@@ -1,0 +1,47 @@
+"""Many strings in two arrays, since a million Python strings cost far more."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..engine.arrays import Indices
+
+
+@dataclass(frozen=True)
+class Texts:
+    """Text i is the UTF-8 in content[starts[i]:starts[i + 1]]."""
+
+    content: NDArray[np.uint8]
+    starts: Indices
+
+    @classmethod
+    def of(cls, texts: Iterable[str]) -> "Texts":
+        encoded = [text.encode() for text in texts]
+        return cls.joined(b"".join(encoded), np.array([len(text) for text in encoded], np.intp))
+
+    @classmethod
+    def joined(cls, content: bytes, lengths: Indices) -> "Texts":
+        starts = np.concatenate([[0], np.cumsum(lengths, dtype=np.intp)])
+        return cls(np.frombuffer(content, np.uint8), starts)
+
+    @property
+    def nbytes(self) -> int:
+        return self.content.nbytes + self.starts.nbytes
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, index: int) -> str:
+        return self.content[self.starts[index] : self.starts[index + 1]].tobytes().decode()
+
+    def __iter__(self) -> Iterator[str]:
+        return (self[index] for index in range(len(self)))
+
+    def find(self, text: str) -> int | None:
+        wanted = text.encode()
+        found = np.flatnonzero(np.diff(self.starts) == len(wanted))
+        for offset, byte in enumerate(wanted):
+            found = found[self.content[self.starts[found] + offset] == byte]
+        return int(found[0]) if len(found) else None
