@@ -1,0 +1,1 @@
+"""Redis: keys, scripts, stored formats and the embedded server."""

@@ -1,0 +1,76 @@
+"""Problems: written once, in chunks small enough that Redis keeps serving others meanwhile."""
+
+import secrets
+from dataclasses import dataclass
+
+from ..errors import FailedPrecondition, Unavailable
+from .connection import Connection, Script
+
+FORMAT_VERSION = 1
+_CHUNK_BYTES = 256 * 1024
+# What an upload leaves behind if its replica dies is removed after this long.
+_STAGING_SECONDS = 3600
+
+_STAGE = Script("""#!lua
+redis.call('HSET', KEYS[1], ARGV[1], ARGV[2])
+redis.call('EXPIRE', KEYS[1], ARGV[3])
+""")
+
+_COMMIT = Script("""#!lua
+if redis.call('EXISTS', KEYS[2]) == 1 then
+  redis.call('UNLINK', KEYS[1])
+  return 1
+end
+if redis.call('HLEN', KEYS[1]) ~= tonumber(ARGV[4]) then return 0 end
+redis.call('HSET', KEYS[1], 'v', ARGV[1], 'summary', ARGV[2], 'fingerprint', ARGV[3],
+  'chunks', ARGV[4])
+redis.call('RENAME', KEYS[1], KEYS[2])
+redis.call('PERSIST', KEYS[2])
+return 1
+""")
+
+
+@dataclass(frozen=True)
+class Label:
+    """What can be known of a blob without reading it."""
+
+    summary: bytes
+    # Of the request that made it.
+    fingerprint: str
+    chunks: int
+
+
+class Blobs:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    async def put(self, key: str, summary: bytes, fingerprint: str, content: memoryview) -> Label:
+        """Store it, unless the key is taken. Returns the label of what is there afterwards."""
+        staging = f"{key}:staging:{secrets.token_hex(8)}"
+        starts = range(0, len(content), _CHUNK_BYTES)
+        for number, start in enumerate(starts):
+            chunk = bytes(content[start : start + _CHUNK_BYTES])
+            await self._connection.run(_STAGE, [staging], number, chunk, _STAGING_SECONDS)
+        arguments = (FORMAT_VERSION, summary, fingerprint, len(starts))
+        await self._connection.run(_COMMIT, [staging, key], *arguments)
+        label = await self.label(key)
+        if label is None:
+            raise Unavailable("STORE_UNAVAILABLE", "Redis lost part of the upload. Try again.")
+        return label
+
+    async def label(self, key: str) -> Label | None:
+        fields = ("v", "summary", "fingerprint", "chunks")
+        version, summary, fingerprint, chunks = await self._connection.call("HMGET", key, *fields)
+        if version is None:
+            return None
+        if int(version) > FORMAT_VERSION:
+            message = "This problem was stored by a newer paredown. Upgrade this service."
+            raise FailedPrecondition("FORMAT_TOO_NEW", message)
+        return Label(summary, fingerprint.decode(), int(chunks))
+
+    async def content(self, key: str, label: Label) -> bytes | None:
+        chunks = [await self._connection.call("HGET", key, n) for n in range(label.chunks)]
+        return None if None in chunks else b"".join(chunks)
+
+    async def delete(self, key: str) -> bool:
+        return bool(await self._connection.call("UNLINK", key))

@@ -1,0 +1,18 @@
+"""Every Redis key. The part in braces is the cluster slot, which no script leaves."""
+
+from urllib.parse import quote
+
+
+def _safe(text: str) -> str:
+    """Users' text cannot close a brace or pose as another key."""
+    return quote(text, safe="")
+
+
+def catalog(tenant: str, *parts: str) -> str:
+    """A tenant's lists and counts share one slot, so that they change together."""
+    return ":".join([f"paredown:{{{_safe(tenant)}}}", *map(_safe, parts)])
+
+
+def resource(tenant: str, kind: str, resource_id: str) -> str:
+    """Each problem and log has a slot of its own, so that one tenant can fill a cluster."""
+    return f"paredown:{{{_safe(tenant)}:{kind}:{_safe(resource_id)}}}"
