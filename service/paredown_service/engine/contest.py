@@ -16,8 +16,8 @@ from .contenders import examine
 from .dominance import outweighed, winners
 from .prepared import Prepared
 from .questions import Answer, Choice, Option, Question, comparisons, skipped_pairs
-from .regret import Recommendation, recommend
 from .region import WeightRegion
+from .regret import Recommendation, recommend
 from .sampling import fresh_samples, narrowed_samples
 
 # How many of the likeliest winners are tried as outweighing the rest.
@@ -104,7 +104,9 @@ class Contest:
         return Choice(tuple(self.prepared.option(strategy) for strategy in strategies))
 
     def was_skipped(self, first: int, second: int) -> bool:
-        return bool(self.skipped) and frozenset(self.choice([first, second]).options) in self.skipped
+        return (
+            bool(self.skipped) and frozenset(self.choice([first, second]).options) in self.skipped
+        )
 
     def open_pairs(self, among: Indices) -> Iterator[tuple[int, int]]:
         """Pairs, not skipped, of which either may be the better: both answers are possible."""
@@ -122,7 +124,7 @@ class Contest:
                         yield first, second
 
     def any_question(self) -> Choice | None:
-        """Some question that is needed, the recommended strategy's first. None if all are skipped."""
+        """A needed question, on the recommended strategy if possible. None if all are skipped."""
         possible = np.intersect1d(self.remaining, self.shortlist())
         among = np.append(self.recommended, possible[possible != self.recommended])
         pair = next(self.open_pairs(among), None)

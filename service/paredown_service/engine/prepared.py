@@ -52,6 +52,12 @@ class Prepared:
             return representatives
         return self.efficient[np.isin(self.representatives, representatives)]
 
+    def on_all_components(self, weights: Floats) -> Floats:
+        """Rows of weights on the active components, with zeros for the constant ones."""
+        widened = np.zeros((len(weights), len(self.signs)))
+        widened[:, self.active] = weights
+        return widened
+
     def values_of(self, option: Option) -> Floats:
         if option.strategy is not None:
             return np.array(self.values[option.strategy])

@@ -34,7 +34,9 @@ class WeightRegion:
     @property
     def nbytes(self) -> int:
         listed = self.polytope
-        return self.cuts.nbytes + (2 * listed.vertices.nbytes + listed.tight.nbytes if listed else 0)
+        return self.cuts.nbytes + (
+            2 * listed.vertices.nbytes + listed.tight.nbytes if listed else 0
+        )
 
     def told(self, comparison: Comparison) -> "WeightRegion":
         normal = np.subtract(comparison.higher.point, comparison.lower.point)

@@ -41,4 +41,7 @@ class Method(Protocol):
         """The strategies that can still be best. May hold more, if there are over `enough`."""
 
     @property
+    def remaining_count(self) -> int: ...
+
+    @property
     def nbytes(self) -> int: ...

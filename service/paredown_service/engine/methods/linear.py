@@ -55,7 +55,7 @@ class Linear:
     def standing(self) -> Standing:
         contest = self.contest
         return Standing(
-            remaining_count=len(self.approximation),
+            remaining_count=self.remaining_count,
             best=contest.best(),
             settled=contest.settled,
             regret=0.0 if contest.settled else contest.regret,
@@ -65,6 +65,10 @@ class Linear:
 
     def shortlist(self, enough: int | None = None) -> Indices:
         return self.contest.shortlist(enough)
+
+    @property
+    def remaining_count(self) -> int:
+        return len(self.approximation)
 
     @property
     def nbytes(self) -> int:

@@ -90,8 +90,11 @@ class Monotone:
             return self._choice_among(unbeaten)
         # Step 6: improve each worse anchor.
         leader = unbeaten[0]
-        worse = (a for a in self.unimproved if a != leader and a not in self.indifferent)
-        return next(filter(None, (self._improvement(leader, anchor) for anchor in worse)), None)
+        for anchor in self.unimproved:
+            is_worse = anchor != leader and anchor not in self.indifferent
+            if is_worse and (question := self._improvement(leader, anchor)):
+                return question
+        return None
 
     def _choice_among(self, strategies: list[int]) -> Choice | None:
         pairs = (tuple(map(self.prepared.option, pair)) for pair in combinations(strategies, 2))
@@ -155,7 +158,7 @@ class Monotone:
     def standing(self) -> Standing:
         settled = len(self.anchors) == 1
         return Standing(
-            remaining_count=len(self.remaining) + len(self.indifferent),
+            remaining_count=self.remaining_count,
             best=self.shortlist() if settled else self.remaining[:0],
             settled=settled,
             regret=0.0 if settled else None,
@@ -163,6 +166,10 @@ class Monotone:
 
     def shortlist(self, enough: int | None = None) -> Indices:
         return np.union1d(self.prepared.with_twins(self._efficient()), self.indifferent)
+
+    @property
+    def remaining_count(self) -> int:
+        return len(self.remaining) + len(self.indifferent)
 
     @property
     def nbytes(self) -> int:

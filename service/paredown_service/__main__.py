@@ -1,0 +1,36 @@
+"""`python -m paredown_service`, which `paredown serve` runs."""
+
+import asyncio
+import os
+import sys
+
+from .errors import ServiceError
+from .options import parse_options
+
+
+def main() -> int:
+    options = parse_options()
+    # These are read when the libraries load. Steps run side by side, so BLAS needs no threads.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ[variable] = "1"
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    os.environ["GRPC_ENABLE_FORK_SUPPORT"] = "0"
+    from .server import serve
+
+    status = 0
+    try:
+        asyncio.run(serve(options))
+    except ServiceError as error:
+        print(f"paredown: {error.message}", file=sys.stderr)
+        status = 1
+    except BrokenPipeError:
+        # The command that wanted this service is already gone.
+        status = 1
+    return status
+
+
+if __name__ == "__main__":
+    status = main()
+    sys.stderr.flush()
+    # Everything acknowledged is in Redis; a step still running in a thread must not hold us up.
+    os._exit(status)

@@ -1,0 +1,1 @@
+"""The transports: convert, authorize and map errors. No rules live here."""

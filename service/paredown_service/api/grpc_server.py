@@ -1,0 +1,78 @@
+"""The routes, served over gRPC, with health checking and reflection."""
+
+from collections.abc import AsyncIterator
+from contextlib import aclosing
+from typing import Any
+
+import grpc
+from google.rpc import code_pb2, status_pb2
+from grpc_health.v1 import health, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection
+from grpc_status import rpc_status
+
+from ..app.callers import Caller
+from .routes import SERVICES, Route
+from .statuses import details, public_error
+
+Context = grpc.aio.ServicerContext[Any, Any]
+
+_OPTIONS = [
+    # Otherwise a second server would silently share the port.
+    ("grpc.so_reuseport", 0),
+    # After a restart, every open stream comes back at once.
+    ("grpc.server.max_pending_requests", 50_000),
+    ("grpc.server.max_pending_requests_hard_limit", 100_000),
+    # A person thinking is an idle stream, which clients keep alive with pings.
+    ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
+    ("grpc.keepalive_permit_without_calls", 1),
+    ("grpc.keepalive_time_ms", 60_000),
+]
+
+
+def grpc_server(routes: list[Route], health_servicer: Any) -> grpc.aio.Server:
+    server = grpc.aio.server(options=_OPTIONS)
+    names = [service.full_name for service in SERVICES]
+    for name in names:
+        handlers = {route.name: _handler(route) for route in routes if route.service == name}
+        server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(name, handlers)])
+    health_pb2_grpc.add_HealthServicer_to_server(health_servicer, server)
+    reflection.enable_server_reflection(
+        [*names, health.SERVICE_NAME, reflection.SERVICE_NAME], server
+    )
+    return server
+
+
+def _handler(route: Route) -> Any:
+    def arguments(request: Any, context: Context) -> tuple[Caller, Any]:
+        return Caller(), aiter(request) if route.streams_requests else request
+
+    async def reply(request: Any, context: Context) -> Any:
+        try:
+            return await route.use_case(*arguments(request, context))
+        except Exception as error:
+            await _abort(context, error)
+
+    async def stream(request: Any, context: Context) -> AsyncIterator[Any]:
+        try:
+            async with aclosing(route.use_case(*arguments(request, context))) as responses:
+                async for response in responses:
+                    yield response
+        except Exception as error:
+            await _abort(context, error)
+
+    up = "stream" if route.streams_requests else "unary"
+    down = "stream" if route.streams_responses else "unary"
+    return getattr(grpc, f"{up}_{down}_rpc_method_handler")(
+        stream if route.streams_responses else reply,
+        request_deserializer=route.request.FromString,
+        response_serializer=route.response.SerializeToString,
+    )
+
+
+async def _abort(context: Context, cause: Exception) -> None:
+    error = public_error(cause)
+    status = status_pb2.Status(code=code_pb2.Code.Value(error.code), message=error.message)
+    for detail in details(error):
+        status.details.add().Pack(detail)
+    packed = rpc_status.to_status(status)
+    await context.abort(packed.code, packed.details, packed.trailing_metadata)

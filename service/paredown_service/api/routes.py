@@ -1,0 +1,62 @@
+"""Which use case serves each RPC. Built from the descriptors, so that none can be forgotten."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from google.protobuf.message import Message
+from google.protobuf.message_factory import GetMessageClass
+
+from paredown.v1 import problem_pb2, session_service_pb2
+
+from ..app.application import Application
+
+SERVICES = [
+    service
+    for module in (problem_pb2, session_service_pb2)
+    for service in module.DESCRIPTOR.services_by_name.values()
+]
+
+
+@dataclass(frozen=True)
+class Route:
+    service: str
+    name: str
+    request: type[Message]
+    response: type[Message]
+    streams_requests: bool
+    streams_responses: bool
+    # Takes the caller, and the request or an iterator of requests.
+    use_case: Callable[..., Any]
+
+
+def routes(app: Application) -> list[Route]:
+    use_cases: dict[str, Callable[..., Any]] = {
+        "CreateProblem": app.problems.create,
+        "UploadProblem": app.problems.upload,
+        "GetProblem": app.problems.get,
+        "ListProblems": app.problems.list,
+        "DeleteProblem": app.problems.delete,
+        "AnalyzeProblem": app.problems.analyze,
+        "CreateSession": app.sessions.create,
+        "GetSession": app.sessions.get,
+        "ListSessions": app.sessions.list,
+        "DeleteSession": app.sessions.delete,
+        "ListShortlist": app.sessions.shortlist,
+        "Answer": app.answering.answer,
+        "Converse": app.conversations.converse,
+        "WatchSession": app.conversations.watch,
+    }
+    return [
+        Route(
+            service.full_name,
+            method.name,
+            GetMessageClass(method.input_type),
+            GetMessageClass(method.output_type),
+            method.client_streaming,
+            method.server_streaming,
+            use_cases[method.name],
+        )
+        for service in SERVICES
+        for method in service.methods
+    ]

@@ -1,0 +1,1 @@
+"""Use cases: load, step the engine, and append if nobody else has."""

@@ -1,0 +1,126 @@
+"""Taking an answer: check it against the log, step the engine, append if nobody else has."""
+
+from dataclasses import replace
+
+from paredown.v1 import session_service_pb2 as pb
+from paredown.v1.session_pb2 import Session
+
+from ..engine.questions import Contradiction
+from ..errors import Aborted, FailedPrecondition, Invalid, ServiceError, request_id_reused
+from .answers import engine_answer, invalid_answer
+from .callers import Caller
+from .events import answer_json, question_from
+from .history import History
+from .library import Library
+from .logs import Change, SessionLogs, SessionRef
+from .names import fingerprint, request_id_or_new
+from .sessions import session_ref
+from .stepper import Stepper
+
+_LONGEST_ANSWERER = 200
+# A log is read whole, so it must not grow without end.
+_MOST_REVISIONS = 20_000
+
+
+class Answering:
+    def __init__(self, library: Library, logs: SessionLogs, stepper: Stepper) -> None:
+        self._library, self._logs, self._stepper = library, logs, stepper
+
+    async def answer(self, caller: Caller, request: pb.AnswerRequest) -> pb.AnswerResponse:
+        ref = session_ref(caller, request.session, "session")
+        _check_fields(request)
+        stamp = {
+            "request_id": request_id_or_new(request.request_id),
+            "request_print": fingerprint(
+                request.question_id, request.answer, str(request.revision)
+            ),
+            "by": request.answered_by,
+            "subject": caller.subject,
+        }
+        # A remembered log saves a read, but only a fresh one may refuse an answer.
+        history = self._logs.remembered(ref)
+        while True:
+            is_fresh = history is None
+            history = history or await self._logs.load(ref)
+            try:
+                session = await self._attempt(ref, history, request, stamp)
+            except ServiceError:
+                if is_fresh:
+                    raise
+                session = None
+            if session is not None:
+                return pb.AnswerResponse(session=session)
+            history = None
+
+    async def _attempt(
+        self, ref: SessionRef, history: History, request: pb.AnswerRequest, stamp: dict[str, str]
+    ) -> Session | None:
+        if revision := history.revision_made_by(stamp["request_id"]):
+            first = await self._logs.entry(ref, revision)
+            if first.event.get("request_print") != stamp["request_print"]:
+                raise request_id_reused()
+            return Session.FromString(first.view)
+        _check_current(history, request)
+        change = await self._change(ref, history, request)
+        return await self._logs.append(ref, history, replace(change, event=change.event | stamp))
+
+    async def _change(self, ref: SessionRef, history: History, request: pb.AnswerRequest) -> Change:
+        if request.answer.HasField("undo"):
+            return await self._undo(ref, history, request.answer.undo.steps or 1)
+        question = history.question
+        if question is None:
+            raise FailedPrecondition("NO_QUESTION", "This session has no question pending.")
+        if request.answer.HasField("stop"):
+            view = await self._stepper.stopped_view(history.path)
+            return Change({"type": "stopped"}, None, view)
+        problem = await self._library.ready(history.path.problem)
+        answer = engine_answer(request.answer, question, problem)
+        path = history.path.then(question, answer, history.last.revision)
+        try:
+            stage = await self._stepper.stage(path)
+        except Contradiction as error:
+            message = f"That answer cannot be right: {error}."
+            raise Invalid("ANSWER_CONTRADICTS", message, "answer") from None
+        event = {"type": "answered", "answer": answer_json(answer)}
+        return Change(event, stage.question, stage.view)
+
+    async def _undo(self, ref: SessionRef, history: History, steps: int) -> Change:
+        if steps > history.undoable:
+            message = f"Only {history.undoable} of {steps} steps can be undone."
+            raise FailedPrecondition(
+                "NOTHING_TO_UNDO", message if history.undoable else "There is nothing to undo."
+            )
+        # The question comes back from the log, exactly as it was shown.
+        _, revision = history.undone(steps)
+        shown = await self._logs.entry(ref, revision)
+        question = question_from(shown.event["question"])
+        return Change({"type": "undone", "steps": steps}, question, shown.view)
+
+
+def _check_fields(request: pb.AnswerRequest) -> None:
+    kind = request.answer.WhichOneof("kind")
+    if kind is None:
+        raise invalid_answer("The answer is empty.")
+    if request.answer.undo.steps < 0:
+        raise invalid_answer("An undo takes back one step or more.")
+    if not request.question_id and kind not in ("undo", "stop"):
+        raise Invalid("FIELD_INVALID", "An answer must name its question.", "question_id")
+    if len(request.answered_by) > _LONGEST_ANSWERER:
+        message = f"answered_by has at most {_LONGEST_ANSWERER} characters."
+        raise Invalid("FIELD_INVALID", message, "answered_by")
+
+
+def _check_current(history: History, request: pb.AnswerRequest) -> None:
+    pending = Session.FromString(history.last.view).question.id
+    if request.question_id not in ("", pending) or request.revision not in (
+        0,
+        history.last.revision,
+    ):
+        raise Aborted(
+            "STALE_ANSWER",
+            "This answer was not taken: the session had already moved on.",
+            details={"revision": str(history.last.revision)},
+        )
+    if history.last.revision >= _MOST_REVISIONS and not request.answer.HasField("stop"):
+        message = f"A session can change {_MOST_REVISIONS:,} times. Stop it, or start another."
+        raise FailedPrecondition("SESSION_TOO_LONG", message)

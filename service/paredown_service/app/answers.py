@@ -1,0 +1,58 @@
+"""An answer from the wire, checked against its question and put in the engine's terms."""
+
+import numpy as np
+
+from paredown.v1 import question_pb2 as pb
+
+from ..engine.questions import Answer, Best, Choice, Match, Matched, Question, Skip
+from ..errors import Invalid, quoted, suggestion
+from ..importing.limits import MAGNITUDE
+from .preparation import ReadyProblem
+
+
+def invalid_answer(message: str) -> Invalid:
+    return Invalid("ANSWER_INVALID", message, "answer")
+
+
+def engine_answer(answer: pb.Answer, question: Question, problem: ReadyProblem) -> Answer:
+    kind = answer.WhichOneof("kind")
+    if kind == "skip":
+        return Skip()
+    if isinstance(question, Choice):
+        count = len(question.options)
+        if kind == "match":
+            raise invalid_answer(f"This question wants an option's number, from 1 to {count}.")
+        numbers = [answer.option] if kind == "option" else list(answer.indifferent.options)
+        if not all(1 <= number <= count for number in numbers):
+            raise invalid_answer(f"The options are numbered from 1 to {count}.")
+        if kind == "indifferent" and len(set(numbers)) == 1:
+            raise invalid_answer("A tie needs two or more options.")
+        return Best(tuple(sorted({number - 1 for number in numbers}) or range(count)))
+    if kind != "match":
+        raise invalid_answer("This question wants a matching option: a fraction, or values.")
+    return _matched(answer.match, question, problem)
+
+
+def _matched(point: pb.IndifferencePoint, question: Match, problem: ReadyProblem) -> Matched:
+    prepared = problem.prepared
+    values = prepared.values_of(question.start)
+    if point.HasField("fraction") == bool(point.values):
+        raise invalid_answer("Give either a fraction or values.")
+    if point.HasField("fraction"):
+        if not 0 <= point.fraction <= 1:
+            raise invalid_answer("The fraction must be from 0 to 1.")
+        values += point.fraction * (prepared.values_of(question.end) - values)
+    names = [component.name for component in problem.data.header.components]
+    for name, value in point.values.items():
+        if name not in names:
+            raise invalid_answer(f"There is no component {quoted(name)}. {suggestion(name, names)}")
+        if not abs(value) <= MAGNITUDE:
+            raise invalid_answer(f"{quoted(name)} must be a finite number.")
+        position = names.index(name)
+        if position not in prepared.active and not np.isclose(value, values[position]):
+            raise invalid_answer(f"{quoted(name)} is the same for every strategy; leave it out.")
+        values[position] = value
+    place = prepared.point_of(values)
+    if not np.isfinite(place).all():
+        raise invalid_answer("Those values are too far outside the strategies' range.")
+    return Matched(tuple(place.tolist()))

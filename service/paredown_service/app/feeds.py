@@ -1,0 +1,73 @@
+"""Follows a log for one open stream."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..errors import Unavailable, not_found
+from ..store.journal import Entry
+from ..store.store import Store
+
+_BATCH = 20
+
+
+class Feeds:
+    def __init__(self, store: Store, heartbeat_seconds: float) -> None:
+        self.store, self.heartbeat_seconds = store, heartbeat_seconds
+        self.draining = False
+
+    @contextmanager
+    def open(self, key: str, name: str, after_revision: int) -> Iterator["Feed"]:
+        feed = Feed(self, key, name, after_revision)
+        with self.store.wakeups.watching(key, feed.stirred):
+            yield feed
+
+    def drain(self) -> None:
+        """End every stream, since one idle stream would use up the whole shutdown."""
+        self.draining = True
+        self.store.wakeups.wake_all()
+
+
+class Feed:
+    def __init__(self, feeds: Feeds, key: str, name: str, after_revision: int) -> None:
+        self._feeds, self._key, self._name = feeds, key, name
+        # The last revision that the client has.
+        self.revision = after_revision
+        self.stirred = asyncio.Event()
+        self._last_spoke = 0.0
+
+    async def news(self) -> list[Entry]:
+        """The revisions that the client lacks. The present one alone, if its own is unknown."""
+        if self._feeds.draining:
+            raise Unavailable("SHUTTING_DOWN", "This replica is shutting down. Connect again.")
+        self.stirred.clear()
+        journal = self._feeds.store.journal
+        entries = await journal.read(self._key, self.revision, _BATCH) if self.revision > 0 else []
+        if len(entries) == _BATCH:
+            self.stirred.set()
+        if entries:
+            entries = entries[1:]
+        elif last := await journal.last(self._key):
+            entries = [last]
+        else:
+            raise not_found(self._name)
+        if entries:
+            self.revision = entries[-1].revision
+            self._last_spoke = asyncio.get_running_loop().time()
+        return entries
+
+    def heartbeat_due(self) -> bool:
+        now = asyncio.get_running_loop().time()
+        if self._last_spoke and now < self._last_spoke + self._feeds.heartbeat_seconds - 0.01:
+            return False
+        self._last_spoke = now
+        return True
+
+    async def wait(self) -> None:
+        """Until there may be news, or a heartbeat is due."""
+        due = self._last_spoke + self._feeds.heartbeat_seconds
+        timer = asyncio.get_running_loop().call_at(due, self.stirred.set)
+        try:
+            await self.stirred.wait()
+        finally:
+            timer.cancel()

@@ -1,0 +1,65 @@
+"""Stored problems, each prepared once and shared by all of its sessions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..errors import not_found
+from ..store import keys
+from ..store.blobs import Label
+from ..store.store import Store
+from .caches import ByteCache
+from .preparation import ReadyProblem, restore
+from .workers import Workers
+
+
+@dataclass(frozen=True)
+class ProblemRef:
+    """The fingerprint tells a problem from a deleted one that had the same id."""
+
+    tenant: str
+    id: str
+    fingerprint: str
+
+    @property
+    def name(self) -> str:
+        return f"problems/{self.id}"
+
+
+class Library:
+    def __init__(self, store: Store, workers: Workers, cache_bytes: int) -> None:
+        self._store, self._workers = store, workers
+        self._cache: ByteCache[ProblemRef, ReadyProblem] = ByteCache(cache_bytes, self._dropped)
+        # Told of each problem that leaves the cache, so that nothing else keeps it in memory.
+        self.on_drop: list[Callable[[ProblemRef], None]] = []
+
+    async def label(self, tenant: str, problem_id: str) -> Label | None:
+        return await self._store.blobs.label(keys.resource(tenant, "problems", problem_id))
+
+    async def find(self, tenant: str, problem_id: str) -> ProblemRef:
+        label = await self.label(tenant, problem_id)
+        if label is None:
+            raise not_found(f"problems/{problem_id}")
+        return ProblemRef(tenant, problem_id, label.fingerprint)
+
+    async def ready(self, ref: ProblemRef) -> ReadyProblem:
+        return await self._cache.get_or_build(ref, lambda: self._restore(ref))
+
+    def keep(self, ref: ProblemRef, problem: ReadyProblem) -> None:
+        self._cache.put(ref, problem)
+
+    def forget(self, tenant: str, problem_id: str) -> None:
+        self._cache.drop_where(lambda ref: (ref.tenant, ref.id) == (tenant, problem_id))
+
+    def _dropped(self, ref: ProblemRef) -> None:
+        for listener in self.on_drop:
+            listener(ref)
+
+    async def _restore(self, ref: ProblemRef) -> ReadyProblem:
+        key = keys.resource(ref.tenant, "problems", ref.id)
+        label = await self._store.blobs.label(key)
+        content = label and await self._store.blobs.content(key, label)
+        if not label or not content or label.fingerprint != ref.fingerprint:
+            raise not_found(ref.name)
+        if label.chunks > 8:
+            return await self._workers.isolated(restore, content)
+        return await self._workers.run(lambda: restore(content), heavy=True)

@@ -1,0 +1,45 @@
+"""Resource names and request ids."""
+
+import re
+import secrets
+from base64 import b32encode
+from hashlib import sha256
+
+from google.protobuf.message import Message
+
+from ..errors import Invalid, quoted
+
+_ID = re.compile(r"[a-z0-9][a-z0-9-]{0,62}")
+_LONGEST_REQUEST_ID = 128
+
+
+def id_in(name: str, kind: str, field: str = "name") -> str:
+    """The id in "{kind}/{id}"."""
+    prefix, _, resource_id = name.partition("/")
+    if prefix != kind or not _ID.fullmatch(resource_id):
+        raise Invalid("NAME_INVALID", f'{quoted(name)} is not a name like "{kind}/abc123".', field)
+    return resource_id
+
+
+def request_id_or_new(request_id: str) -> str:
+    if len(request_id) > _LONGEST_REQUEST_ID:
+        message = f"A request id has at most {_LONGEST_REQUEST_ID} characters."
+        raise Invalid("FIELD_INVALID", message, "request_id")
+    return request_id or secrets.token_hex(12)
+
+
+def id_for(tenant: str, kind: str, request_id: str) -> str:
+    """A retry comes to the same id, and so finds what its first try made."""
+    digest = sha256(repr((tenant, kind, request_id)).encode()).digest()
+    return b32encode(digest).decode().lower()[:12]
+
+
+def fingerprint(*parts: Message | bytes | str) -> str:
+    """Tells a retry from another request with the same id."""
+    digest = sha256()
+    for part in parts:
+        if isinstance(part, Message):
+            part = part.SerializeToString(deterministic=True)
+        encoded = part.encode() if isinstance(part, str) else part
+        digest.update(b"%d:%b" % (len(encoded), encoded))
+    return digest.hexdigest()[:24]

@@ -1,0 +1,88 @@
+"""From a file, a model or stored bytes to a problem that sessions can use.
+
+These functions are the ones that may run in a worker process.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paredown.v1.model_pb2 import Model
+from paredown.v1.problem_pb2 import Problem, UploadHeader
+
+from ..engine.components import Component
+from ..engine.prepared import Prepared, prepare
+from ..importing.inline import from_model
+from ..importing.problem_data import ProblemData
+
+
+@dataclass(frozen=True)
+class ReadyProblem:
+    data: ProblemData
+    prepared: Prepared
+
+    @property
+    def nbytes(self) -> int:
+        return self.data.nbytes + self.prepared.nbytes + 20_000
+
+    @cached_property
+    def components(self) -> list[Component]:
+        return self.data.components()
+
+    @cached_property
+    def value_ranges(self) -> list[tuple[float, float]]:
+        """Each component's worst and best value."""
+        gains = (self.prepared.values * self.prepared.signs).T
+        signs = self.prepared.signs
+        return [
+            (sign * row.min(), sign * row.max()) for sign, row in zip(signs, gains, strict=True)
+        ]
+
+    def summary(self) -> Problem:
+        problem = Problem()
+        problem.CopyFrom(self.data.header)
+        problem.strategy_count = self.data.lotteries.count
+        problem.outcome_count = len(self.data.lotteries.probabilities)
+        problem.efficient_count = len(self.prepared.efficient)
+        problem.approximation_count = len(self.prepared.approximation)
+        problem.anchors.extend(self.data.names[anchor] for anchor in self.prepared.anchors)
+        return problem
+
+
+@dataclass(frozen=True)
+class NewProblem:
+    ready: ReadyProblem
+    content: NDArray[np.uint8]
+
+
+def _ready(data: ProblemData) -> ReadyProblem:
+    return ReadyProblem(data, prepare(data.lotteries, data.components()))
+
+
+def _new(data: ProblemData) -> NewProblem:
+    return NewProblem(_ready(data), np.frombuffer(data.to_bytes(), np.uint8))
+
+
+def restore(content: bytes) -> ReadyProblem:
+    return _ready(ProblemData.from_bytes(content))
+
+
+def declare(model: Model) -> NewProblem:
+    return _new(from_model(model))
+
+
+def import_upload(header: UploadHeader, file: int, table: int | None) -> NewProblem:
+    """The files are open descriptors, never paths."""
+    # The table libraries take a while to load, and a replica may never need them.
+    from ..importing.files import Upload, read_problem
+
+    content, beside = read_descriptor(file), None if table is None else read_descriptor(table)
+    return _new(read_problem(Upload(header.file_name, content, header.options, beside)))
+
+
+def read_descriptor(descriptor: int) -> bytes:
+    with open(descriptor, "rb", closefd=False) as file:
+        file.seek(0)
+        return file.read()

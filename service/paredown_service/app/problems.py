@@ -1,0 +1,117 @@
+"""What can be done with problems."""
+
+from collections.abc import AsyncIterator, Awaitable, Callable
+from functools import partial
+
+from paredown.v1 import problem_pb2 as pb
+
+from ..errors import FailedPrecondition, not_found, request_id_reused
+from ..store import keys
+from ..store.catalog import USERS
+from ..store.store import Store
+from .callers import Caller
+from .deletion import delete_once, sweep_listings
+from .library import Library, ProblemRef
+from .names import fingerprint, id_for, id_in, request_id_or_new
+from .paging import catalog_page, page_bounds
+from .preparation import NewProblem, declare, import_upload
+from .uploads import received
+from .views.analysis import analysis_page
+from .workers import Workers
+
+
+class Problems:
+    def __init__(self, store: Store, library: Library, workers: Workers) -> None:
+        self._store, self._library, self._workers = store, library, workers
+
+    async def create(
+        self, caller: Caller, request: pb.CreateProblemRequest
+    ) -> pb.CreateProblemResponse:
+        build = partial(self._workers.run, partial(declare, request.model), heavy=True)
+        problem = await self._store_once(
+            caller, request.request_id, fingerprint(request.model), build
+        )
+        return pb.CreateProblemResponse(problem=problem)
+
+    async def upload(
+        self, caller: Caller, requests: AsyncIterator[pb.UploadProblemRequest]
+    ) -> pb.UploadProblemResponse:
+        async with received(requests, self._workers) as upload:
+            build = partial(upload.read_with, self._workers, import_upload)
+            problem = await self._store_once(
+                caller, upload.header.request_id, upload.fingerprint, build
+            )
+        return pb.UploadProblemResponse(problem=problem)
+
+    async def _store_once(
+        self,
+        caller: Caller,
+        request_id: str,
+        request_print: str,
+        build: Callable[[], Awaitable[NewProblem]],
+    ) -> pb.Problem:
+        tenant = caller.tenant
+        problem_id = id_for(tenant, "problems", request_id_or_new(request_id))
+        ref = ProblemRef(tenant, problem_id, request_print)
+        label = await self._library.label(tenant, problem_id)
+        if label is None:
+            new = await build()
+            summary = new.ready.summary()
+            summary.name = ref.name
+            summary.create_time.GetCurrentTime()
+            await self._store.catalog.add(tenant, "problems", problem_id)
+            key = keys.resource(tenant, "problems", problem_id)
+            label = await self._store.blobs.put(
+                key, summary.SerializeToString(), request_print, new.content.data
+            )
+            self._library.keep(ref, new.ready)
+        if label.fingerprint != request_print:
+            raise request_id_reused()
+        return pb.Problem.FromString(label.summary)
+
+    async def _summary(self, tenant: str, problem_id: str) -> pb.Problem | None:
+        label = await self._library.label(tenant, problem_id)
+        return pb.Problem.FromString(label.summary) if label else None
+
+    async def get(self, caller: Caller, request: pb.GetProblemRequest) -> pb.GetProblemResponse:
+        problem = await self._summary(caller.tenant, id_in(request.name, "problems"))
+        if problem is None:
+            raise not_found(request.name)
+        return pb.GetProblemResponse(problem=problem)
+
+    async def list(
+        self, caller: Caller, request: pb.ListProblemsRequest
+    ) -> pb.ListProblemsResponse:
+        fetch = partial(self._summary, caller.tenant)
+        page, token = await catalog_page(
+            self._store.catalog, caller.tenant, "problems", request, fetch
+        )
+        return pb.ListProblemsResponse(problems=page, next_page_token=token)
+
+    async def delete(
+        self, caller: Caller, request: pb.DeleteProblemRequest
+    ) -> pb.DeleteProblemResponse:
+        tenant, problem_id = caller.tenant, id_in(request.name, "problems")
+        catalog = self._store.catalog
+
+        async def remove() -> None:
+            for kind in USERS:
+                await sweep_listings(self._store, tenant, kind, problem_id)
+            if not await catalog.retire_problem(tenant, problem_id):
+                message = f"{request.name} is in use. Delete its sessions and panels first."
+                raise FailedPrecondition("PROBLEM_IN_USE", message)
+            await self._store.blobs.delete(keys.resource(tenant, "problems", problem_id))
+            self._library.forget(tenant, problem_id)
+
+        exists = await self._library.label(tenant, problem_id) is not None
+        await delete_once(catalog, tenant, request.name, request.request_id, exists, remove)
+        return pb.DeleteProblemResponse()
+
+    async def analyze(
+        self, caller: Caller, request: pb.AnalyzeProblemRequest
+    ) -> pb.AnalyzeProblemResponse:
+        start, size = page_bounds(request, usual=1000, most=10_000)
+        ref = await self._library.find(caller.tenant, id_in(request.name, "problems"))
+        problem = await self._library.ready(ref)
+        job = partial(analysis_page, problem, request.set, start or 0, size)
+        return await self._workers.run(job, heavy=True)

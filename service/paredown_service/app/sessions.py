@@ -1,0 +1,121 @@
+"""Starting, finding and removing sessions."""
+
+from google.protobuf.json_format import MessageToDict
+
+from paredown.v1 import session_service_pb2 as pb
+from paredown.v1.session_pb2 import Session
+
+from ..errors import Invalid, not_found, request_id_reused
+from ..store.store import Store
+from .callers import Caller
+from .deletion import delete_once
+from .history import Path
+from .library import Library
+from .logs import Change, SessionLogs, SessionRef
+from .names import fingerprint, id_for, id_in, request_id_or_new
+from .paging import PAGE_BYTES, catalog_page, page_bounds
+from .settings import completed
+from .stepper import Stepper
+from .views.sessions import names_within
+from .workers import Workers
+
+_LONGEST_TTL_SECONDS = 100 * 365 * 86400
+
+
+def session_ref(caller: Caller, name: str, field: str = "name") -> SessionRef:
+    return SessionRef(caller.tenant, id_in(name, "sessions", field))
+
+
+class Sessions:
+    def __init__(
+        self, store: Store, library: Library, logs: SessionLogs, stepper: Stepper, workers: Workers
+    ) -> None:
+        self._store, self._library, self._logs = store, library, logs
+        self._stepper, self._workers = stepper, workers
+
+    async def create(
+        self, caller: Caller, request: pb.CreateSessionRequest
+    ) -> pb.CreateSessionResponse:
+        tenant, request_id = caller.tenant, request_id_or_new(request.request_id)
+        ref = SessionRef(tenant, id_for(tenant, "sessions", request_id))
+        request_print = fingerprint(request.problem, request.settings, request.ttl)
+        while not (first := await self._store.journal.read(ref.key, 1, 1)):
+            if session := await self._start(ref, request, request_print):
+                return pb.CreateSessionResponse(session=session)
+        if first[0].event["request_print"] != request_print:
+            raise request_id_reused()
+        return pb.CreateSessionResponse(session=Session.FromString(first[0].view))
+
+    async def _start(
+        self, ref: SessionRef, request: pb.CreateSessionRequest, request_print: str
+    ) -> Session | None:
+        if request.HasField("ttl") and not 1 <= request.ttl.seconds <= _LONGEST_TTL_SECONDS:
+            raise Invalid("FIELD_INVALID", "The ttl must be from a second to 100 years.", "ttl")
+        ttl_millis = request.ttl.seconds * 1000
+        settings = completed(request.settings)
+        problem = await self._library.find(
+            ref.tenant, id_in(request.problem, "problems", "problem")
+        )
+        path = Path(problem, settings.SerializeToString(deterministic=True))
+        stage = await self._stepper.stage(path)
+        if not await self._store.catalog.add(
+            ref.tenant, "sessions", ref.id, problem.id, ttl_millis
+        ):
+            raise not_found(problem.name)
+        event = {
+            "type": "created",
+            "request_print": request_print,
+            "problem": problem.id,
+            "problem_print": problem.fingerprint,
+            "settings": MessageToDict(settings),
+            "ttl_millis": ttl_millis,
+        }
+        return await self._logs.append(ref, None, Change(event, stage.question, stage.view))
+
+    async def get(self, caller: Caller, request: pb.GetSessionRequest) -> pb.GetSessionResponse:
+        session = await self._logs.latest(session_ref(caller, request.name))
+        if session is None:
+            raise not_found(request.name)
+        return pb.GetSessionResponse(session=session)
+
+    async def list(
+        self, caller: Caller, request: pb.ListSessionsRequest
+    ) -> pb.ListSessionsResponse:
+        tenant, catalog = caller.tenant, self._store.catalog
+        problem_id = request.problem and id_in(request.problem, "problems", "problem")
+
+        async def fetch(session_id: str) -> Session | None:
+            session = await self._logs.latest(SessionRef(tenant, session_id))
+            if session is None:
+                await catalog.remove(tenant, "sessions", session_id, unless_arriving=True)
+            return session
+
+        page, token = await catalog_page(catalog, tenant, "sessions", request, fetch, problem_id)
+        return pb.ListSessionsResponse(sessions=page, next_page_token=token)
+
+    async def delete(
+        self, caller: Caller, request: pb.DeleteSessionRequest
+    ) -> pb.DeleteSessionResponse:
+        ref, catalog = session_ref(caller, request.name), self._store.catalog
+
+        async def remove() -> None:
+            await self._logs.delete(ref)
+            await catalog.remove(ref.tenant, "sessions", ref.id)
+
+        exists = await self._logs.latest(ref) is not None
+        await delete_once(catalog, ref.tenant, ref.name, request.request_id, exists, remove)
+        return pb.DeleteSessionResponse()
+
+    async def shortlist(
+        self, caller: Caller, request: pb.ListShortlistRequest
+    ) -> pb.ListShortlistResponse:
+        token, size = page_bounds(request, usual=1000, most=10_000)
+        start = token or 0
+        path = (await self._logs.load(session_ref(caller, request.name))).path
+        problem, stage = await self._library.ready(path.problem), await self._stepper.stage(path)
+        strategies = await self._workers.run(stage.state.shortlist, heavy=True)
+        names = names_within(problem, strategies[start : start + size], PAGE_BYTES)
+        end = start + len(names)
+        return pb.ListShortlistResponse(
+            strategies=names, next_page_token=str(end) if end < len(strategies) else ""
+        )

@@ -1,0 +1,1 @@
+"""What the engine knows, as the messages that people read."""

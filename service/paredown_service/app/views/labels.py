@@ -1,0 +1,75 @@
+"""Amounts as text, and counts with their nouns."""
+
+import math
+from collections.abc import Sequence
+
+from paredown.v1.model_pb2 import Component
+from paredown.v1.problem_pb2 import Problem
+
+_USUAL_DIGITS = 4
+
+
+def counted(count: int, noun: str) -> str:
+    plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
+    return f"{count:,} {noun if count == 1 else plural}"
+
+
+def shortened(text: str, most: int = 80) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def joined(words: Sequence[str], most: int = 3) -> str:
+    """ "a, b and c", or "a, b, c and 4 more"."""
+    shown = [shortened(word) for word in words[:most]]
+    if len(words) > most:
+        shown.append(f"{len(words) - most:,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def number_labels(
+    numbers: Sequence[float], distinct: int = 1, digits: int = _USUAL_DIGITS
+) -> list[str]:
+    """All to the same decimal place: the coarsest that shows `distinct` different numbers."""
+    largest = max(map(abs, numbers))
+    magnitude = math.floor(math.log10(largest)) if largest else 0
+    for precision in range(digits, 18):
+        if -6 <= magnitude < 15:
+            places = max(precision - 1 - magnitude, 0)
+            # A small number beside a large one must not read as zero.
+            while places < 9 and any(
+                0 < abs(n) * 10**places < 0.5 < abs(n) * 1e6 / largest for n in numbers
+            ):
+                places += 1
+            while places and all(round(n, places) == round(n, places - 1) for n in numbers):
+                places -= 1
+            labels = [f"{round(number, places) + 0.0:,.{places}f}" for number in numbers]
+        else:
+            labels = [f"{number:.{precision}g}" for number in numbers]
+        if len(set(labels)) >= distinct:
+            break
+    return labels
+
+
+def categories_of(header: Problem, component: Component) -> Sequence[str]:
+    """The categories of a component that is one attribute, as it stands."""
+    if list(component.attributes.values()) != [1.0]:
+        return ()
+    return next(a.categories for a in header.attributes if a.name in component.attributes)
+
+
+def value_labels(
+    header: Problem, component: Component, values: Sequence[float], distinct: int = 1
+) -> list[str]:
+    categories = categories_of(header, component)
+    if not categories:
+        return number_labels(values, distinct)
+    labels = []
+    for value, number in zip(values, number_labels(values, distinct, digits=3), strict=True):
+        rank = min(max(value, 0), len(categories) - 1)
+        if abs(rank - round(rank)) < 1e-9:
+            labels.append(categories[round(rank)])
+        else:
+            decimals = max(len(number.partition(".")[2]) - 2, 0)
+            lower, upper = categories[math.floor(rank)], categories[math.ceil(rank)]
+            labels.append(f"{lower}, {rank % 1:.{decimals}%} of the way to {upper}")
+    return labels

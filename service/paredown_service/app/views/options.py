@@ -1,0 +1,96 @@
+"""Options side by side, in real units."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from paredown.v1 import question_pb2 as pb
+
+from ...engine.arrays import ROUNDING, Floats
+from ...engine.questions import Choice, Option, Question
+from ..preparation import ReadyProblem
+from .labels import shortened, value_labels
+
+_MOST_OUTCOMES_LISTED = 6
+_MOST_NOTES = 12
+
+
+def question_view(problem: ReadyProblem, question: Question) -> pb.Question:
+    if isinstance(question, Choice):
+        options = option_views(problem, question.options)
+        prompt = "Which do you prefer?" if len(options) == 2 else "Which of these is best?"
+        return pb.Question(prompt=prompt, choice=pb.Choice(options=options))
+    reference, start, end = option_views(
+        problem, (question.reference, question.start, question.end)
+    )
+    prompt = (
+        f"How much better must {shortened(start.strategy)} get "
+        f"to be just as good as {shortened(reference.strategy)}?"
+    )
+    return pb.Question(prompt=prompt, match=pb.Match(reference=reference, start=start, end=end))
+
+
+def option_views(problem: ReadyProblem, options: Sequence[Option]) -> list[pb.Option]:
+    prepared, header = problem.prepared, problem.data.header
+    views = [_described(problem, option.strategy) for option in options]
+    values = np.array([prepared.values_of(option) for option in options])
+    points = np.zeros_like(values)
+    points[:, prepared.active] = [option.point for option in options]
+    for position, component in enumerate(header.components):
+        heights = points[:, position]
+        distinct = 1 + np.count_nonzero(np.diff(np.sort(heights)) > ROUNDING)
+        row = values[:, position].tolist()
+        labels = value_labels(header, component, row, int(distinct))
+        for view, value, label, height in zip(views, row, labels, heights, strict=True):
+            view.values[component.name], view.labels[component.name] = value, label
+            if distinct > 1 and height >= heights.max() - ROUNDING:
+                view.best_on.append(component.name)
+    return views
+
+
+def notes_view(problem: ReadyProblem, strategy: int, most: int, longest: int) -> dict[str, str]:
+    notes = ((subject, texts[strategy]) for subject, texts in problem.data.notes.items())
+    return dict([(subject, shortened(note, longest)) for subject, note in notes if note][:most])
+
+
+def _described(problem: ReadyProblem, strategy: int | None) -> pb.Option:
+    if strategy is None:
+        return pb.Option(outcome_count=1)
+    data = problem.data
+    rows = data.lotteries.rows(strategy)
+    chances = data.lotteries.probabilities[rows]
+    view = pb.Option(
+        strategy=data.names[strategy],
+        outcome_count=len(chances),
+        notes=notes_view(problem, strategy, _MOST_NOTES, longest=200),
+    )
+    if len(chances) == 1:
+        return view
+    listed = len(chances) <= _MOST_OUTCOMES_LISTED
+    for scenario, chance in (
+        zip(data.lotteries.scenarios[rows], chances, strict=True) if listed else ()
+    ):
+        view.outcomes.add(scenario=shortened(data.scenarios[scenario]), probability=chance)
+    for declared, component in zip(data.header.components, problem.components, strict=True):
+        amounts = component.amounts(data.lotteries.outcomes[rows])
+        if listed:
+            labels = value_labels(data.header, declared, amounts.tolist())
+            for outcome, amount, label in zip(view.outcomes, amounts, labels, strict=True):
+                outcome.values[declared.name], outcome.labels[declared.name] = amount, label
+        else:
+            least, low, median, high, most = _quantiles(amounts, chances)
+            label = " to ".join(dict.fromkeys(value_labels(data.header, declared, [low, high])))
+            view.spreads[declared.name].CopyFrom(
+                pb.Spread(
+                    minimum=least, low=low, median=median, high=high, maximum=most, label=label
+                )
+            )
+    return view
+
+
+def _quantiles(amounts: Floats, chances: Floats) -> list[float]:
+    order = np.argsort(amounts)
+    reached = np.cumsum(chances[order])
+    # Counted from both ends, so that at least 8 in 10 lie between the outer two.
+    inner = np.searchsorted(reached, [0.1 + 1e-9, 0.5 - 1e-9, 0.9 - 1e-9])
+    return list(amounts[order[[0, *inner, -1]]].tolist())

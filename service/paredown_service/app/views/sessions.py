@@ -1,0 +1,100 @@
+"""A session as its clients see it."""
+
+from paredown.v1 import session_pb2 as pb
+
+from ...engine.arrays import Indices
+from ...engine.methods.interface import Standing
+from ...engine.steps import Conclusion, Step
+from ..history import Path
+from ..preparation import ReadyProblem
+from .options import option_views, question_view
+from .reasons import assumption, opening_notices, reason
+
+# For each list of names in a result.
+_LIST_BYTES = 256 * 1024
+_MOST_VERTICES_SHOWN = 64
+_MOST_OPTIONS_SHOWN = 5
+
+
+def session_view(
+    problem: ReadyProblem, path: Path, settings: pb.Settings, step: Step
+) -> pb.Session:
+    header = problem.data.header
+    session = pb.Session(
+        problem=path.problem.name,
+        title=header.title,
+        description=header.description,
+        settings=settings,
+        answer_count=len(path.exchanges),
+        remaining_count=step.standing.remaining_count,
+        strategy_count=problem.data.lotteries.count,
+        components=shown_components(problem),
+        progress=_progress(problem, step.standing),
+    )
+    if step.question:
+        session.state = pb.SESSION_STATE_ASKING
+        session.question.CopyFrom(question_view(problem, step.question))
+        if not path.exchanges:
+            session.notices.extend(opening_notices(problem, settings))
+    elif step.conclusion:
+        session.state = pb.SESSION_STATE_FINISHED
+        session.remaining_count = len(step.conclusion.shortlist)
+        session.result.CopyFrom(_result(problem, path, settings, step.standing, step.conclusion))
+    return session
+
+
+def shown_components(problem: ReadyProblem) -> list[pb.ShownComponent]:
+    return [
+        pb.ShownComponent(
+            name=component.name,
+            unit=component.unit,
+            goal=component.goal,
+            worst=worst,
+            best=best,
+            risk_adjusted=not component.HasField("linear"),
+        )
+        for component, (worst, best) in zip(
+            problem.data.header.components, problem.value_ranges, strict=True
+        )
+    ]
+
+
+def names_within(
+    problem: ReadyProblem, strategies: Indices, budget: int = _LIST_BYTES
+) -> list[str]:
+    names = []
+    for strategy in strategies:
+        name = problem.data.names[strategy]
+        budget -= len(name.encode()) + 3
+        if budget < 0:
+            break
+        names.append(name)
+    return names
+
+
+def _progress(problem: ReadyProblem, standing: Standing) -> pb.Progress:
+    progress = pb.Progress()
+    if standing.corners is not None:
+        corners = problem.prepared.on_all_components(standing.corners)
+        for component, weights in zip(problem.data.header.components, corners.T, strict=True):
+            progress.weights.add(
+                component=component.name, minimum=weights.min(), maximum=weights.max()
+            )
+        if standing.corners_complete and len(corners) <= _MOST_VERTICES_SHOWN:
+            progress.vertices.extend(pb.Weights(weights=row) for row in corners.tolist())
+    return progress
+
+
+def _result(
+    problem: ReadyProblem, path: Path, settings: pb.Settings, standing: Standing, end: Conclusion
+) -> pb.Result:
+    shown = (standing.best if len(standing.best) else end.shortlist)[:_MOST_OPTIONS_SHOWN]
+    return pb.Result(
+        best=names_within(problem, standing.best),
+        shortlist=names_within(problem, end.shortlist),
+        max_regret=standing.regret,
+        ending=pb.Ending.Value(f"ENDING_{end.ending.upper()}"),
+        reason=reason(problem, path, standing, end),
+        assumption=assumption(settings),
+        options=option_views(problem, [problem.prepared.option(strategy) for strategy in shown]),
+    )

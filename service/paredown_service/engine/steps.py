@@ -1,0 +1,38 @@
+"""What comes next in a session: a question, or the end."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from .arrays import Indices
+from .methods.interface import Method, Settings, Standing
+from .questions import Question
+
+Ending = Literal["proved", "stopped", "exhausted"]
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    ending: Ending
+    shortlist: Indices
+
+
+@dataclass(frozen=True)
+class Step:
+    standing: Standing
+    # Exactly one of these two.
+    question: Question | None = None
+    conclusion: Conclusion | None = None
+
+
+def next_step(state: Method, settings: Settings, *, stopped: bool = False) -> Step:
+    standing = state.standing()
+    ending: Ending
+    if standing.settled:
+        ending = "proved"
+    elif stopped:
+        ending = "stopped"
+    elif question := state.ask():
+        return Step(standing, question)
+    else:
+        ending = "exhausted"
+    return Step(standing, conclusion=Conclusion(ending, state.shortlist()))
