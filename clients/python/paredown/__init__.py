@@ -1,0 +1,31 @@
+"""Choose the best of many risky strategies by answering a few easy questions."""
+
+from ._examples import example_path
+from .aio import AsyncClient, AsyncSessionHandle
+from .answers import Reply
+from .client import Client, SessionHandle
+from .errors import NotFound, ParedownError, StaleAnswer, Unavailable
+from .v1.model_pb2 import Model
+from .v1.problem_pb2 import Problem
+from .v1.question_pb2 import Answer, Option, Question
+from .v1.session_pb2 import Result, Session
+
+__all__ = [
+    "Answer",
+    "AsyncClient",
+    "AsyncSessionHandle",
+    "Client",
+    "Model",
+    "NotFound",
+    "Option",
+    "ParedownError",
+    "Problem",
+    "Question",
+    "Reply",
+    "Result",
+    "Session",
+    "SessionHandle",
+    "StaleAnswer",
+    "Unavailable",
+    "example_path",
+]

@@ -1,0 +1,122 @@
+"""What both transports share: where the service is, and when to try again."""
+
+import os
+import random
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import grpc
+from google.protobuf.message import Message
+from google.protobuf.message_factory import GetMessageClass
+from google.rpc.error_details_pb2 import ErrorInfo
+from google.rpc.status_pb2 import Status
+
+from ._local import LocalService
+from .errors import ParedownError, Unavailable, error_for
+from .v1 import problem_pb2, session_service_pb2
+
+# Each request type belongs to one RPC, so a request says where it goes.
+_METHODS = {
+    method.input_type.full_name: method
+    for module in (problem_pb2, session_service_pb2)
+    for service in module.DESCRIPTOR.services_by_name.values()
+    for method in service.methods
+}
+# What a broken connection looks like, when the service itself gave no reason.
+_TRANSIENT = ("UNAVAILABLE", "CANCELLED", "UNKNOWN", "INTERNAL", "DEADLINE_EXCEEDED")
+# An address that has never answered is more likely wrong than restarting.
+_FIRST_CONTACT_SECONDS = 3.0
+
+
+class Link:
+    def __init__(self, server: str | Sequence[str] | None, retry_seconds: float) -> None:
+        server = server or os.environ.get("PAREDOWN_SERVER")
+        self.local = None if server else LocalService()
+        named = server.split(",") if isinstance(server, str) else server or ()
+        self.addresses = [self.local.address] if self.local else [name.strip() for name in named]
+        self.retry_seconds = retry_seconds
+        self.position = 0
+        self.has_answered = False
+        self.closed = False
+
+    def channel(self, library: Any, address: str) -> Any:
+        """`library` is grpc or grpc.aio."""
+        is_local = address.startswith(("unix:", "localhost:", "127.", "[::1]:"))
+        options = [
+            ("grpc.enable_http_proxy", int(not is_local)),
+            ("grpc.keepalive_time_ms", 20_000),
+            ("grpc.keepalive_timeout_ms", 10_000),
+            ("grpc.http2.max_pings_without_data", 0),
+            ("grpc.initial_reconnect_backoff_ms", 100),
+            ("grpc.max_reconnect_backoff_ms", 1_000),
+            ("grpc.use_local_subchannel_pool", 1),
+            ("grpc.lb_policy_name", "round_robin"),
+        ]
+        return library.insecure_channel(address, options)
+
+    def callable(self, channels: Sequence[Any], request_type: type[Message]) -> Any:
+        method = _METHODS[request_type.DESCRIPTOR.full_name]
+        up = "stream" if method.client_streaming else "unary"
+        down = "stream" if method.server_streaming else "unary"
+        return getattr(channels[self.position], f"{up}_{down}")(
+            f"/{method.containing_service.full_name}/{method.name}",
+            request_serializer=request_type.SerializeToString,
+            response_deserializer=GetMessageClass(method.output_type).FromString,
+        )
+
+    def close(self) -> None:
+        if self.local:
+            self.local.stop()
+
+
+class Patience:
+    """The tries of one call or stream."""
+
+    def __init__(self, link: Link) -> None:
+        self._link, self._position = link, link.position
+        self._failing_since: float | None = None
+        self._pause = 0.0
+
+    def succeeded(self) -> None:
+        self._link.has_answered = True
+        self._failing_since = None
+
+    def pause_after(self, failure: grpc.RpcError) -> float:
+        """Seconds to wait before the next try, at the next address. Raises if there is none."""
+        link, error = self._link, _translated(failure)
+        if link.closed:
+            raise Unavailable("The client is closed.", "CANCELLED", "CLIENT_CLOSED") from None
+        if error.code != "UNAVAILABLE" and (error.reason or error.code not in _TRANSIENT):
+            raise error from None
+        if link.local and not link.local.is_running:
+            raise Unavailable(
+                "The local service has stopped.", "UNAVAILABLE", "UNREACHABLE"
+            ) from None
+        now = time.monotonic()
+        if self._failing_since is None:
+            self._failing_since, self._pause = now, 0.02
+        patient = link.has_answered or error.reason
+        allowed = link.retry_seconds if patient else min(link.retry_seconds, _FIRST_CONTACT_SECONDS)
+        if now - self._failing_since >= allowed:
+            if error.reason:
+                raise error from None
+            cause = error.message.rpartition("last error: ")[2]
+            message = f"Cannot reach the service at {', '.join(link.addresses)} ({cause})."
+            raise Unavailable(message, "UNAVAILABLE", "UNREACHABLE") from None
+        # Many calls fail together, and must not each move on by one.
+        if link.position == self._position:
+            link.position = (link.position + 1) % len(link.addresses)
+        self._position = link.position
+        self._pause = min(2 * self._pause, 1.0)
+        return self._pause * random.uniform(0.5, 1)
+
+
+def _translated(failure: Any) -> ParedownError:
+    info = ErrorInfo()
+    for key, value in failure.trailing_metadata() or ():
+        if key == "grpc-status-details-bin":
+            for detail in Status.FromString(value).details:
+                if detail.Is(ErrorInfo.DESCRIPTOR):
+                    detail.Unpack(info)
+    return error_for(failure.details() or "", failure.code().name, info.reason, info.metadata)

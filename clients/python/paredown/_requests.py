@@ -1,0 +1,66 @@
+"""Builds requests, for the blocking and the asyncio client alike."""
+
+import secrets
+from datetime import timedelta
+from typing import Protocol
+
+from .answers import Reply, to_answer
+from .errors import ParedownError
+from .settings import SessionSettings, built
+from .v1 import problem_pb2, session_service_pb2
+from .v1.session_pb2 import Session, Settings
+
+
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+def new_id() -> str:
+    return secrets.token_hex(16)
+
+
+def name_of(resource: Named | str) -> str:
+    return resource if isinstance(resource, str) else resource.name
+
+
+def create_session(
+    problem: Named | str, ttl: timedelta | None, settings: SessionSettings
+) -> session_service_pb2.CreateSessionRequest:
+    request = session_service_pb2.CreateSessionRequest(
+        request_id=new_id(), problem=name_of(problem), settings=built(Settings, settings)
+    )
+    if ttl is not None:
+        request.ttl.FromTimedelta(ttl)
+    return request
+
+
+def answer(session: Session, reply: Reply, by: str) -> session_service_pb2.AnswerRequest:
+    return session_service_pb2.AnswerRequest(
+        session=session.name,
+        request_id=new_id(),
+        question_id=session.question.id,
+        # With no question to name, the revision keeps two undos from both counting.
+        revision=0 if session.HasField("question") else session.revision,
+        answer=to_answer(reply),
+        answered_by=by,
+    )
+
+
+def analyze(problem: Named | str, only: str | None) -> problem_pb2.AnalyzeProblemRequest:
+    chosen = {"set": only} if only else {}
+    return built(
+        problem_pb2.AnalyzeProblemRequest, {"name": name_of(problem), "page_size": 10_000, **chosen}
+    )
+
+
+def delete(
+    resource: Named | str,
+) -> problem_pb2.DeleteProblemRequest | session_service_pb2.DeleteSessionRequest:
+    name = name_of(resource)
+    match name.partition("/")[0]:
+        case "problems":
+            return problem_pb2.DeleteProblemRequest(name=name, request_id=new_id())
+        case "sessions":
+            return session_service_pb2.DeleteSessionRequest(name=name, request_id=new_id())
+    raise ParedownError(f"{name!r} is not a name like sessions/abc123.", reason="NAME_INVALID")

@@ -1,0 +1,20 @@
+"""What a handle shows of its last known state, whichever client it belongs to."""
+
+from .v1.question_pb2 import Question
+from .v1.session_pb2 import Result, Session
+
+
+class SessionView:
+    state: Session
+
+    @property
+    def name(self) -> str:
+        return self.state.name
+
+    @property
+    def question(self) -> Question | None:
+        return self.state.question if self.state.HasField("question") else None
+
+    @property
+    def result(self) -> Result | None:
+        return self.state.result if self.state.HasField("result") else None

@@ -1,0 +1,166 @@
+"""The asyncio client. It mirrors `client`, whose docstrings hold here too."""
+
+import asyncio
+import inspect
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from contextlib import aclosing
+from datetime import timedelta
+from typing import Literal, Self, Unpack
+
+from google.protobuf.message import Message
+
+from . import _requests
+from ._aio_transport import AsyncTransport
+from ._conversation import Conversation
+from ._link import Link
+from ._requests import Named, name_of, new_id
+from ._state import SessionView
+from ._uploads import FilePath, OnProgress, Upload
+from .answers import Reply
+from .errors import StaleAnswer
+from .settings import SessionSettings, TableSettings
+from .v1 import problem_pb2 as problem_api
+from .v1 import session_service_pb2 as session_api
+from .v1.model_pb2 import Model
+from .v1.question_pb2 import Question
+from .v1.session_pb2 import Result, Session
+
+
+class AsyncClient:
+    """Like `Client`. Make it inside the event loop that will use it."""
+
+    def __init__(
+        self, server: str | Sequence[str] | None = None, *, retry_seconds: float = 30.0
+    ) -> None:
+        self._transport = AsyncTransport(Link(server, retry_seconds))
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    async def close(self) -> None:
+        await self._transport.close()
+
+    async def upload(
+        self, path: FilePath, *, progress: OnProgress | None = None, **table: Unpack[TableSettings]
+    ) -> problem_api.Problem:
+        kinds = (problem_api.UploadProblemRequest, problem_api.UploadProblemResponse)
+        return (await self._transport.upload(Upload(path, table, progress), *kinds)).problem
+
+    async def create_problem(self, model: Model) -> problem_api.Problem:
+        request = problem_api.CreateProblemRequest(request_id=new_id(), model=model)
+        return (await self._transport.call(request, problem_api.CreateProblemResponse)).problem
+
+    async def problem(self, name: str) -> problem_api.Problem:
+        request = problem_api.GetProblemRequest(name=name)
+        return (await self._transport.call(request, problem_api.GetProblemResponse)).problem
+
+    async def problems(self) -> AsyncIterator[problem_api.Problem]:
+        request = problem_api.ListProblemsRequest()
+        async for page in self._transport.pages(request, problem_api.ListProblemsResponse):
+            for problem in page.problems:
+                yield problem
+
+    async def analyze(
+        self, problem: Named | str, only: Literal["efficient", "approximation"] | None = None
+    ) -> AsyncIterator[problem_api.AnalyzedStrategy]:
+        request = _requests.analyze(problem, only)
+        async for page in self._transport.pages(request, problem_api.AnalyzeProblemResponse):
+            for strategy in page.strategies:
+                yield strategy
+
+    async def start(
+        self,
+        problem: Named | str,
+        *,
+        ttl: timedelta | None = None,
+        **settings: Unpack[SessionSettings],
+    ) -> "AsyncSessionHandle":
+        request = _requests.create_session(problem, ttl, settings)
+        response = await self._transport.call(request, session_api.CreateSessionResponse)
+        return AsyncSessionHandle(self._transport, response.session)
+
+    async def session(self, name: str) -> "AsyncSessionHandle":
+        handle = AsyncSessionHandle(self._transport, Session(name=name))
+        await handle.refresh()
+        return handle
+
+    async def sessions(self, problem: Named | str = "") -> AsyncIterator[Session]:
+        request = session_api.ListSessionsRequest(problem=name_of(problem))
+        async for page in self._transport.pages(request, session_api.ListSessionsResponse):
+            for session in page.sessions:
+                yield session
+
+    async def delete(self, resource: Named | str) -> None:
+        await self._transport.call(_requests.delete(resource), Message)
+
+
+class AsyncSessionHandle(SessionView):
+    """Like `SessionHandle`."""
+
+    def __init__(self, transport: AsyncTransport, state: Session) -> None:
+        self._transport, self.state = transport, state
+
+    async def refresh(self) -> Session:
+        request = session_api.GetSessionRequest(name=self.name)
+        self.state = (await self._transport.call(request, session_api.GetSessionResponse)).session
+        return self.state
+
+    async def answer(self, reply: Reply, *, by: str = "") -> Session:
+        request = _requests.answer(self.state, reply, by)
+        try:
+            self.state = (await self._transport.call(request, session_api.AnswerResponse)).session
+        except StaleAnswer:
+            await self.refresh()
+            raise
+        return self.state
+
+    async def run(
+        self, decide: Callable[[Question], Reply | Awaitable[Reply]], *, by: str = ""
+    ) -> Result:
+        """`decide` may be a plain function or a coroutine function."""
+        conversation = Conversation(self.state, by)
+        outbox: asyncio.Queue[session_api.ConverseRequest] = asyncio.Queue()
+
+        async def drain(
+            queue: asyncio.Queue[session_api.ConverseRequest],
+        ) -> AsyncIterator[session_api.ConverseRequest]:
+            while True:
+                yield await queue.get()
+
+        def requests() -> AsyncIterator[session_api.ConverseRequest]:
+            nonlocal outbox
+            outbox = asyncio.Queue()
+            for request in conversation.opening():
+                outbox.put_nowait(request)
+            return drain(outbox)
+
+        kinds = (session_api.ConverseRequest, requests, session_api.ConverseResponse)
+        async with aclosing(self._transport.stream(*kinds)) as responses:
+            async for response in responses:
+                question = conversation.receive(response)
+                self.state = conversation.session
+                if conversation.is_over:
+                    break
+                if question:
+                    reply = decide(question)
+                    reply = await reply if inspect.isawaitable(reply) else reply
+                    outbox.put_nowait(conversation.answer(reply))
+        return self.state.result
+
+    async def watch(self) -> AsyncIterator[Session]:
+        request = session_api.WatchSessionRequest(name=self.name)
+        kinds = (type(request), lambda: request, session_api.WatchSessionResponse)
+        async with aclosing(self._transport.stream(*kinds)) as responses:
+            async for response in responses:
+                if response.HasField("session"):
+                    request.after_revision = response.session.revision
+                    yield response.session
+
+    async def shortlist(self) -> AsyncIterator[str]:
+        request = session_api.ListShortlistRequest(name=self.name, page_size=10_000)
+        async for page in self._transport.pages(request, session_api.ListShortlistResponse):
+            for name in page.strategies:
+                yield name

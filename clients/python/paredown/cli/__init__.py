@@ -1,0 +1,1 @@
+"""The `paredown` command. It reaches the service only through the client."""

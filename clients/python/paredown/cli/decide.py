@@ -1,0 +1,89 @@
+"""The commands that hold a session: demo, decide and resume."""
+
+import getpass
+from collections.abc import Callable
+from contextlib import suppress
+
+from .._examples import example_path
+from ..client import SessionHandle
+from ..errors import ParedownError, Unavailable
+from . import flags
+from .dialogue import converse
+from .flags import Commands, Options, Parser
+from .json_face import JsonFace
+from .loading import describe, load_problem, names_stored_problem
+from .screen import console, say, say_command
+from .terminal_face import TerminalFace
+
+
+def register(commands: Commands) -> None:
+    demo = _add(commands, "demo", "choose a university, as in the paper", _decide)
+    demo.set_defaults(file=str(example_path()))
+    flags.add_session_flags(demo)
+    decide = _add(commands, "decide", "find the best strategy in a file", _decide)
+    flags.add_table_flags(decide)
+    flags.add_session_flags(decide)
+    resume = _add(commands, "resume", "carry on with a session", _resume)
+    resume.add_argument("session", metavar="SESSION", type=flags.session_name)
+
+
+def _add(commands: Commands, name: str, about: str, run: Callable[[Options], None]) -> Parser:
+    parser = flags.add_command(commands, name, about, run)
+    parser.add_argument(
+        "--by", metavar="NAME", help="who answers, for the record (default: your login)"
+    )
+    return parser
+
+
+def _decide(options: Options) -> None:
+    with flags.connect(options) as client:
+        problem = load_problem(client, options)
+        try:
+            handle = client.start(problem, **flags.session_settings(options))
+        except ParedownError as error:
+            if not names_stored_problem(options.file) and not isinstance(error, Unavailable):
+                client.delete(problem)
+            raise
+        screen = console(stderr=options.json)
+        if not options.json:
+            _introduce(handle)
+        describe(screen, problem)
+        _hold(handle, options)
+
+
+def _resume(options: Options) -> None:
+    with flags.connect(options) as client:
+        handle = client.session(options.session)
+        if not options.json:
+            _introduce(handle)
+        _hold(handle, options)
+
+
+def _introduce(handle: SessionHandle) -> None:
+    screen = console()
+    say(screen, handle.state.title, "bold")
+    if handle.state.description:
+        say(screen, " ".join(handle.state.description.split()))
+
+
+def _answerer(options: Options) -> str:
+    with suppress(KeyError, OSError):
+        return str(options.by or getpass.getuser())
+    return ""
+
+
+def _hold(handle: SessionHandle, options: Options) -> None:
+    try:
+        converse(handle, JsonFace() if options.json else TerminalFace(options), _answerer(options))
+    except (KeyboardInterrupt, Unavailable):
+        _say_how_to_resume(handle, options)
+        raise
+    if handle.result is None and not options.json:
+        _say_how_to_resume(handle, options)
+
+
+def _say_how_to_resume(handle: SessionHandle, options: Options) -> None:
+    screen = console(stderr=options.json)
+    say(screen)
+    command = flags.command_line(options, "resume", handle.name)
+    say_command(screen, "Your answers are saved. To carry on:", command)

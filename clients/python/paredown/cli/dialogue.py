@@ -1,0 +1,107 @@
+"""The loop of a session: show it, take a line, and follow what others do to it meanwhile."""
+
+import os
+import threading
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import Protocol
+
+from ..answers import Reply
+from ..client import SessionHandle
+from ..errors import ParedownError, StaleAnswer
+from ..v1.session_pb2 import Session
+
+# An error that another line can put right.
+_CORRECTABLE = ("ANSWER_INVALID", "ANSWER_CONTRADICTS", "NOTHING_TO_UNDO")
+
+
+class Face(Protocol):
+    """How the dialogue looks: to a person, or to a program."""
+
+    def show(self, session: Session) -> None: ...
+
+    def waits_on(self, session: Session) -> bool:
+        """Whether to carry on from this state."""
+
+    def prompt(self, session: Session) -> None: ...
+
+    def reply_to(self, session: Session, line: str) -> Reply | None:
+        """None if the line is no answer, and is to be passed over."""
+
+    def moved_on(self, *, answer_lost: bool) -> None:
+        """Somebody else has changed the session."""
+
+    def correct(self, error: ParedownError) -> None: ...
+
+
+class _Lines:
+    """Standard input, a line at a time and only on request. None marks its end."""
+
+    def __init__(self, events: "SimpleQueue[Session | ParedownError | str | None]") -> None:
+        self._events, self._pending = events, b""
+        self.is_reading = False
+
+    def request(self) -> None:
+        if not self.is_reading:
+            self.is_reading = True
+            threading.Thread(target=self._read, daemon=True).start()
+
+    def _read(self) -> None:
+        # Not sys.stdin: a thread that holds its lock can crash the interpreter's exit.
+        with suppress(OSError):
+            while b"\n" not in self._pending and (more := os.read(0, 4096)):
+                self._pending += more
+        line, newline, self._pending = self._pending.partition(b"\n")
+        self._events.put(line.decode("utf-8-sig", "replace").strip() if line or newline else None)
+
+
+def converse(handle: SessionHandle, face: Face, by: str) -> None:
+    """Returns when there is nothing to wait for, or no more input."""
+    face.show(handle.state)
+    if not face.waits_on(handle.state):
+        return
+    events: SimpleQueue[Session | ParedownError | str | None] = SimpleQueue()
+    lines = _Lines(events)
+
+    def follow() -> None:
+        try:
+            for session in handle.watch():
+                events.put(session)
+        except ParedownError as error:
+            events.put(error)
+
+    threading.Thread(target=follow, daemon=True).start()
+    while face.waits_on(handle.state):
+        if handle.question:
+            face.prompt(handle.state)
+            lines.request()
+        event = events.get()
+        while isinstance(event, Session) and event.revision <= handle.state.revision:
+            event = events.get()
+        if event is None:
+            return
+        if isinstance(event, ParedownError):
+            raise event
+        if isinstance(event, Session):
+            handle.state = event
+            face.moved_on(answer_lost=False)
+            face.show(event)
+        else:
+            lines.is_reading = False
+            _answer(handle, face, event, by)
+
+
+def _answer(handle: SessionHandle, face: Face, line: str, by: str) -> None:
+    reply = face.reply_to(handle.state, line) if handle.question else None
+    if reply is None:
+        return
+    try:
+        handle.answer(reply, by=by)
+    except StaleAnswer:
+        face.moved_on(answer_lost=True)
+    except ParedownError as error:
+        if error.reason not in _CORRECTABLE:
+            raise
+        face.correct(error)
+        return
+    face.show(handle.state)

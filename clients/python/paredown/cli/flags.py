@@ -1,0 +1,115 @@
+"""The flags that several commands share."""
+
+import argparse
+import os
+import shlex
+import shutil
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias, cast
+
+from ..client import Client
+from ..settings import SessionSettings, TableSettings
+
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+Parser: TypeAlias = argparse.ArgumentParser
+Options: TypeAlias = argparse.Namespace
+
+
+def add_command(
+    commands: Commands,
+    name: str,
+    about: str,
+    run: Callable[[Options], int | None],
+    *,
+    json: bool = True,
+    connects: bool = True,
+) -> Parser:
+    description = f"{about[0].upper()}{about[1:]}."
+    parser = commands.add_parser(name, help=about, description=description, allow_abbrev=False)
+    parser.set_defaults(run=run)
+    if json:
+        parser.add_argument("--json", action="store_true", help="print JSON, for programs")
+    if connects:
+        add_connection_flags(parser)
+    return parser
+
+
+def add_connection_flags(parser: Parser, top_level: bool = False) -> None:
+    # They may come before or after the command, so the command's own defaults must not win.
+    group = parser.add_argument_group(
+        "connection", argument_default=None if top_level else argparse.SUPPRESS
+    )
+    group.add_argument(
+        "--server",
+        metavar="HOST:PORT",
+        help="a running service (or PAREDOWN_SERVER); without it, a local one is used",
+    )
+
+
+def connect(options: Options) -> Client:
+    return Client(options.server)
+
+
+def command_line(options: Options, *words: str) -> str:
+    """A command that works as typed, from where this one was run."""
+    program, on_path = sys.argv[0], shutil.which("paredown")
+    if Path(program).name == "__main__.py":
+        start = [sys.executable, "-m", "paredown"]
+    elif on_path and os.path.realpath(on_path) == os.path.realpath(program):
+        start = ["paredown"]
+    else:
+        start = [min(program, os.path.join(".", os.path.relpath(program)), key=len)]
+    server = ["--server", options.server] if options.server else []
+    return shlex.join([*start, *words, *server])
+
+
+def comma_list(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",") if part.strip()]
+
+
+def session_name(text: str) -> str:
+    return text if "/" in text else f"sessions/{text}"
+
+
+def add_table_flags(parser: Parser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="a table, a YAML or JSON model, or problems/ID"
+    )
+    table = parser.add_argument_group("reading a table")
+    lists: dict[str, Any] = {"type": comma_list, "action": "extend", "metavar": "A,B"}
+    table.add_argument("--maximize", help="columns in which more is better", **lists)
+    table.add_argument("--minimize", help="columns in which less is better", **lists)
+    table.add_argument("--strategy", metavar="COLUMN", help="the column of names")
+    table.add_argument("--scenario", metavar="COLUMN", help="the column that tells outcomes apart")
+    table.add_argument("--probability", metavar="COLUMN", help="the column of probabilities")
+    table.add_argument(
+        "--distinct-rows", action="store_true", default=None, help="every row is its own strategy"
+    )
+    table.add_argument(
+        "--missing", choices=["refuse", "drop", "worst"], help="what to do about missing cells"
+    )
+
+
+def add_session_flags(parser: Parser) -> None:
+    asking = parser.add_argument_group("asking")
+    asking.add_argument("--method", choices=["monotone", "linear"], help="default: linear")
+    asking.add_argument(
+        "--search", choices=["choices", "match"], help="monotone: how to find an indifference point"
+    )
+    asking.add_argument(
+        "--direction", choices=["ideal", "equal-share"], help="monotone: how to improve an anchor"
+    )
+
+
+def _given(options: Options, names: Any) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name, None)) is not None}
+
+
+def table_settings(options: Options) -> TableSettings:
+    return cast(TableSettings, _given(options, TableSettings.__annotations__))
+
+
+def session_settings(options: Options) -> SessionSettings:
+    return cast(SessionSettings, _given(options, SessionSettings.__annotations__))

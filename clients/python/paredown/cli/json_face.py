@@ -1,0 +1,33 @@
+"""The dialogue for programs: a session a line out, an answer a line in."""
+
+from ..answers import Reply
+from ..errors import ParedownError
+from ..v1.session_pb2 import Session
+from .screen import complain, print_json
+
+
+class JsonFace:
+    def show(self, session: Session) -> None:
+        print_json(session)
+
+    def waits_on(self, session: Session) -> bool:
+        return session.HasField("question")
+
+    def prompt(self, session: Session) -> None:
+        """The line just printed is the prompt."""
+
+    def reply_to(self, session: Session, line: str) -> Reply | None:
+        # On a shared session, "@ID 2" cannot land on a question that came in the meantime.
+        if line.startswith("@"):
+            question_id, _, line = line[1:].partition(" ")
+            if question_id != session.question.id:
+                self.moved_on(answer_lost=True)
+                return None
+        return line or None
+
+    def moved_on(self, *, answer_lost: bool) -> None:
+        if answer_lost:
+            complain("Somebody else answered first, so this answer was not taken.")
+
+    def correct(self, error: ParedownError) -> None:
+        raise error

@@ -1,0 +1,55 @@
+"""From the FILE argument to a stored problem, saying what was read."""
+
+import re
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+from ..client import Client
+from ..errors import ParedownError
+from ..v1.model_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE
+from ..v1.problem_pb2 import Problem
+from .flags import Options, table_settings
+from .screen import console, counted, say
+
+_PROGRESS_BYTES = 1_000_000
+
+
+def names_stored_problem(file: str) -> bool:
+    return bool(re.fullmatch(r"problems/[a-z0-9]+", file)) and not Path(file).exists()
+
+
+def load_problem(client: Client, options: Options) -> Problem:
+    settings = table_settings(options)
+    if names_stored_problem(options.file):
+        if settings:
+            raise ParedownError("A stored problem cannot change, so it takes no table flags.")
+        return client.problem(options.file)
+    screen = console(stderr=True)
+    columns = (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bar:
+        sending = bar.add_task("Sending the file", visible=False)
+        reading = bar.add_task(
+            "Reading it, and setting aside what cannot win", total=None, visible=False
+        )
+
+        def advance(sent: int, total: int) -> None:
+            is_large = total > _PROGRESS_BYTES
+            bar.update(sending, completed=sent, total=total, visible=is_large)
+            bar.update(reading, visible=is_large and sent == total)
+
+        return client.upload(options.file, progress=advance, **settings)
+
+
+def describe(screen: Console, problem: Problem) -> None:
+    strategies = counted(problem.strategy_count, "strategy")
+    if problem.outcome_count == problem.strategy_count:
+        say(screen, f"Read {strategies}, each a sure thing.")
+    else:
+        say(screen, f"Read {strategies} with {problem.outcome_count:,} outcomes in all.")
+    for goal, lead in ((GOAL_MAXIMIZE, "Higher"), (GOAL_MINIMIZE, "Lower")):
+        if names := [component.name for component in problem.components if component.goal == goal]:
+            say(screen, f"{lead} is better: {', '.join(names)}.")
+    for notice in problem.notices:
+        say(screen, notice, "yellow")

@@ -1,0 +1,69 @@
+"""The commands that list and delete what is stored."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from google.protobuf.timestamp_pb2 import Timestamp
+from rich import box
+from rich.table import Table
+
+from ..client import Client
+from . import flags
+from .flags import Commands, Options
+from .screen import console, counted, plain, print_json, say, some
+
+
+def register(commands: Commands) -> None:
+    listing = flags.add_command(commands, "list", "list what is stored, newest first", _list)
+    listing.add_argument("kind", nargs="?", choices=["sessions", "problems"], default="sessions")
+    deleting = flags.add_command(
+        commands, "delete", "remove sessions or problems", _delete, json=False
+    )
+    deleting.add_argument("names", nargs="+", metavar="NAME", type=flags.session_name)
+
+
+def _list(options: Options) -> None:
+    with flags.connect(options) as client:
+        if options.json:
+            for message in getattr(client, options.kind)():
+                print_json(message)
+            return
+        rows = list(_ROWS[options.kind](client))
+    if not rows:
+        say(console(), f"There are no {options.kind} yet.")
+        return
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table.add_column("name", no_wrap=True, min_width=max(len(row[0]) for row in rows))
+    for heading in ("title", "state", "when"):
+        table.add_column(heading, overflow="fold")
+    for row in rows:
+        table.add_row(*map(plain, row))
+    console().print(table)
+
+
+def _when(time: Timestamp) -> str:
+    return datetime.fromtimestamp(time.seconds).strftime("%Y-%m-%d %H:%M")
+
+
+def _session_rows(client: Client) -> Iterator[tuple[str, ...]]:
+    for session in client.sessions():
+        state = f"{counted(session.answer_count, 'answer')}, {session.remaining_count:,} left"
+        if session.result.best:
+            state = f"chose {some(list(session.result.best), len(session.result.best), 2)}"
+        yield session.name, session.title, state, _when(session.update_time)
+
+
+def _problem_rows(client: Client) -> Iterator[tuple[str, ...]]:
+    for problem in client.problems():
+        size = counted(problem.strategy_count, "strategy")
+        yield problem.name, problem.title, size, _when(problem.create_time)
+
+
+_ROWS = {"sessions": _session_rows, "problems": _problem_rows}
+
+
+def _delete(options: Options) -> None:
+    with flags.connect(options) as client:
+        for name in options.names:
+            client.delete(name)
+            say(console(), f"Deleted {name}.")

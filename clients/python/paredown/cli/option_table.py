@@ -1,0 +1,101 @@
+"""Options side by side or, in a narrow terminal, one under another."""
+
+from collections.abc import Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from ..v1.model_pb2 import GOAL_MAXIMIZE
+from ..v1.question_pb2 import Option
+from ..v1.session_pb2 import ShownComponent
+from .screen import plain, say
+
+_NARROWEST_COLUMN = 17
+_MOST_OUTCOME_LINES = 12
+
+
+def title_of(option: Option) -> str:
+    return option.strategy or "A hypothetical option"
+
+
+def show_options(
+    screen: Console,
+    components: Sequence[ShownComponent],
+    options: Sequence[Option],
+    titles: Sequence[str],
+    *,
+    mark_better: bool = True,
+) -> None:
+    tick = "*" if screen.options.ascii_only else "✓"
+    mark = f"{tick} {'better' if len(options) == 2 else 'best'}" if mark_better else ""
+    rows = [
+        (
+            _heading(component),
+            [_cell(component, option, mark, len(components)) for option in options],
+        )
+        for component in components
+    ]
+    for subject in sorted({subject for option in options for subject in option.notes}):
+        notes = [plain(option.notes.get(subject, ""), "dim") for option in options]
+        rows.append((plain(f"{subject} (not scored)", "dim"), notes))
+
+    if screen.width < _NARROWEST_COLUMN * (len(options) + 1):
+        for position, title in enumerate(titles):
+            say(screen, title, "bold")
+            for heading, cells in rows:
+                screen.print(Text("  ") + Text(", ").join(heading.split()))
+                for line in cells[position].split():
+                    screen.print(Text("    ") + line)
+    else:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, leading=0)
+        for title in ("", *titles):
+            table.add_column(plain(title, "bold"), overflow="fold")
+        for heading, cells in rows:
+            table.add_row(heading, *cells)
+        screen.print(table)
+    if any(option.outcome_count > 1 for option in options):
+        say(
+            screen,
+            "The first figure is the sure amount that the chances below it are worth.",
+            "dim",
+        )
+    if any(not option.strategy for option in options):
+        say(
+            screen,
+            "A hypothetical option is not on offer. Imagine that you could have it for sure.",
+            "dim",
+        )
+
+
+def _heading(component: ShownComponent) -> Text:
+    unit = f" ({component.unit})" if component.unit and component.unit not in component.name else ""
+    way = "higher" if component.goal == GOAL_MAXIMIZE else "lower"
+    return plain(component.name + unit) + Text(f"\n{way} is better", "dim")
+
+
+def _cell(component: ShownComponent, option: Option, mark: str, row_count: int) -> Text:
+    name = component.name
+    cell = plain(option.labels[name])
+    if mark and name in option.best_on:
+        cell = plain(f"{option.labels[name]}  {mark}", "bold green")
+    lines = _chances(name, option)
+    if len(lines) * row_count > _MOST_OUTCOME_LINES:
+        lines = ["; ".join(lines)]
+    return Text("\n").join([cell, *(plain(line, "dim") for line in lines)])
+
+
+def _chances(name: str, option: Option) -> list[str]:
+    if name in option.spreads:
+        spread = option.spreads[name]
+        return [
+            "for sure" if spread.minimum == spread.maximum else f"8 times in 10: {spread.label}"
+        ]
+    if len({outcome.values[name] for outcome in option.outcomes}) == 1:
+        return ["for sure"]
+    return [
+        f"{100 * outcome.probability:.3g}%: {outcome.labels[name]}"
+        + (f" ({outcome.scenario})" if outcome.scenario else "")
+        for outcome in option.outcomes
+    ]

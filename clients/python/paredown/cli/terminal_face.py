@@ -1,0 +1,106 @@
+"""The dialogue for people."""
+
+import os
+import time
+
+from ..answers import Reply
+from ..errors import ParedownError
+from ..v1.question_pb2 import Match
+from ..v1.session_pb2 import Session
+from .flags import Options
+from .option_table import show_options, title_of
+from .results import show_result
+from .screen import console, counted, plain, say
+
+# A line this soon after somebody else's change was typed for the question before.
+_REACTION_SECONDS = 0.7
+_SHORT_FORMS = {"s": "skip", "?": "skip", "u": "undo", "back": "undo", "equal": "="}
+
+
+class TerminalFace:
+    def __init__(self, options: Options) -> None:
+        self._screen, self._options = console(), options
+        self._is_typed = os.isatty(0)
+        self._moved_at = -_REACTION_SECONDS
+
+    def show(self, session: Session) -> None:
+        screen = self._screen
+        say(screen)
+        for notice in session.notices:
+            say(screen, notice, "yellow")
+        if session.HasField("result"):
+            show_result(screen, session, self._options)
+            return
+        total = counted(session.strategy_count, "strategy")
+        heading = plain(f"Question {session.answer_count + 1}", "bold cyan")
+        screen.print(heading + plain(f"   {session.remaining_count:,} of {total} remain"))
+        say(screen, session.question.prompt, "bold")
+        say(screen)
+        if session.question.HasField("match"):
+            self._show_match(session, session.question.match)
+        else:
+            options = session.question.choice.options
+            titles = [f"[{number}] {title_of(option)}" for number, option in enumerate(options, 1)]
+            show_options(screen, session.components, options, titles)
+        say(screen)
+        say(screen, _help(session), "dim")
+
+    def _show_match(self, session: Session, match: Match) -> None:
+        start = match.start.strategy
+        titles = [
+            f"To match: {match.reference.strategy}",
+            f"0%: {start}",
+            f"100%: {start}, improved (hypothetical)",
+        ]
+        options = [match.reference, match.start, match.end]
+        show_options(self._screen, session.components, options, titles, mark_better=False)
+
+    def waits_on(self, session: Session) -> bool:
+        return not session.HasField("result")
+
+    def prompt(self, session: Session) -> None:
+        self._screen.print(plain("> ", "bold cyan"), end="")
+
+    def reply_to(self, session: Session, line: str) -> Reply | None:
+        if not self._is_typed:
+            say(self._screen, line)
+        elif time.monotonic() < self._moved_at + _REACTION_SECONDS:
+            say(self._screen, "The question has just changed, so that was not taken.", "yellow")
+            return None
+        if line.lower() in ("q", "quit", "exit"):
+            raise KeyboardInterrupt
+        if line.lower() in ("", "h", "help"):
+            say(self._screen, _help(session), "dim")
+            return None
+        options = session.question.choice.options
+        named = [n for n, option in enumerate(options, 1) if option.strategy == line]
+        if named and not line.isdecimal() and line not in ("=", "skip", "undo", "stop"):
+            return named[0]
+        return _SHORT_FORMS.get(line.lower(), line)
+
+    def moved_on(self, *, answer_lost: bool) -> None:
+        self._moved_at = time.monotonic()
+        lost = ", so your answer was not taken" if answer_lost else ""
+        say(self._screen)
+        say(self._screen, f"Somebody else answered first{lost}.", "yellow")
+
+    def correct(self, error: ParedownError) -> None:
+        say(self._screen, error.message, "yellow")
+
+
+def _help(session: Session) -> str:
+    if session.question.HasField("match"):
+        match = session.question.match
+        moving = (
+            c.name
+            for c in session.components
+            if match.start.labels[c.name] != match.end.labels[c.name]
+        )
+        name = next(moving, session.components[0].name)
+        middle = (match.start.values[name] + match.end.values[name]) / 2
+        how = f"Type how far, such as 40%, or the values, such as {name}={middle:.4g}"
+    elif (count := len(session.question.choice.options)) == 2:
+        how = "Type 1 or 2, or = if they are equally good"
+    else:
+        how = f"Type 1 to {count}, or 1=2 if those tie for best"
+    return f"{how}. Or: skip, {'undo, ' if session.answer_count else ''}stop."

@@ -1,0 +1,162 @@
+"""The blocking client."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import timedelta
+from itertools import chain
+from queue import SimpleQueue
+from typing import Literal, Self, Unpack
+
+from google.protobuf.message import Message
+
+from . import _requests
+from ._conversation import Conversation
+from ._link import Link
+from ._requests import Named, name_of, new_id
+from ._state import SessionView
+from ._transport import Transport
+from ._uploads import FilePath, OnProgress, Upload
+from .answers import Reply
+from .errors import StaleAnswer
+from .settings import SessionSettings, TableSettings
+from .v1 import problem_pb2 as problem_api
+from .v1 import session_service_pb2 as session_api
+from .v1.model_pb2 import Model
+from .v1.question_pb2 import Question
+from .v1.session_pb2 import Result, Session
+
+
+class Client:
+    """A connection to the service. Threads may share it.
+
+    `server` is "host:port", or several replicas' addresses. It defaults to PAREDOWN_SERVER, and
+    without that the client runs a service of its own. A call that meets a broken connection is
+    tried again for `retry_seconds`, and never counts twice.
+    """
+
+    def __init__(
+        self, server: str | Sequence[str] | None = None, *, retry_seconds: float = 30.0
+    ) -> None:
+        self._transport = Transport(Link(server, retry_seconds))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def upload(
+        self, path: FilePath, *, progress: OnProgress | None = None, **table: Unpack[TableSettings]
+    ) -> problem_api.Problem:
+        """Store a table or a model file as a problem."""
+        kinds = (problem_api.UploadProblemRequest, problem_api.UploadProblemResponse)
+        return self._transport.upload(Upload(path, table, progress), *kinds).problem
+
+    def create_problem(self, model: Model) -> problem_api.Problem:
+        request = problem_api.CreateProblemRequest(request_id=new_id(), model=model)
+        return self._transport.call(request, problem_api.CreateProblemResponse).problem
+
+    def problem(self, name: str) -> problem_api.Problem:
+        request = problem_api.GetProblemRequest(name=name)
+        return self._transport.call(request, problem_api.GetProblemResponse).problem
+
+    def problems(self) -> Iterator[problem_api.Problem]:
+        request = problem_api.ListProblemsRequest()
+        for page in self._transport.pages(request, problem_api.ListProblemsResponse):
+            yield from page.problems
+
+    def analyze(
+        self, problem: Named | str, only: Literal["efficient", "approximation"] | None = None
+    ) -> Iterator[problem_api.AnalyzedStrategy]:
+        request = _requests.analyze(problem, only)
+        for page in self._transport.pages(request, problem_api.AnalyzeProblemResponse):
+            yield from page.strategies
+
+    def start(
+        self,
+        problem: Named | str,
+        *,
+        ttl: timedelta | None = None,
+        **settings: Unpack[SessionSettings],
+    ) -> "SessionHandle":
+        request = _requests.create_session(problem, ttl, settings)
+        response = self._transport.call(request, session_api.CreateSessionResponse)
+        return SessionHandle(self._transport, response.session)
+
+    def session(self, name: str) -> "SessionHandle":
+        handle = SessionHandle(self._transport, Session(name=name))
+        handle.refresh()
+        return handle
+
+    def sessions(self, problem: Named | str = "") -> Iterator[Session]:
+        request = session_api.ListSessionsRequest(problem=name_of(problem))
+        for page in self._transport.pages(request, session_api.ListSessionsResponse):
+            yield from page.sessions
+
+    def delete(self, resource: Named | str) -> None:
+        """Remove a session, or a problem that nothing uses."""
+        self._transport.call(_requests.delete(resource), Message)
+
+
+class SessionHandle(SessionView):
+    """One session. `state` is the last that this handle saw of it."""
+
+    def __init__(self, transport: Transport, state: Session) -> None:
+        self._transport, self.state = transport, state
+
+    def refresh(self) -> Session:
+        request = session_api.GetSessionRequest(name=self.name)
+        self.state = self._transport.call(request, session_api.GetSessionResponse).session
+        return self.state
+
+    def answer(self, reply: Reply, *, by: str = "") -> Session:
+        """Answer `question`. If somebody else was first, refreshes and raises `StaleAnswer`."""
+        request = _requests.answer(self.state, reply, by)
+        try:
+            self.state = self._transport.call(request, session_api.AnswerResponse).session
+        except StaleAnswer:
+            self.refresh()
+            raise
+        return self.state
+
+    def run(self, decide: Callable[[Question], Reply], *, by: str = "") -> Result:
+        """Put each question to `decide`, until the session has a result."""
+        conversation = Conversation(self.state, by)
+        outbox: SimpleQueue[session_api.ConverseRequest | None] = SimpleQueue()
+
+        def requests() -> Iterator[session_api.ConverseRequest]:
+            nonlocal outbox
+            outbox.put(None)
+            outbox = SimpleQueue()
+            return chain(conversation.opening(), iter(outbox.get, None))
+
+        kinds = (session_api.ConverseRequest, requests, session_api.ConverseResponse)
+        try:
+            for response in self._transport.stream(*kinds):
+                question = conversation.receive(response)
+                self.state = conversation.session
+                if conversation.is_over:
+                    break
+                if question:
+                    outbox.put(conversation.answer(decide(question)))
+        finally:
+            outbox.put(None)
+        return self.state.result
+
+    def watch(self) -> Iterator[Session]:
+        """The session now, and after every change. It leaves `state` alone."""
+        request = session_api.WatchSessionRequest(name=self.name)
+        for response in self._transport.stream(
+            type(request), lambda: request, session_api.WatchSessionResponse
+        ):
+            if response.HasField("session"):
+                request.after_revision = response.session.revision
+                yield response.session
+
+    def shortlist(self) -> Iterator[str]:
+        """Every strategy that can still be best."""
+        request = session_api.ListShortlistRequest(name=self.name, page_size=10_000)
+        for page in self._transport.pages(request, session_api.ListShortlistResponse):
+            yield from page.strategies

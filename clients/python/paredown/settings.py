@@ -1,0 +1,52 @@
+"""The keyword arguments that describe a table and a session."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypedDict, TypeVar
+
+from google.protobuf.message import Message
+
+from .errors import ParedownError
+
+Built = TypeVar("Built", bound=Message)
+
+
+class TableSettings(TypedDict, total=False):
+    """The fields of `TableOptions`."""
+
+    maximize: Sequence[str]
+    minimize: Sequence[str]
+    strategy: str
+    scenario: str
+    probability: str
+    distinct_rows: bool
+    missing: Literal["refuse", "drop", "worst"]
+
+
+class SessionSettings(TypedDict, total=False):
+    """The fields of `Settings`."""
+
+    method: Literal["monotone", "linear"]
+    search: Literal["choices", "match"]
+    direction: Literal["ideal", "equal_share"]
+
+
+def built(kind: type[Built], settings: Mapping[str, Any]) -> Built:
+    """A message from keyword arguments, in which an enum's value is a plain word."""
+    fields: Any = kind.DESCRIPTOR.fields_by_name
+    values = {}
+    for name, value in settings.items():
+        if name not in fields:
+            raise TypeError(f"unexpected keyword argument {name!r}")
+        if fields[name].enum_type and isinstance(value, str):
+            value = _enum_number(fields[name].enum_type, name, value)
+        values[name] = [value] if fields[name].is_repeated and isinstance(value, str) else value
+    return kind(**values)
+
+
+def _enum_number(enum: Any, name: str, word: str) -> int:
+    prefix = enum.values[0].name.removesuffix("UNSPECIFIED")
+    numbers = {value.name.removeprefix(prefix).lower(): value.number for value in enum.values[1:]}
+    if word.replace("-", "_") not in numbers:
+        message = f"The {name} must be one of {', '.join(numbers)}, not {word!r}."
+        raise ParedownError(message, reason="SETTINGS_INVALID")
+    return int(numbers[word.replace("-", "_")])
