@@ -13,6 +13,8 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 class StubsHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         root = Path(self.root)
+        if version != "editable":
+            build_data["force_include"]["examples"] = "paredown/examples"
         out = root / "clients" / "python"
         package = out / "paredown" / "v1"
         package.mkdir(exist_ok=True)

@@ -1,0 +1,138 @@
+"""Real processes for tests. Each is stopped by its process id."""
+
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+EXAMPLES = ROOT / "examples"
+PAREDOWN = str(Path(sys.executable).with_name("paredown"))
+
+
+def environment(**extra):
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith("PAREDOWN_")}
+    return inherited | {key: str(value) for key, value in extra.items()}
+
+
+def outside_program(*names):
+    """Its path. Without it a test skips, except in CI, where it fails."""
+    search = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    for name in names:
+        if path := shutil.which(name, path=search):
+            return path
+    give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+    return give_up(f"{names[0]} is not installed")
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def eventually(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.02)
+    return result
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def family(pid):
+    parent = psutil.Process(pid)
+    return [parent, *parent.children(recursive=True)]
+
+
+def kill_all(processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    eventually(lambda: not any(map(is_alive, processes)))
+
+
+class Service:
+    """`paredown serve` on a loopback port, which it keeps across restarts."""
+
+    def __init__(self, *flags, log=None, **env):
+        self.flags, self.env, self.log = [str(flag) for flag in flags], environment(**env), log
+        self.address = f"127.0.0.1:{free_port()}"
+        self.start()
+
+    def start(self):
+        command = [PAREDOWN, "serve", "--listen", self.address, *self.flags]
+        self.process = subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=self.log, env=self.env, text=True
+        )
+        with self.process.stdout as output:
+            assert "listening" in output.readline()
+
+    def stop(self, how=signal.SIGTERM):
+        self.process.send_signal(how)
+        return self.process.wait(30)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+
+class Command:
+    """Runs `paredown` with a fixed environment."""
+
+    def __init__(self, **env):
+        self.env = environment(**env)
+
+    def __call__(self, *arguments, lines=(), status=0, **env):
+        done = subprocess.run(
+            [PAREDOWN, *map(str, arguments)],
+            input="".join(f"{line}\n" for line in lines),
+            capture_output=True,
+            encoding="utf-8",
+            env=self.env | env,
+            timeout=120,
+        )
+        assert "Traceback" not in done.stderr
+        assert done.returncode == status, done.stderr
+        return done
+
+    def json(self, *arguments, **options):
+        output = self(*arguments, "--json", **options).stdout
+        return [json.loads(line) for line in output.splitlines()]
+
+    def open(self, *arguments):
+        pipe = subprocess.PIPE
+        command = [PAREDOWN, *map(str, arguments)]
+        return Dialogue(command, stdin=pipe, stdout=pipe, stderr=pipe, env=self.env, text=True)
+
+
+class Dialogue(subprocess.Popen):
+    def read(self):
+        line = self.stdout.readline()
+        assert line, self.stderr.read()
+        return json.loads(line)
+
+    def say(self, line):
+        print(line, file=self.stdin, flush=True)
+        return self.read()
+
+    def __exit__(self, *details):
+        if details[0]:
+            self.kill()
+        super().__exit__(*details)
