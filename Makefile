@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PROTOS := $(wildcard proto/paredown/v1/*.proto)
 
-.PHONY: demo test lint format install clean
+.PHONY: demo test bench lint format install clean
 
 demo: .venv/installed
 	@$(BIN)/paredown demo
@@ -11,6 +11,9 @@ install: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 $(ARGS)
+
+bench: .venv/installed-dev
+	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -107,3 +107,18 @@ def test_the_next_address_is_tried(service, university):
 def test_what_is_no_answer_is_refused(reply):
     with pytest.raises(ParedownError, match="not an answer"):
         to_answer(reply)
+
+
+async def test_closing_the_asyncio_client_ends_a_watch_with_an_error(service, university):
+    async with AsyncClient(service.address) as client:
+        watch = (await client.start(university)).watch()
+        await anext(watch)
+        waiting = asyncio.ensure_future(anext(watch))
+        await asyncio.sleep(0)
+    with pytest.raises(Unavailable, match="closed"):
+        await waiting
+
+
+def test_a_match_may_be_written_as_it_is_shown():
+    values = to_answer("price=251,220.5, rooms=3,size=-1e2").match.values
+    assert dict(values) == {"price": 251220.5, "rooms": 3, "size": -100}

@@ -11,9 +11,10 @@ from paredown_service.engine.methods.interface import Settings
 from paredown_service.engine.prepared import prepare_utilities
 from paredown_service.engine.questions import Best, Choice, Contradiction, Matched, Skip
 from tests.support import simulation
+from tests.support.brute_force import greatest
 from tests.support.simulation import TABLE_KINDS, answer, linear_utility, table, walk
 
-LINEAR_FAMILY = [Settings("linear")]
+LINEAR_FAMILY = [Settings("linear"), Settings("adaptive"), Settings("adaptive", options=4)]
 MONOTONE = [
     Settings("monotone", search, direction)
     for search in ("choices", "match")
@@ -143,3 +144,24 @@ def test_skips_remove_nothing_and_are_not_asked_again(settings, chance):
         for before, given, after in zip(run.states, run.answers, run.states[1:], strict=False):
             if given == Skip():
                 assert after.shortlist().tolist() == before.shortlist().tolist()
+
+
+@pytest.mark.parametrize("width", [12, 20])
+def test_adaptive_is_exact_with_many_components(width):
+    rng = np.random.default_rng(width)
+    prepared = prepare_utilities(table("tradeoff", rng, 60, width))
+    check_walk(prepared, Settings("adaptive"), linear_utility(rng.dirichlet(np.ones(width))))
+
+
+@pytest.mark.parametrize("kind", ["tradeoff", "integers", "collinear"])
+@pytest.mark.parametrize("settings", LINEAR_FAMILY[:2], ids=str)
+def test_ties_that_flatten_the_region_leave_an_exact_result(settings, kind):
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        prepared = prepare_utilities(table(kind, rng, 40, 5))
+        run = walk(
+            prepared, settings, lambda _, rng=rng: Best([(0, 1), (0,), (1,)][rng.integers(3)])
+        )
+        region = run.end.contest.region
+        for rival in prepared.points - prepared.points[run.end.standing().best[0]]:
+            assert greatest(region, rival) <= 1e-8

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from scipy.optimize import linprog
 
 from paredown_service.engine import region as region_module
 from paredown_service.engine.questions import Contradiction
 from paredown_service.engine.region import WeightRegion
 from paredown_service.engine.sampling import fresh_samples, narrowed_samples
+from tests.support.brute_force import greatest
 
 
 def random_region(rng, width, cuts, integers):
@@ -19,12 +19,6 @@ def random_region(rng, width, cuts, integers):
     return region
 
 
-def maximum(region, objective):
-    equal = np.vstack([region.cuts[region.equalities], np.ones(region.width)])
-    targets = np.append(np.zeros(len(equal) - 1), 1)
-    return -linprog(-objective, -region.cuts, np.zeros(len(region.cuts)), equal, targets).fun
-
-
 @pytest.mark.parametrize("integers", [False, True])
 @pytest.mark.parametrize("width", range(2, 8))
 def test_vertices_and_programs_agree_with_an_outside_solver(width, integers):
@@ -34,7 +28,7 @@ def test_vertices_and_programs_agree_with_an_outside_solver(width, integers):
         program = region.program()
         assert len(np.unique(region.corners.round(9), axis=0)) == len(region.corners)
         for objective in rng.normal(size=(5, width)):
-            expected = maximum(region, objective)
+            expected = greatest(region, objective)
             assert (region.corners @ objective).max() == pytest.approx(expected, abs=1e-8)
             assert program.maximize(objective).bound == pytest.approx(expected, abs=1e-8)
 

@@ -1,7 +1,8 @@
 """asyncio calls that retry and reconnect."""
 
 import asyncio
-from collections.abc import AsyncGenerator, AsyncIterator, Callable
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import grpc
@@ -17,7 +18,14 @@ Response = TypeVar("Response", bound=Message)
 class AsyncTransport:
     def __init__(self, link: Link) -> None:
         self._link = link
-        self._channels = [link.channel(grpc.aio, address) for address in link.addresses]
+        self._channels: list[Any] = []
+        self._opening = asyncio.Lock()
+
+    async def open(self) -> None:
+        async with self._opening:
+            if not self._channels:
+                await asyncio.to_thread(self._link.open)
+                self._channels = [self._link.channel(grpc.aio, a) for a in self._link.addresses]
 
     async def close(self) -> None:
         self._link.closed = True
@@ -25,11 +33,28 @@ class AsyncTransport:
             await channel.close()
         await asyncio.to_thread(self._link.close)
 
+    async def _callable(self, kind: type[Message]) -> Any:
+        if not self._channels and not self._link.closed:
+            await self.open()
+        return self._link.callable(self._channels, kind)
+
+    @contextmanager
+    def _closing_as_an_error(self) -> Iterator[None]:
+        """gRPC reports a closed channel as a cancellation, of a task that nobody cancelled."""
+        try:
+            yield
+        except asyncio.CancelledError:
+            task = asyncio.current_task()
+            if task and not task.cancelling():
+                self._link.check_open()
+            raise
+
     async def _retried(self, kind: type[Message], request: Callable[[], Any]) -> Any:
         patience = Patience(self._link)
         while True:
             try:
-                response = await self._link.callable(self._channels, kind)(request())
+                with self._closing_as_an_error():
+                    response = await (await self._callable(kind))(request())
             except grpc.RpcError as failure:
                 await asyncio.sleep(patience.pause_after(failure))
             else:
@@ -70,12 +95,13 @@ class AsyncTransport:
     ) -> AsyncGenerator[Response]:
         """`request` is called again for each reconnection."""
         patience = Patience(self._link)
-        while not self._link.closed:
-            call = self._link.callable(self._channels, kind)(request())
+        while True:
+            call = (await self._callable(kind))(request())
             try:
-                async for message in call:
-                    patience.succeeded()
-                    yield message
+                with self._closing_as_an_error():
+                    async for message in call:
+                        patience.succeeded()
+                        yield message
                 return
             except grpc.RpcError as failure:
                 await asyncio.sleep(patience.pause_after(failure))

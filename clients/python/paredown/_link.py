@@ -32,13 +32,22 @@ _FIRST_CONTACT_SECONDS = 3.0
 class Link:
     def __init__(self, server: str | Sequence[str] | None, retry_seconds: float) -> None:
         server = server or os.environ.get("PAREDOWN_SERVER")
-        self.local = None if server else LocalService()
+        self.local: LocalService | None = None
         named = server.split(",") if isinstance(server, str) else server or ()
-        self.addresses = [self.local.address] if self.local else [name.strip() for name in named]
+        self.addresses = [name.strip() for name in named]
         self.retry_seconds = retry_seconds
         self.position = 0
         self.has_answered = False
         self.closed = False
+
+    def open(self) -> None:
+        if not self.addresses:
+            self.local = LocalService()
+            self.addresses = [self.local.address]
+
+    def check_open(self) -> None:
+        if self.closed:
+            raise Unavailable("The client is closed.", "CANCELLED", "CLIENT_CLOSED") from None
 
     def channel(self, library: Any, address: str) -> Any:
         """`library` is grpc or grpc.aio."""
@@ -56,6 +65,7 @@ class Link:
         return library.insecure_channel(address, options)
 
     def callable(self, channels: Sequence[Any], request_type: type[Message]) -> Any:
+        self.check_open()
         method = _METHODS[request_type.DESCRIPTOR.full_name]
         up = "stream" if method.client_streaming else "unary"
         down = "stream" if method.server_streaming else "unary"
@@ -85,8 +95,7 @@ class Patience:
     def pause_after(self, failure: grpc.RpcError) -> float:
         """Seconds to wait before the next try, at the next address. Raises if there is none."""
         link, error = self._link, _translated(failure)
-        if link.closed:
-            raise Unavailable("The client is closed.", "CANCELLED", "CLIENT_CLOSED") from None
+        link.check_open()
         if error.code != "UNAVAILABLE" and (error.reason or error.code not in _TRANSIENT):
             raise error from None
         if link.local and not link.local.is_running:

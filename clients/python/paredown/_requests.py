@@ -6,9 +6,9 @@ from typing import Protocol
 
 from .answers import Reply, to_answer
 from .errors import ParedownError
-from .settings import SessionSettings, built
+from .settings import SessionSettings, built, session_settings
 from .v1 import problem_pb2, session_service_pb2
-from .v1.session_pb2 import Session, Settings
+from .v1.session_pb2 import Session
 
 
 class Named(Protocol):
@@ -28,7 +28,7 @@ def create_session(
     problem: Named | str, ttl: timedelta | None, settings: SessionSettings
 ) -> session_service_pb2.CreateSessionRequest:
     request = session_service_pb2.CreateSessionRequest(
-        request_id=new_id(), problem=name_of(problem), settings=built(Settings, settings)
+        request_id=new_id(), problem=name_of(problem), settings=session_settings(settings)
     )
     if ttl is not None:
         request.ttl.FromTimedelta(ttl)

@@ -17,6 +17,7 @@ Response = TypeVar("Response", bound=Message)
 class Transport:
     def __init__(self, link: Link) -> None:
         self._link = link
+        link.open()
         self._channels = [link.channel(grpc, address) for address in link.addresses]
 
     def close(self) -> None:
@@ -63,7 +64,7 @@ class Transport:
     ) -> Iterator[Response]:
         """`request` is called again for each reconnection."""
         patience = Patience(self._link)
-        while not self._link.closed:
+        while True:
             call = self._link.callable(self._channels, kind)(request())
             try:
                 for message in call:

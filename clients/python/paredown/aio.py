@@ -27,7 +27,7 @@ from .v1.session_pb2 import Result, Session
 
 
 class AsyncClient:
-    """Like `Client`. Make it inside the event loop that will use it."""
+    """Like `Client`. It belongs to the event loop that first uses it."""
 
     def __init__(
         self, server: str | Sequence[str] | None = None, *, retry_seconds: float = 30.0
@@ -35,6 +35,7 @@ class AsyncClient:
         self._transport = AsyncTransport(Link(server, retry_seconds))
 
     async def __aenter__(self) -> Self:
+        await self._transport.open()
         return self
 
     async def __aexit__(self, *_: object) -> None:

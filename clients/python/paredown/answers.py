@@ -13,7 +13,8 @@ from .v1.question_pb2 import Answer, Indifference, IndifferencePoint, Skip, Stop
 Reply: TypeAlias = int | str | Mapping[str, float] | Answer
 
 _NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_VALUE = re.compile(rf"\s*(.+?)\s*=\s*({_NUMBER})\s*(?:,|$)")
+_GROUPED = r"[+-]?[0-9]{1,3}(?:,[0-9]{3})+(?:\.[0-9]*)?"
+_VALUE = re.compile(rf"\s*(.+?)\s*=\s*({_GROUPED}|{_NUMBER})\s*(?:,|$)")
 
 
 def to_answer(reply: Reply) -> Answer:
@@ -36,10 +37,15 @@ def to_answer(reply: Reply) -> Answer:
     if share := re.fullmatch(rf"({_NUMBER})\s*%", word):
         return Answer(match=IndifferencePoint(fraction=float(share[1]) / 100))
     if text and len(text) < 5000 and not _VALUE.sub("", text):
-        return to_answer({name: float(value) for name, value in _VALUE.findall(text)})
+        return to_answer(
+            {name: float(value.replace(",", "")) for name, value in _VALUE.findall(text)}
+        )
     raise _not_an_answer(text)
 
 
 def _not_an_answer(reply: object) -> ParedownError:
-    message = f"{reply!r:.80} is not an answer. Give an option's number, =, skip, undo or stop."
+    message = f"{reply!r:.80} is not an answer. "
+    message += (
+        "Give an option's number or = (to a match, 40% or name=value), or skip, undo or stop."
+    )
     return ParedownError(message, reason="ANSWER_INVALID")

@@ -1,13 +1,15 @@
 """The keyword arguments that describe a table and a session."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypedDict, TypeVar
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 
 from google.protobuf.message import Message
 
 from .errors import ParedownError
+from .v1.session_pb2 import Settings
 
 Built = TypeVar("Built", bound=Message)
+Limits: TypeAlias = tuple[float | None, float | None]
 
 
 class TableSettings(TypedDict, total=False):
@@ -25,9 +27,30 @@ class TableSettings(TypedDict, total=False):
 class SessionSettings(TypedDict, total=False):
     """The fields of `Settings`."""
 
-    method: Literal["monotone", "linear"]
+    method: Literal["monotone", "linear", "adaptive"]
     search: Literal["choices", "match"]
     direction: Literal["ideal", "equal_share"]
+    options: int
+    tolerance: float
+    shortlist: int
+    order: Sequence[str]
+    # By component, or by numerator and denominator: the least and the greatest, or None.
+    bounds: Mapping[str, Limits]
+    ratios: Mapping[tuple[str, str], Limits]
+    vertices: Sequence[Sequence[float]]
+
+
+def session_settings(settings: SessionSettings) -> Settings:
+    bounds = [
+        {"component": name, "minimum": least, "maximum": most}
+        for name, (least, most) in settings.get("bounds", {}).items()
+    ]
+    ratios = [
+        {"numerator": above, "denominator": below, "minimum": least, "maximum": most}
+        for (above, below), (least, most) in settings.get("ratios", {}).items()
+    ]
+    vertices = [{"weights": row} for row in settings.get("vertices", ())]
+    return built(Settings, {**settings, "bounds": bounds, "ratios": ratios, "vertices": vertices})
 
 
 def built(kind: type[Built], settings: Mapping[str, Any]) -> Built:

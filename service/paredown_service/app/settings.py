@@ -5,11 +5,18 @@ from typing import Any
 from paredown.v1 import session_pb2 as pb
 
 from ..engine.methods.interface import Settings
-from ..errors import Invalid
+from .preparation import ReadyProblem
+from .weight_statements import invalid_setting, statements
 
-
-def _invalid(field: str, message: str) -> Invalid:
-    return Invalid("SETTINGS_INVALID", message, f"settings.{field}")
+# The methods that each setting is for.
+_WEIGHTED = ("linear", "adaptive")
+_METHODS_FOR = {
+    "search": ("monotone",),
+    "direction": ("monotone",),
+    "options": ("adaptive",),
+    "tolerance": _WEIGHTED,
+    **dict.fromkeys(("order", "bounds", "ratios", "vertices"), _WEIGHTED),
+}
 
 
 def _word(settings: pb.Settings, field: str) -> Any:
@@ -17,7 +24,7 @@ def _word(settings: pb.Settings, field: str) -> Any:
     enum: Any = pb.Settings.DESCRIPTOR.fields_by_name[field].enum_type
     value = enum.values_by_number.get(getattr(settings, field))
     if value is None:
-        raise _invalid(field, f"This service does not know that {field}.")
+        raise invalid_setting(field, f"This service does not know that {field}.")
     return value.name.removeprefix(enum.values[0].name.removesuffix("UNSPECIFIED")).lower()
 
 
@@ -26,17 +33,35 @@ def completed(given: pb.Settings) -> pb.Settings:
     settings = pb.Settings()
     settings.CopyFrom(given)
     settings.DiscardUnknownFields()
-    settings.method = settings.method or pb.METHOD_LINEAR
-    if _word(settings, "method") == "monotone":
+    settings.method = settings.method or pb.METHOD_ADAPTIVE
+    method = _word(settings, "method")
+    for field, methods in _METHODS_FOR.items():
+        # Every method can ask about two options.
+        is_set = getattr(settings, field) and (field, settings.options) != ("options", 2)
+        if is_set and method not in methods:
+            only = f"the {' and '.join(methods)} method{'s' if len(methods) > 1 else ''} only"
+            raise invalid_setting(field, f"The {field} setting is for {only}.")
+    if method == "monotone":
         settings.search = settings.search or pb.INDIFFERENCE_SEARCH_CHOICES
         settings.direction = settings.direction or pb.DIRECTION_IDEAL
-    for field in ("search", "direction"):
-        if _word(settings, field) != "unspecified" and settings.method != pb.METHOD_MONOTONE:
-            raise _invalid(field, f"The {field} setting is for the monotone method only.")
+    settings.options = settings.options or 2
+    if not 2 <= settings.options <= 5:
+        raise invalid_setting("options", "A question can have from 2 to 5 options.")
+    if not 0 <= settings.tolerance <= 1:
+        raise invalid_setting("tolerance", "The tolerance must be from 0 to 1, such as 0.01.")
+    if settings.shortlist < 0:
+        raise invalid_setting("shortlist", "The shortlist's size cannot be negative.")
     return settings
 
 
-def for_engine(settings: pb.Settings) -> Settings:
+def for_engine(settings: pb.Settings, problem: ReadyProblem) -> Settings:
     if settings.method == pb.METHOD_MONOTONE:
-        return Settings("monotone", _word(settings, "search"), _word(settings, "direction"))
-    return Settings(_word(settings, "method"))
+        search, direction = _word(settings, "search"), _word(settings, "direction")
+        return Settings("monotone", search, direction, shortlist=settings.shortlist)
+    return Settings(
+        _word(settings, "method"),
+        options=settings.options,
+        tolerance=settings.tolerance,
+        shortlist=settings.shortlist,
+        knowledge=statements(settings, problem),
+    )

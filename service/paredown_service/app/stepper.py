@@ -6,9 +6,11 @@ from functools import partial
 from paredown.v1.session_pb2 import Settings
 
 from ..engine import methods
+from ..engine.knowledge import Clash
 from ..engine.methods.interface import Method
 from ..engine.questions import Question
 from ..engine.steps import next_step
+from ..errors import Invalid
 from .caches import ByteCache
 from .history import Path
 from .library import Library, ProblemRef
@@ -55,8 +57,7 @@ class Stepper:
             known = self._stages.get(path.first(done).key)
 
         def advance() -> Stage:
-            settings = Settings.FromString(path.settings)
-            state = known.state if known else methods.begin(problem.prepared, for_engine(settings))
+            state = known.state if known else _begin(problem, path)
             for exchange in path.exchanges[done:]:
                 state = state.tell(exchange.question, exchange.answer)
             return _stage(problem, path, state)
@@ -67,8 +68,18 @@ class Stepper:
         return await self._workers.run(advance, heavy=heavy)
 
 
+def _begin(problem: ReadyProblem, path: Path) -> Method:
+    try:
+        return methods.begin(
+            problem.prepared, for_engine(Settings.FromString(path.settings), problem)
+        )
+    except Clash as clash:
+        message = f"No weights fit these statements together: {clash}."
+        raise Invalid("WEIGHTS_CONTRADICT", message, "settings") from None
+
+
 def _stage(problem: ReadyProblem, path: Path, state: Method, stopped: bool = False) -> Stage:
     settings = Settings.FromString(path.settings)
-    step = next_step(state, for_engine(settings), stopped=stopped)
+    step = next_step(state, for_engine(settings, problem), stopped=stopped)
     view = session_view(problem, path, settings, step)
     return Stage(state, step.question, view.SerializeToString())

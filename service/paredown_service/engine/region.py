@@ -1,6 +1,6 @@
 """The weight region: the paper's information set I_M, on the rescaled utilities."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -54,6 +54,11 @@ class WeightRegion:
         if not len(region.corners):
             raise Contradiction("no weights fit this together with the earlier answers")
         return region
+
+    def with_equalities_found(self) -> "WeightRegion":
+        """Two opposite cuts make an equality, and sampling must know of it to move at all."""
+        heights = self.corners @ self.cuts.T
+        return replace(self, equalities=self.equalities | (heights.max(axis=0) <= 100 * ROUNDING))
 
     def program(self, rivals: Floats | None = None) -> WeightProgram:
         return WeightProgram(self.cuts, self.equalities, rivals)

@@ -34,8 +34,9 @@ def _walk(samples: Floats, region: WeightRegion, rng: Generator, steps: int) -> 
 
     Each direction is the difference of two samples, so it suits a long, thin or flat region.
     """
-    walls = np.vstack([np.eye(region.width), region.cuts[~region.equalities]])
-    fixed = np.vstack([np.ones(region.width), region.cuts[region.equalities]])
+    axes, is_zero = np.eye(region.width), region.corners.max(axis=0) <= 0
+    walls = np.vstack([axes[~is_zero], region.cuts[~region.equalities]])
+    fixed = np.vstack([np.ones(region.width), axes[is_zero], region.cuts[region.equalities]])
     # Without this projection, rounding errors would lift the samples off a flat region.
     flatten = np.eye(region.width) - np.linalg.pinv(fixed, rcond=1e-10) @ fixed
     for _ in range(steps):

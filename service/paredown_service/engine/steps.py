@@ -7,7 +7,7 @@ from .arrays import Indices
 from .methods.interface import Method, Settings, Standing
 from .questions import Question
 
-Ending = Literal["proved", "stopped", "exhausted"]
+Ending = Literal["proved", "stopped", "exhausted", "tolerance", "shortlist"]
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,12 @@ def next_step(state: Method, settings: Settings, *, stopped: bool = False) -> St
         ending = "proved"
     elif stopped:
         ending = "stopped"
+    elif standing.regret is not None and standing.regret <= settings.tolerance:
+        ending = "tolerance"
+    elif (
+        settings.shortlist and len(few := state.shortlist(settings.shortlist)) <= settings.shortlist
+    ):
+        return Step(standing, conclusion=Conclusion("shortlist", few))
     elif question := state.ask():
         return Step(standing, question)
     else:

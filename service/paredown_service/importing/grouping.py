@@ -44,11 +44,17 @@ def group_rows(
             raise Invalid(
                 "STRATEGY_COLUMN_NEEDED",
                 f"With the column {quoted(lottery_column.header)}, the rows of one name are a "
-                "lottery, but no column holds names. Name it with --strategy, or use "
-                "--distinct-rows if each row is a strategy of its own.",
+                "lottery. Say which column holds the names with --strategy. If each row is a "
+                "strategy of its own, use --distinct-rows, without --scenario or --probability.",
             )
         faults.refuse_if_any()
-        cells.notices.append("Numbered the rows from 1, since no column has names (--strategy).")
+        texts = (column.header for column in roles.others if column.typed is None)
+        hint = (
+            f"use --strategy {quoted(first)}"
+            if (first := next(texts, ""))
+            else "add a column called name"
+        )
+        cells.notices.append(f"The strategies are numbered from 1. To name them, {hint}.")
         return np.arange(count), pl.int_range(1, count + 1, eager=True).cast(pl.String)
 
     names = roles.strategy.as_text()
@@ -72,11 +78,11 @@ def group_rows(
     if distinct_rows:
         cells.notices.append("Added the row number to each name that repeats.")
         return np.arange(count), _told_apart(names, cells.row_numbers)
-    first, second = np.flatnonzero(strategies == (np.bincount(strategies) > 1).argmax())[:2]
+    one, other = np.flatnonzero(strategies == (np.bincount(strategies) > 1).argmax())[:2]
     raise Invalid(
         "NAMES_REPEAT",
-        f"The name {quoted(names[int(first)])} is in rows {cells.row_numbers[first]} and "
-        f"{cells.row_numbers[second]}. If the rows of one name are its possible outcomes, name "
+        f"The name {quoted(names[int(one)])} is in rows {cells.row_numbers[one]} and "
+        f"{cells.row_numbers[other]}. If the rows of one name are its possible outcomes, name "
         "the column that tells them apart with --scenario. If each row is a strategy of its own, "
         "use --distinct-rows.",
     )

@@ -13,16 +13,17 @@ from .flags import Commands, Options, Parser
 from .json_face import JsonFace
 from .loading import describe, load_problem, names_stored_problem
 from .screen import console, say, say_command
+from .session_flags import add_session_flags, session_settings
 from .terminal_face import TerminalFace
 
 
 def register(commands: Commands) -> None:
     demo = _add(commands, "demo", "choose a university, as in the paper", _decide)
     demo.set_defaults(file=str(example_path()))
-    flags.add_session_flags(demo)
+    add_session_flags(demo)
     decide = _add(commands, "decide", "find the best strategy in a file", _decide)
     flags.add_table_flags(decide)
-    flags.add_session_flags(decide)
+    add_session_flags(decide)
     resume = _add(commands, "resume", "carry on with a session", _resume)
     resume.add_argument("session", metavar="SESSION", type=flags.session_name)
 
@@ -39,7 +40,7 @@ def _decide(options: Options) -> None:
     with flags.connect(options) as client:
         problem = load_problem(client, options)
         try:
-            handle = client.start(problem, **flags.session_settings(options))
+            handle = client.start(problem, **session_settings(options, problem))
         except ParedownError as error:
             if not names_stored_problem(options.file) and not isinstance(error, Unavailable):
                 client.delete(problem)

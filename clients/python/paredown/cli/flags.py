@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeAlias, cast
 
 from ..client import Client
-from ..settings import SessionSettings, TableSettings
+from ..settings import TableSettings
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 Parser: TypeAlias = argparse.ArgumentParser
@@ -69,13 +69,24 @@ def comma_list(text: str) -> list[str]:
     return [part.strip() for part in text.split(",") if part.strip()]
 
 
+def share(text: str) -> float:
+    """0.05 or 5%."""
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
+
+
 def session_name(text: str) -> str:
     return text if "/" in text else f"sessions/{text}"
 
 
-def add_table_flags(parser: Parser) -> None:
+def add_table_flags(parser: Parser, optional: bool = False) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="a table, a YAML or JSON model, or problems/ID"
+        "file",
+        metavar="FILE",
+        nargs="?" if optional else None,
+        help="a table, a YAML or JSON model, or problems/ID",
     )
     table = parser.add_argument_group("reading a table")
     lists: dict[str, Any] = {"type": comma_list, "action": "extend", "metavar": "A,B"}
@@ -92,24 +103,9 @@ def add_table_flags(parser: Parser) -> None:
     )
 
 
-def add_session_flags(parser: Parser) -> None:
-    asking = parser.add_argument_group("asking")
-    asking.add_argument("--method", choices=["monotone", "linear"], help="default: linear")
-    asking.add_argument(
-        "--search", choices=["choices", "match"], help="monotone: how to find an indifference point"
-    )
-    asking.add_argument(
-        "--direction", choices=["ideal", "equal-share"], help="monotone: how to improve an anchor"
-    )
-
-
-def _given(options: Options, names: Any) -> dict[str, Any]:
+def given(options: Options, names: Any) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(options, name, None)) is not None}
 
 
 def table_settings(options: Options) -> TableSettings:
-    return cast(TableSettings, _given(options, TableSettings.__annotations__))
-
-
-def session_settings(options: Options) -> SessionSettings:
-    return cast(SessionSettings, _given(options, SessionSettings.__annotations__))
+    return cast(TableSettings, given(options, TableSettings.__annotations__))

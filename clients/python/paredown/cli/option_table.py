@@ -10,14 +10,14 @@ from rich.text import Text
 from ..v1.model_pb2 import GOAL_MAXIMIZE
 from ..v1.question_pb2 import Option
 from ..v1.session_pb2 import ShownComponent
-from .screen import plain, say
+from .screen import plain, say, spoken
 
 _NARROWEST_COLUMN = 17
 _MOST_OUTCOME_LINES = 12
 
 
 def title_of(option: Option) -> str:
-    return option.strategy or "A hypothetical option"
+    return spoken(option.strategy) or "A hypothetical option"
 
 
 def show_options(
@@ -89,9 +89,7 @@ def _cell(component: ShownComponent, option: Option, mark: str, row_count: int) 
 def _chances(name: str, option: Option) -> list[str]:
     if name in option.spreads:
         spread = option.spreads[name]
-        return [
-            "for sure" if spread.minimum == spread.maximum else f"8 times in 10: {spread.label}"
-        ]
+        return ["for sure" if spread.minimum == spread.maximum else f"80%: {spread.label}"]
     if len({outcome.values[name] for outcome in option.outcomes}) == 1:
         return ["for sure"]
     return [

@@ -4,7 +4,7 @@ from rich.console import Console
 
 from ..v1.session_pb2 import ENDING_PROVED, Session
 from .flags import Options
-from .option_table import show_options
+from .option_table import show_options, title_of
 from .screen import say, some
 
 
@@ -22,7 +22,7 @@ def show_result(screen: Console, session: Session, options: Options) -> None:
             "bold",
         )
     say(screen)
-    titles = [option.strategy for option in result.options]
+    titles = [title_of(option) for option in result.options]
     show_options(screen, session.components, result.options, titles, mark_better=False)
     say(screen)
     say(screen, result.reason)

@@ -65,6 +65,11 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value + 0.0:,.5g}"
 
 
+def spoken(name: str) -> str:
+    """A strategy's name, where a bare number would read as an option's."""
+    return f"No. {name}" if name.isdecimal() else name
+
+
 def some(names: list[str], total: int, most: int = 12) -> str:
     more = total - min(most, len(names))
-    return ", ".join(names[:most]) + (f" and {more:,} more" if more else "")
+    return ", ".join(map(spoken, names[:most])) + (f" and {more:,} more" if more else "")

@@ -1,5 +1,6 @@
 """The dialogue for people."""
 
+import math
 import os
 import time
 
@@ -9,8 +10,9 @@ from ..v1.question_pb2 import Match
 from ..v1.session_pb2 import Session
 from .flags import Options
 from .option_table import show_options, title_of
+from .progress import show_heading, show_progress
 from .results import show_result
-from .screen import console, counted, plain, say
+from .screen import console, plain, say
 
 # A line this soon after somebody else's change was typed for the question before.
 _REACTION_SECONDS = 0.7
@@ -31,9 +33,7 @@ class TerminalFace:
         if session.HasField("result"):
             show_result(screen, session, self._options)
             return
-        total = counted(session.strategy_count, "strategy")
-        heading = plain(f"Question {session.answer_count + 1}", "bold cyan")
-        screen.print(heading + plain(f"   {session.remaining_count:,} of {total} remain"))
+        show_heading(screen, session)
         say(screen, session.question.prompt, "bold")
         say(screen)
         if session.question.HasField("match"):
@@ -43,12 +43,13 @@ class TerminalFace:
             titles = [f"[{number}] {title_of(option)}" for number, option in enumerate(options, 1)]
             show_options(screen, session.components, options, titles)
         say(screen)
-        say(screen, _help(session), "dim")
+        show_progress(screen, session)
+        say(screen, _help(session))
 
     def _show_match(self, session: Session, match: Match) -> None:
-        start = match.start.strategy
+        start = title_of(match.start)
         titles = [
-            f"To match: {match.reference.strategy}",
+            f"To match: {title_of(match.reference)}",
             f"0%: {start}",
             f"100%: {start}, improved (hypothetical)",
         ]
@@ -97,8 +98,9 @@ def _help(session: Session) -> str:
             if match.start.labels[c.name] != match.end.labels[c.name]
         )
         name = next(moving, session.components[0].name)
-        middle = (match.start.values[name] + match.end.values[name]) / 2
-        how = f"Type how far, such as 40%, or the values, such as {name}={middle:.4g}"
+        start, end = match.start.values[name], match.end.values[name]
+        middle = round((start + end) / 2, 1 - math.floor(math.log10(abs(end - start) or 1)))
+        how = f"Type how far, such as 40%, or the values, such as {name}={middle:.15g}"
     elif (count := len(session.question.choice.options)) == 2:
         how = "Type 1 or 2, or = if they are equally good"
     else:

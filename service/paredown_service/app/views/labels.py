@@ -18,6 +18,11 @@ def shortened(text: str, most: int = 80) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
+def spoken(name: str) -> str:
+    """A strategy's name in a sentence, where a bare number would read as a count."""
+    return f"No. {name}" if name.isdecimal() and len(name) < 20 else shortened(name)
+
+
 def joined(words: Sequence[str], most: int = 3) -> str:
     """ "a, b and c", or "a, b, c and 4 more"."""
     shown = [shortened(word) for word in words[:most]]

@@ -9,7 +9,7 @@ from paredown.v1 import question_pb2 as pb
 from ...engine.arrays import ROUNDING, Floats
 from ...engine.questions import Choice, Option, Question
 from ..preparation import ReadyProblem
-from .labels import shortened, value_labels
+from .labels import shortened, spoken, value_labels
 
 _MOST_OUTCOMES_LISTED = 6
 _MOST_NOTES = 12
@@ -24,8 +24,8 @@ def question_view(problem: ReadyProblem, question: Question) -> pb.Question:
         problem, (question.reference, question.start, question.end)
     )
     prompt = (
-        f"How much better must {shortened(start.strategy)} get "
-        f"to be just as good as {shortened(reference.strategy)}?"
+        f"How much better must {spoken(start.strategy)} get "
+        f"to be just as good as {spoken(reference.strategy)}?"
     )
     return pb.Question(prompt=prompt, match=pb.Match(reference=reference, start=start, end=end))
 

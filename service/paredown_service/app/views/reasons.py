@@ -1,5 +1,7 @@
 """The sentences that tell a decision maker what happened, with no word of utility."""
 
+import math
+
 from paredown.v1 import session_pb2 as pb
 
 from ...engine.methods.interface import Standing
@@ -7,7 +9,7 @@ from ...engine.questions import Skip
 from ...engine.steps import Conclusion
 from ..history import Path
 from ..preparation import ReadyProblem
-from .labels import counted, number_labels, shortened
+from .labels import counted, number_labels, spoken
 
 # People tire after about this many questions.
 _LONG_SESSION = 12
@@ -33,13 +35,16 @@ def assumption(settings: pb.Settings) -> str:
 
 
 def share_of_scale(regret: float) -> str:
-    return f"{number_labels([100 * regret], digits=2)[0]}% of the way from worst to best"
+    """Rounded up, since it is a bound."""
+    step = 10.0 ** (math.floor(math.log10(max(regret, 1e-12))) - 1)
+    percent = 100 * math.ceil(regret / step - 1e-9) * step
+    return f"{number_labels([percent], digits=2)[0]}% of the way from worst to best"
 
 
 def subject_of(problem: ReadyProblem, standing: Standing) -> str:
-    first, others = shortened(problem.data.names[standing.best[0]]), len(standing.best) - 1
+    first, others = spoken(problem.data.names[standing.best[0]]), len(standing.best) - 1
     if others == 1:
-        return f"{first} and {shortened(problem.data.names[standing.best[1]])}"
+        return f"{first} and {spoken(problem.data.names[standing.best[1]])}"
     return f"{first} and {others:,} others" if others else first
 
 
@@ -47,7 +52,13 @@ def reason(problem: ReadyProblem, path: Path, standing: Standing, end: Conclusio
     if end.ending == "proved":
         answers = sum(not isinstance(exchange.answer, Skip) for exchange in path.exchanges)
         return _proof(problem, standing, answers)
+    if end.ending == "tolerance" and standing.regret is not None:
+        return (
+            f"{subject_of(problem, standing)} will do: by your answers, no strategy can be better "
+            f"by more than {share_of_scale(standing.regret)}."
+        )
     cause = {
+        "shortlist": "The shortlist you asked for was reached",
         "stopped": "You stopped",
         "exhausted": "Only skipped questions were left",
     }[end.ending]

@@ -38,6 +38,7 @@ def session_view(
             session.notices.extend(opening_notices(problem, settings))
     elif step.conclusion:
         session.state = pb.SESSION_STATE_FINISHED
+        session.progress.estimated_questions_left = 0
         session.remaining_count = len(step.conclusion.shortlist)
         session.result.CopyFrom(_result(problem, path, settings, step.standing, step.conclusion))
     return session
@@ -73,7 +74,13 @@ def names_within(
 
 
 def _progress(problem: ReadyProblem, standing: Standing) -> pb.Progress:
-    progress = pb.Progress()
+    names = problem.data.names
+    progress = pb.Progress(
+        leaders=[pb.Leader(strategy=names[s], estimated_chance=p) for s, p in standing.leaders],
+        recommended=names[standing.best[0]] if len(standing.best) else "",
+        max_regret=standing.regret,
+        estimated_questions_left=standing.questions_left,
+    )
     if standing.corners is not None:
         corners = problem.prepared.on_all_components(standing.corners)
         for component, weights in zip(problem.data.header.components, corners.T, strict=True):
@@ -92,7 +99,7 @@ def _result(
     return pb.Result(
         best=names_within(problem, standing.best),
         shortlist=names_within(problem, end.shortlist),
-        max_regret=standing.regret,
+        max_regret=1.0 if standing.regret is None else standing.regret,
         ending=pb.Ending.Value(f"ENDING_{end.ending.upper()}"),
         reason=reason(problem, path, standing, end),
         assumption=assumption(settings),

@@ -1,6 +1,7 @@
 """One file a method, all behind `interface.Method`."""
 
 from ..prepared import Prepared
+from .adaptive import Adaptive
 from .interface import Method, Settings
 from .linear import Linear
 from .monotone import Monotone
@@ -13,3 +14,5 @@ def begin(prepared: Prepared, settings: Settings) -> Method:
             return Monotone.begin(prepared, settings)
         case "linear":
             return Linear.begin(prepared, settings)
+        case "adaptive":
+            return Adaptive.begin(prepared, settings)

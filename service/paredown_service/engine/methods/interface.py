@@ -4,14 +4,19 @@ from dataclasses import dataclass
 from typing import Literal, Protocol
 
 from ..arrays import Floats, Indices
+from ..knowledge import Statement
 from ..questions import Answer, Question
 
 
 @dataclass(frozen=True)
 class Settings:
-    method: Literal["monotone", "linear"] = "linear"
+    method: Literal["monotone", "linear", "adaptive"] = "adaptive"
     search: Literal["choices", "match"] = "choices"
     direction: Literal["ideal", "equal_share"] = "ideal"
+    options: int = 2
+    tolerance: float = 0.0
+    shortlist: int = 0
+    knowledge: tuple[Statement, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -20,10 +25,14 @@ class Standing:
     # The best strategies once settled; until then the recommendation, if the method has one.
     best: Indices
     settled: bool
+    # A guess.
+    questions_left: int
     regret: float | None = None
     # Corners of the weight region on the model's own scale, and whether they are all there are.
     corners: Floats | None = None
     corners_complete: bool = False
+    # The likeliest winners, each with its share of the samples.
+    leaders: tuple[tuple[int, float], ...] = ()
 
 
 class Method(Protocol):

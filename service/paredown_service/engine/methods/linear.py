@@ -13,8 +13,8 @@ from ..contest import Contest
 from ..dominance import anchors, outweighed
 from ..prepared import Prepared
 from ..questions import Answer, Question
-from ..region import WeightRegion
 from .interface import Settings, Standing
+from .weighted import begin_contest, contest_standing
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,7 @@ class Linear:
 
     @classmethod
     def begin(cls, prepared: Prepared, settings: Settings) -> "Linear":
-        region = WeightRegion.everything(len(prepared.active))
-        return cls._round(Contest.begin(prepared, region), prepared.approximation)
+        return cls._round(begin_contest(prepared, settings), prepared.approximation)
 
     @classmethod
     def _round(cls, contest: Contest, strategies: Indices) -> "Linear":
@@ -53,15 +52,7 @@ class Linear:
         return self._round(self.contest.tell(question, answer), self.approximation)
 
     def standing(self) -> Standing:
-        contest = self.contest
-        return Standing(
-            remaining_count=self.remaining_count,
-            best=contest.best(),
-            settled=contest.settled,
-            regret=0.0 if contest.settled else contest.regret,
-            corners=contest.region.corners_on_scale(contest.prepared.spans),
-            corners_complete=contest.region.polytope is not None,
-        )
+        return contest_standing(self.contest, self.remaining_count, pace=0.7)
 
     def shortlist(self, enough: int | None = None) -> Indices:
         return self.contest.shortlist(enough)

@@ -1,0 +1,44 @@
+"""How far a session has come, for people."""
+
+import math
+
+from rich.console import Console
+
+from ..v1.session_pb2 import Session
+from .screen import counted, plain, say, spoken
+
+_LEADERS_SHOWN = 3
+
+
+def bound_in_percent(bound: float) -> str:
+    """Rounded up, since it is a bound."""
+    places = 0 if bound >= 0.1 else 1
+    return f"{math.ceil(bound * 10 ** (places + 2) - 1e-9) / 10**places:.{places}f}%"
+
+
+def show_heading(screen: Console, session: Session) -> None:
+    total = counted(session.strategy_count, "strategy")
+    left = session.progress.estimated_questions_left - 1
+    outlook = f"; about {counted(left, 'more question')}" if left > 0 else "; perhaps the last"
+    status = f"   {session.remaining_count:,} of {total} remain{outlook}"
+    screen.print(plain(f"Question {session.answer_count + 1}", "bold cyan") + plain(status))
+
+
+def show_progress(screen: Console, session: Session) -> None:
+    progress = session.progress
+    if progress.leaders:
+        chances = (
+            f"{spoken(leader.strategy)} {min(max(leader.estimated_chance, 0.01), 0.99):.0%}"
+            for leader in progress.leaders[:_LEADERS_SHOWN]
+        )
+        say(screen, f"Chance of being best (an estimate): {', '.join(chances)}", "dim")
+    if progress.HasField("max_regret"):
+        bound = bound_in_percent(progress.max_regret)
+        say(
+            screen,
+            f"If you stop now: {spoken(progress.recommended)}, within {bound} of the best",
+            "dim",
+        )
+    if any(weight.maximum - weight.minimum < 1 for weight in progress.weights):
+        ranges = (f"{w.component} {100 * w.minimum:.0f}–{w.maximum:.0%}" for w in progress.weights)
+        say(screen, f"How much each row can matter to you: {', '.join(ranges)}", "dim")

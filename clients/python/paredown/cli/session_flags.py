@@ -1,0 +1,110 @@
+"""The flags that say how a session asks, and when it ends."""
+
+import argparse
+from typing import Any, cast
+
+from ..errors import ParedownError
+from ..settings import Limits, SessionSettings
+from ..v1.problem_pb2 import Problem
+from .flags import Options, Parser, comma_list, given, share
+
+
+def add_session_flags(parser: Parser) -> None:
+    asking = parser.add_argument_group("asking")
+    asking.add_argument(
+        "--method", choices=["monotone", "linear", "adaptive"], help="default: adaptive"
+    )
+    asking.add_argument(
+        "--options", type=int, choices=range(2, 6), metavar="K", help="show 2 to 5 at a time"
+    )
+    asking.add_argument(
+        "--search", choices=["choices", "match"], help="monotone: how to find an indifference point"
+    )
+    asking.add_argument(
+        "--direction", choices=["ideal", "equal-share"], help="monotone: how to improve an anchor"
+    )
+    ending = parser.add_argument_group("ending early")
+    ending.add_argument(
+        "--tolerance",
+        type=share,
+        metavar="T",
+        help="once nothing can be better by more than T (0 to 1)",
+    )
+    ending.add_argument(
+        "--shortlist", type=_size, metavar="K", help="once at most K strategies can still be best"
+    )
+    known = parser.add_argument_group("what you know of the weights")
+    known.add_argument("--order", type=comma_list, metavar="A,B,C", help="most important first")
+    known.add_argument(
+        "--weight",
+        type=_limited,
+        action="append",
+        metavar="A=LOW..HIGH",
+        help="such as price=0.2..0.5, or price=0.2..",
+    )
+    known.add_argument(
+        "--ratio",
+        type=_limited,
+        action="append",
+        metavar="A/B=LOW..HIGH",
+        help="such as price/quality=1..3",
+    )
+    known.add_argument(
+        "--vertex",
+        type=_numbers,
+        action="append",
+        dest="vertices",
+        metavar="W1,W2,…",
+        help="one row of the paper's matrix M",
+    )
+
+
+def _size(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text) < 2**31:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
+    return int(text)
+
+
+def _numbers(text: str) -> list[float]:
+    return [share(part) for part in comma_list(text)]
+
+
+def _limited(text: str) -> tuple[str, Limits]:
+    subject, _, limits = text.rpartition("=")
+    least, dots, most = limits.partition("..")
+    if not subject or not (least or most):
+        raise argparse.ArgumentTypeError(f"{text!r} is not like NAME=LOW..HIGH")
+    most = most if dots else least
+    return subject.strip(), (share(least) if least else None, share(most) if most else None)
+
+
+def _merged(statements: list[tuple[Any, Limits]]) -> dict[Any, Limits]:
+    """Two flags on one subject both hold."""
+    return {
+        subject: (
+            max(
+                (low for other, (low, _) in statements if other == subject and low is not None),
+                default=None,
+            ),
+            min(
+                (high for other, (_, high) in statements if other == subject and high is not None),
+                default=None,
+            ),
+        )
+        for subject, _ in statements
+    }
+
+
+def _ratio_parts(text: str, problem: Problem) -> tuple[str, str]:
+    """A name may itself hold a slash, as "km/h" does."""
+    names = {component.name for component in problem.components}
+    splits = [(text[:i].strip(), text[i + 1 :].strip()) for i, c in enumerate(text) if c == "/"]
+    if not splits:
+        raise ParedownError(f"--ratio needs two components, as in A/B=1..3, not {text!r}.")
+    return max(splits, key=lambda parts: len(names.intersection(parts)))
+
+
+def session_settings(options: Options, problem: Problem) -> SessionSettings:
+    ratios = [(_ratio_parts(text, problem), limits) for text, limits in options.ratio or []]
+    known = {"bounds": _merged(options.weight or []), "ratios": _merged(ratios)}
+    return cast(SessionSettings, given(options, SessionSettings.__annotations__) | known)

@@ -1,0 +1,51 @@
+"""What the methods that assume a weighted sum have in common."""
+
+import numpy as np
+
+from ..arrays import Indices
+from ..contest import Contest
+from ..knowledge import starting_region
+from ..prepared import Prepared
+from ..splitting import entropy
+from .interface import Settings, Standing
+
+_LEADERS = 5
+
+
+def begin_contest(prepared: Prepared, settings: Settings) -> Contest:
+    return Contest.begin(
+        prepared, starting_region(prepared, settings.knowledge), settings.tolerance
+    )
+
+
+def leaders(sample_winners: Indices) -> tuple[tuple[int, float], ...]:
+    strategies, counts = np.unique(sample_winners, return_counts=True)
+    order = np.argsort(-counts, kind="stable")[:_LEADERS]
+    return tuple((int(strategies[i]), counts[i] / len(sample_winners)) for i in order)
+
+
+def contest_standing(contest: Contest, remaining_count: int, pace: float) -> Standing:
+    """`pace` is how much a question tells, against one of `adaptive`'s pairs."""
+    settled = contest.settled
+    return Standing(
+        remaining_count=remaining_count,
+        best=contest.best(),
+        settled=settled,
+        questions_left=0 if settled else max(1, round(_pairs_left(contest) / pace)),
+        regret=0.0 if settled else contest.regret,
+        corners=contest.region.corners_on_scale(contest.prepared.spans),
+        corners_complete=contest.region.polytope is not None,
+        leaders=((contest.recommended, 1.0),) if settled else leaders(contest.sample_winners),
+    )
+
+
+def _pairs_left(contest: Contest) -> float:
+    """A least-squares fit to simulated sessions on generated tables of 2 to 8 components."""
+    _, counts = np.unique(contest.sample_winners, return_counts=True)
+    halvings = np.log2(max(len(contest.remaining), 2)) - 1
+    doubt = float(entropy(counts / counts.sum()))
+    left = 1.2 + 1.38 * doubt + (0.315 * contest.region.width - 1.08) * halvings
+    if contest.tolerance:
+        # Regret halves about once for every half of the components.
+        left = min(left, contest.region.width / 2 * np.log2(contest.regret / contest.tolerance))
+    return float(min(left, len(contest.remaining) - 1))
