@@ -54,10 +54,14 @@ def request_id_reused() -> Invalid:
     return Invalid("REQUEST_ID_REUSED", message, "request_id")
 
 
+def printable(text: str, most: int = 60) -> str:
+    """A user's text, short, and with control characters spelt out."""
+    shown = text if len(text) <= most else text[: most - 1] + "…"
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in shown)
+
+
 def quoted(text: str) -> str:
-    """A user's text for a message: short, and with control characters spelt out."""
-    shown = text if len(text) <= 60 else text[:59] + "…"
-    return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in shown) + '"'
+    return f'"{printable(text)}"'
 
 
 def listed(texts: Iterable[str], most: int = 8) -> str:

@@ -18,7 +18,7 @@ from ._state import SessionView
 from ._uploads import FilePath, OnProgress, Upload
 from .answers import Reply
 from .errors import StaleAnswer
-from .settings import SessionSettings, TableSettings
+from .settings import SessionSettings, TableSettings, built
 from .v1 import problem_pb2 as problem_api
 from .v1 import session_service_pb2 as session_api
 from .v1.model_pb2 import Model
@@ -50,6 +50,12 @@ class AsyncClient:
         kinds = (problem_api.UploadProblemRequest, problem_api.UploadProblemResponse)
         return (await self._transport.upload(Upload(path, table, progress), *kinds)).problem
 
+    async def preview(
+        self, path: FilePath, **table: Unpack[TableSettings]
+    ) -> problem_api.PreviewTableResponse:
+        kinds = (problem_api.PreviewTableRequest, problem_api.PreviewTableResponse)
+        return await self._transport.upload(Upload(path, table, None), *kinds)
+
     async def create_problem(self, model: Model) -> problem_api.Problem:
         request = problem_api.CreateProblemRequest(request_id=new_id(), model=model)
         return (await self._transport.call(request, problem_api.CreateProblemResponse)).problem
@@ -71,6 +77,12 @@ class AsyncClient:
         async for page in self._transport.pages(request, problem_api.AnalyzeProblemResponse):
             for strategy in page.strategies:
                 yield strategy
+
+    async def plot(self, problem: Named | str, format: Literal["png", "svg"] = "png") -> bytes:
+        request = built(
+            problem_api.PlotProblemRequest, {"name": name_of(problem), "format": format}
+        )
+        return (await self._transport.call(request, problem_api.PlotProblemResponse)).image
 
     async def start(
         self,

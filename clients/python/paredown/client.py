@@ -17,7 +17,7 @@ from ._transport import Transport
 from ._uploads import FilePath, OnProgress, Upload
 from .answers import Reply
 from .errors import StaleAnswer
-from .settings import SessionSettings, TableSettings
+from .settings import SessionSettings, TableSettings, built
 from .v1 import problem_pb2 as problem_api
 from .v1 import session_service_pb2 as session_api
 from .v1.model_pb2 import Model
@@ -54,6 +54,13 @@ class Client:
         kinds = (problem_api.UploadProblemRequest, problem_api.UploadProblemResponse)
         return self._transport.upload(Upload(path, table, progress), *kinds).problem
 
+    def preview(
+        self, path: FilePath, **table: Unpack[TableSettings]
+    ) -> problem_api.PreviewTableResponse:
+        """A table's columns and first rows, as they would be read. Stores nothing."""
+        kinds = (problem_api.PreviewTableRequest, problem_api.PreviewTableResponse)
+        return self._transport.upload(Upload(path, table, None), *kinds)
+
     def create_problem(self, model: Model) -> problem_api.Problem:
         request = problem_api.CreateProblemRequest(request_id=new_id(), model=model)
         return self._transport.call(request, problem_api.CreateProblemResponse).problem
@@ -73,6 +80,12 @@ class Client:
         request = _requests.analyze(problem, only)
         for page in self._transport.pages(request, problem_api.AnalyzeProblemResponse):
             yield from page.strategies
+
+    def plot(self, problem: Named | str, format: Literal["png", "svg"] = "png") -> bytes:
+        request = built(
+            problem_api.PlotProblemRequest, {"name": name_of(problem), "format": format}
+        )
+        return (self._transport.call(request, problem_api.PlotProblemResponse)).image
 
     def start(
         self,

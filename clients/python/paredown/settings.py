@@ -22,6 +22,11 @@ class TableSettings(TypedDict, total=False):
     probability: str
     distinct_rows: bool
     missing: Literal["refuse", "drop", "worst"]
+    sheet: str
+    header_row: int
+    decimal: Literal[".", ","]
+    encoding: str
+    risk_tolerances: Mapping[str, float]
 
 
 class SessionSettings(TypedDict, total=False):

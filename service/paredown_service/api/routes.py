@@ -34,6 +34,8 @@ def routes(app: Application) -> list[Route]:
     use_cases: dict[str, Callable[..., Any]] = {
         "CreateProblem": app.problems.create,
         "UploadProblem": app.problems.upload,
+        "PreviewTable": app.problems.preview,
+        "PlotProblem": app.problems.plot,
         "GetProblem": app.problems.get,
         "ListProblems": app.problems.list,
         "DeleteProblem": app.problems.delete,

@@ -10,12 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paredown.v1.model_pb2 import Model
-from paredown.v1.problem_pb2 import Problem, UploadHeader
+from paredown.v1.problem_pb2 import PreviewTableResponse, Problem, UploadHeader
 
 from ..engine.components import Component
 from ..engine.prepared import Prepared, prepare
+from ..errors import quoted
 from ..importing.inline import from_model
 from ..importing.problem_data import ProblemData
+
+# Beyond this many risk tolerances, an exponential curve is flat to within a tie.
+_SATURATION = 20
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ class ReadyProblem:
         problem.efficient_count = len(self.prepared.efficient)
         problem.approximation_count = len(self.prepared.approximation)
         problem.anchors.extend(self.data.names[anchor] for anchor in self.prepared.anchors)
+        problem.note_subjects.extend(self.data.notes)
         return problem
 
 
@@ -62,7 +67,15 @@ def _ready(data: ProblemData) -> ReadyProblem:
 
 
 def _new(data: ProblemData) -> NewProblem:
-    return NewProblem(_ready(data), np.frombuffer(data.to_bytes(), np.uint8))
+    ready = _ready(data)
+    for component, (worst, best) in zip(data.header.components, ready.value_ranges, strict=True):
+        if 0 < _SATURATION * abs(component.exponential.risk_tolerance) < abs(best - worst):
+            data.header.notices.append(
+                f"The risk tolerance of {quoted(component.name)} is tiny beside its range, "
+                f"{worst:g} to {best:g}, so most of that range counts as equally good. "
+                "Check that it is in the same unit."
+            )
+    return NewProblem(ready, np.frombuffer(data.to_bytes(), np.uint8))
 
 
 def restore(content: bytes) -> ReadyProblem:
@@ -80,6 +93,13 @@ def import_upload(header: UploadHeader, file: int, table: int | None) -> NewProb
 
     content, beside = read_descriptor(file), None if table is None else read_descriptor(table)
     return _new(read_problem(Upload(header.file_name, content, header.options, beside)))
+
+
+def preview_upload(header: UploadHeader, file: int, table: int | None) -> PreviewTableResponse:
+    from ..importing.files import Upload
+    from ..importing.previews import preview
+
+    return preview(Upload(header.file_name, read_descriptor(file), header.options))
 
 
 def read_descriptor(descriptor: int) -> bytes:

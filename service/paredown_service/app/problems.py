@@ -5,7 +5,7 @@ from functools import partial
 
 from paredown.v1 import problem_pb2 as pb
 
-from ..errors import FailedPrecondition, not_found, request_id_reused
+from ..errors import FailedPrecondition, Invalid, not_found, request_id_reused
 from ..store import keys
 from ..store.catalog import USERS
 from ..store.store import Store
@@ -14,9 +14,10 @@ from .deletion import delete_once, sweep_listings
 from .library import Library, ProblemRef
 from .names import fingerprint, id_for, id_in, request_id_or_new
 from .paging import catalog_page, page_bounds
-from .preparation import NewProblem, declare, import_upload
+from .preparation import NewProblem, declare, import_upload, preview_upload
 from .uploads import received
 from .views.analysis import analysis_page
+from .views.plots import draw, plot_of
 from .workers import Workers
 
 
@@ -42,6 +43,12 @@ class Problems:
                 caller, upload.header.request_id, upload.fingerprint, build
             )
         return pb.UploadProblemResponse(problem=problem)
+
+    async def preview(
+        self, caller: Caller, requests: AsyncIterator[pb.PreviewTableRequest]
+    ) -> pb.PreviewTableResponse:
+        async with received(requests, self._workers) as upload:
+            return await upload.read_with(self._workers, preview_upload)
 
     async def _store_once(
         self,
@@ -115,3 +122,12 @@ class Problems:
         problem = await self._library.ready(ref)
         job = partial(analysis_page, problem, request.set, start or 0, size)
         return await self._workers.run(job, heavy=True)
+
+    async def plot(self, caller: Caller, request: pb.PlotProblemRequest) -> pb.PlotProblemResponse:
+        if request.format not in pb.ImageFormat.values():
+            raise Invalid("FIELD_INVALID", "This service does not know that format.", "format")
+        ref = await self._library.find(caller.tenant, id_in(request.name, "problems"))
+        plot = await self._workers.run(partial(plot_of, await self._library.ready(ref)), heavy=True)
+        kind = "svg" if request.format == pb.IMAGE_FORMAT_SVG else "png"
+        # matplotlib keeps global state, and is large, so it stays out of this process.
+        return pb.PlotProblemResponse(image=await self._workers.isolated(draw, plot, kind))

@@ -7,7 +7,7 @@ from hashlib import sha256
 from tempfile import TemporaryFile
 from typing import IO, TypeVar
 
-from paredown.v1.problem_pb2 import UploadHeader, UploadProblemRequest
+from paredown.v1.problem_pb2 import PreviewTableRequest, UploadHeader, UploadProblemRequest
 
 from ..errors import Exhausted, Invalid
 from ..importing import limits
@@ -59,7 +59,7 @@ class ReceivedUpload:
 
 @asynccontextmanager
 async def received(
-    parts: AsyncIterator[UploadProblemRequest], workers: Workers
+    parts: AsyncIterator[UploadProblemRequest | PreviewTableRequest], workers: Workers
 ) -> AsyncIterator[ReceivedUpload]:
     first = await anext(parts, None)
     if first is None or first.WhichOneof("part") != "header":

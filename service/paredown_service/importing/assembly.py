@@ -60,6 +60,10 @@ def _probabilities(header: Problem, model: Model, rows: OutcomeRows) -> Floats:
     unstated = np.isnan(stated)
     if unstated.all():
         faults.refuse_if_any()
+        if len(sizes) < len(strategies):
+            header.notices.append(
+                "With no probabilities, a strategy's outcomes are equally likely."
+            )
         return np.asarray(1 / sizes[strategies])
 
     def report(wrong: Indices, fault: str, numbers: Floats | Indices) -> None:
@@ -74,6 +78,12 @@ def _probabilities(header: Problem, model: Model, rows: OutcomeRows) -> Floats:
     report(strategies[negative], "a probability cannot be {:g}.", stated[negative])
     faults.refuse_if_any()
 
+    if len(even := np.flatnonzero(gaps > 1)):
+        others = f" and {len(even) - 1:,} more" if len(even) > 1 else ""
+        header.notices.append(
+            f"No probabilities are given for {quoted(rows.names[even[0]])}{others}, so their "
+            "outcomes are equally likely."
+        )
     stated = np.where(unstated, 1 / sizes[strategies], stated)
     sums = np.bincount(strategies, stated)
     errors = np.abs(sums - 1)

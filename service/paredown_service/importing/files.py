@@ -1,20 +1,44 @@
 """An uploaded file → a problem. The name only hints at the format; no path is ever opened."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
+from typing import Any
 
-import numpy as np
-import polars as pl
-
-from paredown.v1.model_pb2 import TableOptions
+from paredown.v1.model_pb2 import Model, TableOptions
 
 from ..errors import FailedPrecondition, Invalid, quoted
-from .cells import Cells, Column
-from .documents import malformed, read_json, read_yaml
+from . import limits
+from .cells import Cells
+from .decoding import utf8
+from .delimited import read_delimited
+from .documents import malformed, parse_json, read_json, read_yaml
 from .inline import from_model
+from .layout import table_in
 from .model_files import read_model
 from .problem_data import ProblemData
+from .records import read_parquet, read_records
 from .tables import from_model_table, from_table
+from .workbooks import in_sheet, read_workbook
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
+_NOT_TABLES = {
+    (
+        b"\x1f\x8b",
+        b"BZh9",
+        b"\xfd7zXZ",
+        b"\x28\xb5\x2f\xfd",
+        b"7z\xbc\xaf",
+    ): "compressed. Unpack it first",
+    (b"%PDF-",): "a PDF. Send the table as CSV or xlsx",
+    (b"\x89PNG", b"\xff\xd8\xff"): "a picture. Send the table as CSV or xlsx",
+    (b"{\\rtf",): "rich text. Save it as plain text",
+}
+_JSON_START = re.compile(rb'\s*(\[\s*[{\[\]]|\{\s*["}])')
+_MARKUP_START = re.compile(rb"\s*<(!doctype|\?xml|html|table)", re.IGNORECASE)
+# For a model that comes through a pipe, with no name to tell by.
+_YAML_KEY = re.compile(rb"^(attributes|components|strategies):\s*(\[.*|#.*)?$", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -25,30 +49,115 @@ class Upload:
     # The table that a model names.
     table: bytes | None = None
 
+    @property
+    def title(self) -> str:
+        return PurePosixPath(self.name).name[: limits.LABEL_CHARACTERS]
+
 
 def read_problem(upload: Upload) -> ProblemData:
-    path = PurePosixPath(upload.name)
-    if path.suffix.lower() not in (".yaml", ".yml", ".json"):
-        return from_table(_cells(upload.content), upload.options, path.name)
-    text = upload.content.decode(errors="replace")
-    model = read_model(read_json(text) if path.suffix.lower() == ".json" else read_yaml(text))
-    model.title = model.title or path.name
-    if upload.options != TableOptions():
-        raise Invalid("MODEL_INVALID", "Table flags do not apply to a model.")
+    notices: list[str] = []
+    found = read_file(upload, notices)
+    if isinstance(found, Model):
+        data = _from_model_file(found, upload)
+        data.header.notices.extend(notices)
+        return data
+    try:
+        return from_table(found, upload.options, upload.title)
+    except Invalid as error:
+        raise in_sheet(error, found.sheet, found.sheets) from None
+
+
+def read_file(upload: Upload, notices: list[str], wanted: Sequence[str] = ()) -> Cells | Model:
+    content, options = upload.content, upload.options
+    wanted = [*wanted, *options.maximize, *options.minimize][: 2 * limits.COLUMNS]
+    suffix = PurePosixPath(upload.name).suffix.lower()
+    if content.startswith(_WORKBOOK_MARKS):
+        return read_workbook(content, options, wanted)
+    if options.sheet:
+        message = "Only a workbook has sheets, and this file is not one."
+        raise Invalid("SHEET_UNKNOWN", message, "options.sheet")
+    if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\x00" in content):
+        return read_parquet(content)
+    for marks, what in _NOT_TABLES.items():
+        if content.startswith(marks):
+            raise malformed(f"This file is {what}.")
+    content = utf8(content, options.encoding, notices)
+    if not content or content.isspace():
+        raise malformed("The file is empty.")
+    if _MARKUP_START.match(content):
+        raise malformed("This file is a web page or XML. Save the table as CSV or xlsx.")
+    is_json = suffix in (".json", ".jsonl", ".ndjson") or _JSON_START.match(content)
+    if suffix in (".yaml", ".yml") or (not is_json and _YAML_KEY.search(content[:20_000])):
+        return read_model(read_yaml(_model_text(content)))
+    if is_json:
+        records = _json_records(content.decode())
+        if records is None:
+            return read_model(read_json(_model_text(content)))
+        cells = read_records(records)
+    else:
+        cells = table_in(read_delimited(content), wanted, options.header_row)
+    cells.notices[:0] = notices
+    return cells
+
+
+def _model_text(content: bytes) -> str:
+    if len(content) > limits.MODEL_BYTES:
+        limit = f"{limits.MODEL_BYTES >> 20} MB. Put the outcomes in a table beside it"
+        raise limits.too_large("The model file is too large", limit)
+    return content.decode()
+
+
+def _json_records(text: str) -> list[Any] | None:
+    """A list of records, one record a line, or a list under one key. None for a model."""
+    limits.check_rows(text.count("{") - 1)
+    if re.match(r"\s*\{.*\}[ \t]*\n\s*\{", text[:100_000]):
+        lines = enumerate(text.split("\n"), 1)
+        return [
+            parse_json(line, numbers_as_text=False, first_line=n)
+            for n, line in lines
+            if line.strip()
+        ]
+    document = parse_json(text, numbers_as_text=False)
+    if isinstance(document, list):
+        return document
+    if not isinstance(document, dict) or {"attributes", "components", "strategies", "table"} & set(
+        document
+    ):
+        return None
+    lists = [value for value in document.values() if isinstance(value, list)]
+    if len(lists) == 1 and lists[0] and isinstance(lists[0][0], dict):
+        return lists[0]
+    if "title" in document:
+        return None
+    raise malformed(
+        'This JSON is neither a table, like [{"name": "A", "price": 3}], nor a model, which has '
+        '"attributes" and "strategies".'
+    )
+
+
+def _from_model_file(model: Model, upload: Upload) -> ProblemData:
+    model.title = model.title or upload.title
     if not model.HasField("table") or model.strategies:
+        if any(field.name != "encoding" for field, _ in upload.options.ListFields()):
+            raise Invalid("MODEL_INVALID", "This model has no table, so table flags do not apply.")
         return from_model(model)
+    if not model.table.file or len(model.table.file) > 250:
+        raise Invalid(
+            "MODEL_INVALID", "The model's table needs a file: a path of up to 250 characters."
+        )
     if upload.table is None:
         message = f"The model's table {quoted(model.table.file)} must be sent with it."
         raise FailedPrecondition("TABLE_NEEDED", message, details={"file": model.table.file})
-    return from_model_table(model, _cells(upload.table), model.table.options)
-
-
-def _cells(content: bytes) -> Cells:
-    separator = "\t" if b"\t" in content.partition(b"\n")[0] else ","
+    options = model.table.options
+    options.MergeFrom(upload.options)
     try:
-        frame = pl.read_csv(content, separator=separator, infer_schema=False)
-    except pl.exceptions.PolarsError as error:
-        raise malformed(f"The table cannot be read: {str(error).splitlines()[0]}") from None
-    if not frame.height:
-        raise malformed("The table has no rows.")
-    return Cells([Column(s.name, s) for s in frame], np.arange(frame.height) + 2)
+        names = [attribute.name for attribute in model.attributes]
+        cells = read_file(Upload(model.table.file, upload.table, options), [], names)
+        if isinstance(cells, Model):
+            raise malformed("This is a model, not a table.")
+        return from_model_table(model, cells, options)
+    except Invalid as error:
+        if error.reason == "MODEL_INVALID":
+            raise
+        message = f"In {quoted(model.table.file)}:\n{error.message}"
+        raise Invalid(error.reason, message, error.field) from None

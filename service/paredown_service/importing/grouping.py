@@ -115,7 +115,6 @@ def _note_uneven_scenarios(
             f"{quoted(names[strategy])} has the scenario {quoted(labels[scenario])} more than "
             "once. Every row counts as an outcome."
         )
-    cells.notices.append("With no probability column, a strategy's outcomes are equally likely.")
 
 
 def notes_of(cells: pl.Series, strategies: Indices) -> Texts:

@@ -5,7 +5,11 @@ from ..errors import Invalid
 FILE_BYTES = 512 * 1024 * 1024
 OUTCOME_ROWS = 5_000_000
 COLUMNS = 200
+# Counting the empty ones, before they are left out.
+GRID_COLUMNS = 2 * COLUMNS + 1
 COMPONENTS = 20
+CELL_CHARACTERS = 1_000_000
+LINE_CHARACTERS = 4_000_000
 MODEL_BYTES = 64 * 1024 * 1024
 MODEL_DEPTH = 32
 # Counted with every alias expanded.

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from paredown.v1.model_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE, Goal, TableOptions
@@ -41,6 +42,13 @@ class Heading:
 
 def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def names_a_goal(header: str, wanted: Sequence[str]) -> bool:
+    """Whether this could head a scored column: it states a goal, or is among the wanted names."""
+    heading = Heading.of(header)
+    spellings = {folded(text) for text in (header, heading.name, heading.bare)}
+    return heading.goal is not None or not spellings.isdisjoint(map(folded, wanted))
 
 
 def find_column(columns: list[Column], wanted: str, purpose: str) -> Column:

@@ -22,6 +22,7 @@ from .grouping import group_rows, notes_of, numbered, texts_of
 from .numbers import NumberReader
 from .problem_data import ProblemData
 from .roles import Heading, Roles, assign_roles, find_column, stated_goals
+from .totals import without_totals
 
 
 def from_table(cells: Cells, options: TableOptions, title: str) -> ProblemData:
@@ -50,11 +51,17 @@ def from_table(cells: Cells, options: TableOptions, title: str) -> ProblemData:
 
 def from_model_table(model: Model, cells: Cells, options: TableOptions) -> ProblemData:
     declared_header(model)
+    if options.maximize or options.minimize or options.risk_tolerances:
+        message = "A model states its goals and curves itself, not among its table's options."
+        raise Invalid("MODEL_INVALID", message)
     scored = [find_column(cells.columns, a.name, "an attribute") for a in model.attributes]
     return _build(model, cells, options, scored)
 
 
 def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Column]) -> ProblemData:
+    cells = without_totals(cells, scored, options.decimal)
+    by_header = {column.header: column for column in cells.columns}
+    scored = [by_header[column.header] for column in scored]
     roles = assign_roles(cells.columns, options, scored)
     faults = Faults("CELLS_INVALID")
     reader = NumberReader(cells, options.decimal, faults)
@@ -120,6 +127,8 @@ def _report_missing(missing: Mask, cells: Cells, scored: list[Column], faults: F
     for row, column in places[:SHOWN]:
         faults.add(f"{cells.place(row, scored[column])}: the value is missing.")
     faults.add_unseen(int(count) - SHOWN)
+    if cells.sheet:
+        faults.advise("A formula that gives an error, or was never calculated, counts as missing.")
     faults.advise(
         "To go on with missing cells, use --missing drop to leave out the strategies that have "
         "one, or --missing worst to fill in each column's worst value."

@@ -1,15 +1,21 @@
 """The analyze command: the efficient and approximation sets, with no questions."""
 
+import argparse
 import json
 import sys
+from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
+from pathlib import Path
 
 from rich import box
 from rich.table import Table
 
 from ..client import Client
+from ..errors import ParedownError
 from ..v1.problem_pb2 import Problem
 from . import flags
+from .exports import write_csv
 from .flags import Commands, Options
 from .loading import describe, load_problem, names_stored_problem
 from .screen import console, counted, number, plain, say
@@ -21,20 +27,51 @@ def register(commands: Commands) -> None:
     parser = flags.add_command(commands, "analyze", "show which strategies are worth a look", _run)
     flags.add_table_flags(parser)
     parser.add_argument("--all", action="store_true", help="list every strategy")
+    parser.add_argument("--csv", metavar="FILE", help="write every strategy to this file, or to -")
+    parser.add_argument(
+        "--plot", metavar="FILE", type=_image_path, help="draw them, as .png or .svg"
+    )
+
+
+def _image_path(text: str) -> Path:
+    if Path(text).suffix.lower() not in (".png", ".svg"):
+        raise argparse.ArgumentTypeError(f"{text!r} does not end in .png or .svg")
+    return Path(text)
 
 
 def _run(options: Options) -> None:
+    if options.json and options.csv == "-":
+        raise ParedownError("Only one of --json and --csv can go to standard output.")
+    with suppress(OSError):
+        if options.csv and Path(options.csv).samefile(options.file):
+            raise ParedownError(f"--csv would overwrite {options.file}. Name another file.")
     with flags.connect(options) as client:
         problem = load_problem(client, options)
         try:
-            describe(console(stderr=options.json), problem)
+            screen = console(stderr=options.json or options.csv == "-")
+            describe(screen, problem)
             if options.json:
                 _print_json(client, problem)
+            elif options.csv == "-":
+                write_csv(sys.stdout, problem, client.analyze(problem))
             else:
                 _print_table(client, problem, options.all)
+            for path in _write_files(client, problem, options):
+                say(screen, f"Wrote {path}.")
         finally:
             if not names_stored_problem(options.file):
                 client.delete(problem)
+
+
+def _write_files(client: Client, problem: Problem, options: Options) -> Iterator[str]:
+    if options.csv not in (None, "-"):
+        # Excel needs the byte-order mark to see that it is UTF-8.
+        with open(options.csv, "w", encoding="utf-8-sig", newline="") as file:
+            write_csv(file, problem, client.analyze(problem))
+        yield options.csv
+    if options.plot:
+        options.plot.write_bytes(client.plot(problem, options.plot.suffix[1:].lower()))
+        yield options.plot
 
 
 def _print_json(client: Client, problem: Problem) -> None:
@@ -80,7 +117,9 @@ def _print_table(client: Client, problem: Problem, everything: bool) -> None:
     table.add_column("set", overflow="fold")
     for row in rows:
         kind = "efficient" if row.efficient else "approximation" if row.approximation else ""
-        values = (number(row.values[component.name]) for component in problem.components)
+        values = (
+            plain(row.labels.get(c.name) or number(row.values[c.name])) for c in problem.components
+        )
         table.add_row(plain(row.name), *values, kind, style="" if row.efficient else "dim")
     say(screen)
     if not screen.is_terminal:

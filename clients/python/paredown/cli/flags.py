@@ -6,6 +6,7 @@ import shlex
 import shutil
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias, cast
 
@@ -77,6 +78,20 @@ def share(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
 
 
+def count(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text) < 2**31:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
+    return int(text)
+
+
+def _named_number(text: str) -> tuple[str, float]:
+    name, _, number = text.rpartition("=")
+    with suppress(ValueError):
+        if name.strip():
+            return name.strip(), float(number)
+    raise argparse.ArgumentTypeError(f"{text!r} is not like cost=5000")
+
+
 def session_name(text: str) -> str:
     return text if "/" in text else f"sessions/{text}"
 
@@ -101,6 +116,20 @@ def add_table_flags(parser: Parser, optional: bool = False) -> None:
     table.add_argument(
         "--missing", choices=["refuse", "drop", "worst"], help="what to do about missing cells"
     )
+    table.add_argument(
+        "--risk-tolerance",
+        type=_named_number,
+        action="append",
+        dest="risk_tolerances",
+        metavar="A=AMOUNT",
+        help="be averse to risk in a column: the smaller the amount, the more so",
+    )
+    table.add_argument("--sheet", metavar="NAME", help="a workbook's sheet, by name or number")
+    table.add_argument("--header-row", type=count, metavar="N", help="the row of column names")
+    table.add_argument(
+        "--decimal", choices=[".", ","], metavar="MARK", help='the decimal mark, "." or ","'
+    )
+    table.add_argument("--encoding", metavar="NAME", help="the text's encoding, such as cp1250")
 
 
 def given(options: Options, names: Any) -> dict[str, Any]:
@@ -108,4 +137,7 @@ def given(options: Options, names: Any) -> dict[str, Any]:
 
 
 def table_settings(options: Options) -> TableSettings:
-    return cast(TableSettings, given(options, TableSettings.__annotations__))
+    settings = given(options, TableSettings.__annotations__)
+    if "risk_tolerances" in settings:
+        settings["risk_tolerances"] = dict(settings["risk_tolerances"])
+    return cast(TableSettings, settings)

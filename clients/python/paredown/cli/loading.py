@@ -8,10 +8,12 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from ..client import Client
 from ..errors import ParedownError
+from ..settings import TableSettings
 from ..v1.model_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE
 from ..v1.problem_pb2 import Problem
 from .flags import Options, table_settings
-from .screen import console, counted, say
+from .goals import ask_goals, can_ask
+from .screen import console, counted, number, say
 
 _PROGRESS_BYTES = 1_000_000
 
@@ -26,6 +28,15 @@ def load_problem(client: Client, options: Options) -> Problem:
         if settings:
             raise ParedownError("A stored problem cannot change, so it takes no table flags.")
         return client.problem(options.file)
+    try:
+        return _upload(client, options.file, settings)
+    except ParedownError as error:
+        if error.reason != "GOALS_NEEDED" or not can_ask(options):
+            raise
+    return _upload(client, options.file, ask_goals(client, options.file, settings))
+
+
+def _upload(client: Client, file: str, settings: TableSettings) -> Problem:
     screen = console(stderr=True)
     columns = (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
     with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bar:
@@ -39,7 +50,7 @@ def load_problem(client: Client, options: Options) -> Problem:
             bar.update(sending, completed=sent, total=total, visible=is_large)
             bar.update(reading, visible=is_large and sent == total)
 
-        return client.upload(options.file, progress=advance, **settings)
+        return client.upload(file, progress=advance, **settings)
 
 
 def describe(screen: Console, problem: Problem) -> None:
@@ -51,5 +62,10 @@ def describe(screen: Console, problem: Problem) -> None:
     for goal, lead in ((GOAL_MAXIMIZE, "Higher"), (GOAL_MINIMIZE, "Lower")):
         if names := [component.name for component in problem.components if component.goal == goal]:
             say(screen, f"{lead} is better: {', '.join(names)}.")
+    for component in problem.components:
+        if tolerance := component.exponential.risk_tolerance:
+            attitude = "Averse to" if tolerance > 0 else "Seeking"
+            amount = f"{number(abs(tolerance))} {component.unit}".strip()
+            say(screen, f"{attitude} risk in {component.name}, with a tolerance of {amount}.")
     for notice in problem.notices:
         say(screen, notice, "yellow")

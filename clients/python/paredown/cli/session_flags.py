@@ -6,7 +6,7 @@ from typing import Any, cast
 from ..errors import ParedownError
 from ..settings import Limits, SessionSettings
 from ..v1.problem_pb2 import Problem
-from .flags import Options, Parser, comma_list, given, share
+from .flags import Options, Parser, comma_list, count, given, share
 
 
 def add_session_flags(parser: Parser) -> None:
@@ -31,7 +31,7 @@ def add_session_flags(parser: Parser) -> None:
         help="once nothing can be better by more than T (0 to 1)",
     )
     ending.add_argument(
-        "--shortlist", type=_size, metavar="K", help="once at most K strategies can still be best"
+        "--shortlist", type=count, metavar="K", help="once at most K strategies can still be best"
     )
     known = parser.add_argument_group("what you know of the weights")
     known.add_argument("--order", type=comma_list, metavar="A,B,C", help="most important first")
@@ -57,12 +57,6 @@ def add_session_flags(parser: Parser) -> None:
         metavar="W1,W2,…",
         help="one row of the paper's matrix M",
     )
-
-
-def _size(text: str) -> int:
-    if not text.isdecimal() or not 0 < int(text) < 2**31:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
-    return int(text)
 
 
 def _numbers(text: str) -> list[float]:

@@ -8,6 +8,7 @@ from ...engine.arrays import Indices
 from ...errors import Invalid
 from ..paging import fitting
 from ..preparation import ReadyProblem
+from .labels import categories_of, value_labels
 from .options import notes_view
 
 
@@ -25,11 +26,13 @@ def analysis_page(
         raise Invalid("FIELD_INVALID", "This service does not know that set.", "set")
     strategies = np.array(members[start : start + size], dtype=np.intp)
     names = [component.name for component in data.header.components]
+    worded = [(i, c) for i, c in enumerate(data.header.components) if categories_of(data.header, c)]
     page = fitting(
         pb.AnalyzedStrategy(
             name=data.names[strategy],
             values=dict(zip(names, values, strict=True)),
             utilities=dict(zip(names, utilities, strict=True)),
+            labels={c.name: value_labels(data.header, c, [values[i]])[0] for i, c in worded},
             efficient=efficient,
             approximation=approximation,
             notes=notes_view(problem, strategy, most=len(data.notes), longest=2000),

@@ -1,0 +1,59 @@
+"""What a table holds, before anybody has said what matters in it."""
+
+from paredown.v1 import problem_pb2 as pb
+from paredown.v1.model_pb2 import Model
+
+from .files import Upload, read_file
+from .numbers import is_numeric
+from .roles import assign_roles, stated_goals
+from .starter import starter_model
+
+_ROWS_SHOWN = 8
+_LONGEST_CELL = 80
+_MOST_CATEGORIES = 12
+
+
+def preview(upload: Upload) -> pb.PreviewTableResponse:
+    cells = read_file(upload, [])
+    if isinstance(cells, Model):
+        return pb.PreviewTableResponse(is_model=True)
+    goals = stated_goals(cells.columns, upload.options)
+    roles = assign_roles(
+        cells.columns, upload.options, [c for c in cells.columns if c.header in goals]
+    )
+    role_of = {
+        column.header: role
+        for column, role in [
+            (roles.strategy, pb.COLUMN_ROLE_STRATEGY),
+            (roles.scenario, pb.COLUMN_ROLE_SCENARIO),
+            (roles.probability, pb.COLUMN_ROLE_PROBABILITY),
+        ]
+        if column
+    } | dict.fromkeys(goals, pb.COLUMN_ROLE_SCORED)
+    response = pb.PreviewTableResponse(
+        row_count=len(cells.row_numbers),
+        row_numbers=cells.row_numbers[:_ROWS_SHOWN].tolist(),
+        sheets=cells.sheets[:200],
+        sheet=cells.sheet,
+        notices=cells.notices,
+    )
+    for column in cells.columns:
+        shown = (
+            column.only(slice(0, _ROWS_SHOWN)).as_text().fill_null("").str.slice(0, _LONGEST_CELL)
+        )
+        response.columns.add(
+            name=column.header,
+            role=role_of.get(column.header, pb.COLUMN_ROLE_NOTE),
+            goal=goals.get(column.header),
+            numeric=is_numeric(column),
+            cells=shown.to_list(),
+        )
+    words = {
+        column.header: distinct.str.slice(0, _LONGEST_CELL).to_list()
+        for column in roles.others
+        if 1
+        < len(distinct := column.text.drop_nulls().unique(maintain_order=True))
+        <= _MOST_CATEGORIES
+    }
+    response.starter_model = starter_model(upload.name, upload.options, response, words)
+    return response
