@@ -73,9 +73,12 @@ def read_yaml(text: str) -> Node:
                 anchors[event.anchor] = node
             open_nodes[-1][1].append(node)
     except yaml.MarkedYAMLError as error:
+        if "nesting depth" in str(error.problem):
+            raise _too_deep() from None
         line = error.problem_mark.line + 1 if error.problem_mark else 0
-        has_tab = "\t" in "".join(text.splitlines()[line - 1 : line])
-        hint = " YAML is indented with spaces, not tabs." if has_tab else ""
+        near = "".join(text.splitlines()[max(line - 2, 0) : line])
+        hint = " YAML is indented with spaces, not tabs." if "\t" in near else ""
+        hint += " There is a no-break space near here; type a plain one." if "\xa0" in near else ""
         raise malformed(f"this is not valid YAML ({error.problem}).{hint}", line) from None
     except yaml.YAMLError as error:
         raise malformed(f"This is not valid YAML: {str(error).splitlines()[0]}.") from None

@@ -57,7 +57,8 @@ def group_rows(
         cells.notices.append(f"The strategies are numbered from 1. To name them, {hint}.")
         return np.arange(count), pl.int_range(1, count + 1, eager=True).cast(pl.String)
 
-    names = roles.strategy.as_text()
+    # A no-break space looks like any other, and must not split a strategy in two.
+    names = roles.strategy.as_text().str.replace_all("\xa0", " ", literal=True)
     longest = limits.STRATEGY_NAME_CHARACTERS
     for wrong, fault in [
         (names.is_null(), "the name is missing."),

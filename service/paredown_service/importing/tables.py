@@ -87,6 +87,10 @@ def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Colum
         outcomes, probabilities = outcomes[kept], probabilities[kept]
     elif missing.any():
         _fill_with_worst(outcomes, header, cells)
+    if roles.probability and np.isnan(probabilities).any():
+        _check_no_chance_is_missing(
+            probabilities, strategies, cells.only(np.flatnonzero(kept)), roles.probability
+        )
     rows = _rows(roles, kept, strategies, names, probabilities, outcomes, cells)
     header.notices.extend(cells.notices)
     return assemble(header, model, rows)
@@ -116,6 +120,18 @@ def _rows(
         outcomes=outcomes,
         notes={c.header: notes_of(c.as_text().filter(kept), strategies) for c in roles.others},
     )
+
+
+def _check_no_chance_is_missing(
+    probabilities: Floats, strategies: Indices, cells: Cells, column: Column
+) -> None:
+    """A strategy may leave out all of its probabilities, but not some."""
+    faults, gaps = Faults("PROBABILITIES_INVALID"), np.isnan(probabilities)
+    rows = np.flatnonzero(gaps & (np.bincount(strategies, ~gaps) > 0)[strategies])
+    for row in rows[:SHOWN]:
+        faults.add(f"{cells.place(row, column)}: the probability is missing.")
+    faults.add_unseen(len(rows) - SHOWN)
+    faults.refuse_if_any()
 
 
 def _report_missing(missing: Mask, cells: Cells, scored: list[Column], faults: Faults) -> None:

@@ -117,7 +117,8 @@ def _likeliest(book: CalamineWorkbook, names: list[str], wanted: Sequence[str]) 
             for row in rows
         )
         has_numbers = sum(any(type(cell) in (int, float) for cell in row) for row in rows) > 1
-        return max(found, default=0), has_numbers and sheet.width > 1, bool(rows)
+        most = max(found, default=0)
+        return most, bool(most) or (has_numbers and sheet.width > 1), bool(rows)
 
     if not names:
         raise malformed("The workbook has no sheet of cells.")
