@@ -4,7 +4,7 @@ from pathlib import Path
 
 from paredown.cli.flags import add_table_flags
 
-PARTS = ["questions", "scale"]
+PARTS = ["questions", "scale", "slips", "panels"]
 
 parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
 add_table_flags(parser, optional=True)

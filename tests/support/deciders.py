@@ -1,5 +1,8 @@
 """Simulated decision makers who see only what a client sees."""
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
 
 
@@ -27,3 +30,28 @@ def write_table(path, table):
     lines += [",".join([f"s{i}", *map(repr, row)]) for i, row in enumerate(table.tolist())]
     path.write_text("\n".join(lines) + "\n")
     return columns
+
+
+def upload_table(client, table):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "table.csv"
+        return client.upload(path, maximize=write_table(path, table))
+
+
+def by_rescaled(components, weights):
+    """Has these weights on values that run from 0 to 1, and says so when options tie."""
+
+    def decide(question):
+        scores = np.array(
+            [rescaled(components, option) @ weights for option in question.choice.options]
+        )
+        best = np.flatnonzero(scores >= scores.max() - 1e-13) + 1
+        return "=".join(map(str, best))
+
+    return decide
+
+
+def rescaled(components, option):
+    return np.array(
+        [(option.values[c.name] - c.worst) / ((c.best - c.worst) or 1) for c in components]
+    )

@@ -62,6 +62,26 @@ def answer(utility, question):
     return Best(tuple(np.flatnonzero(scores >= scores.max() - 1e-14).tolist()))
 
 
+def flipping(rate):
+    """Answers a pair by its weights, but gives the other option at this rate."""
+
+    def respond(weights, question, rng):
+        first, second = (np.dot(option.point, weights) for option in question.options)
+        return Best((int((second > first) != (rng.random() < rate)),))
+
+    return respond
+
+
+def logistic(scale):
+    """Errs mostly on close calls: about 1 time in 4 when the options are `scale` apart."""
+
+    def respond(weights, question, rng):
+        first, second = (np.dot(option.point, weights) for option in question.options)
+        return Best((int(second - first > rng.logistic(0, scale)),))
+
+    return respond
+
+
 @dataclass
 class Walk:
     states: list

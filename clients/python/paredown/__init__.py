@@ -3,21 +3,30 @@
 from ._examples import example_path
 from .aio import AsyncClient, AsyncSessionHandle
 from .answers import Reply
+from .checker import NotVerified, verify
 from .client import Client, SessionHandle
 from .errors import NotFound, ParedownError, StaleAnswer, Unavailable
+from .panels import AsyncPanelHandle, PanelHandle
 from .v1.model_pb2 import Model
+from .v1.panel_pb2 import Panel
 from .v1.problem_pb2 import Problem
 from .v1.question_pb2 import Answer, Option, Question
+from .v1.record_service_pb2 import Explanation
 from .v1.session_pb2 import Result, Session
 
 __all__ = [
     "Answer",
     "AsyncClient",
+    "AsyncPanelHandle",
     "AsyncSessionHandle",
     "Client",
+    "Explanation",
     "Model",
     "NotFound",
+    "NotVerified",
     "Option",
+    "Panel",
+    "PanelHandle",
     "ParedownError",
     "Problem",
     "Question",
@@ -28,4 +37,5 @@ __all__ = [
     "StaleAnswer",
     "Unavailable",
     "example_path",
+    "verify",
 ]

@@ -1,14 +1,20 @@
 """Builds requests, for the blocking and the asyncio client alike."""
 
 import secrets
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
-from typing import Protocol
+from typing import Protocol, TypeAlias
+
+from google.protobuf.message import Message
 
 from .answers import Reply, to_answer
 from .errors import ParedownError
 from .settings import SessionSettings, built, session_settings
-from .v1 import problem_pb2, session_service_pb2
+from .v1 import panel_pb2, problem_pb2, session_service_pb2
 from .v1.session_pb2 import Session
+
+# Names, or each name with its weight.
+Members: TypeAlias = Sequence[str] | Mapping[str, float]
 
 
 class Named(Protocol):
@@ -54,13 +60,23 @@ def analyze(problem: Named | str, only: str | None) -> problem_pb2.AnalyzeProble
     )
 
 
-def delete(
-    resource: Named | str,
-) -> problem_pb2.DeleteProblemRequest | session_service_pb2.DeleteSessionRequest:
+def create_panel(
+    problem: Named | str, members: Members, rule: str, tolerance: float | None
+) -> panel_pb2.CreatePanelRequest:
+    weights = members if isinstance(members, Mapping) else {}
+    names = [members] if isinstance(members, str) else members
+    listed = [{"member": name, "weight": weights.get(name)} for name in names]
+    fields = {"problem": name_of(problem), "members": listed, "rule": rule, "tolerance": tolerance}
+    return built(panel_pb2.CreatePanelRequest, {"request_id": new_id(), **fields})
+
+
+def delete(resource: Named | str) -> Message:
     name = name_of(resource)
     match name.partition("/")[0]:
         case "problems":
             return problem_pb2.DeleteProblemRequest(name=name, request_id=new_id())
         case "sessions":
             return session_service_pb2.DeleteSessionRequest(name=name, request_id=new_id())
+        case "panels":
+            return panel_pb2.DeletePanelRequest(name=name, request_id=new_id())
     raise ParedownError(f"{name!r} is not a name like sessions/abc123.", reason="NAME_INVALID")

@@ -1,5 +1,6 @@
 """What a handle shows of its last known state, whichever client it belongs to."""
 
+from .v1.panel_pb2 import Panel
 from .v1.question_pb2 import Question
 from .v1.session_pb2 import Result, Session
 
@@ -18,3 +19,20 @@ class SessionView:
     @property
     def result(self) -> Result | None:
         return self.state.result if self.state.HasField("result") else None
+
+
+class PanelView:
+    state: Panel
+
+    @property
+    def name(self) -> str:
+        return self.state.name
+
+    @property
+    def result(self) -> Result | None:
+        return self.state.result if self.state.HasField("result") else None
+
+    @property
+    def sessions(self) -> dict[str, str]:
+        """The name of each member's session."""
+        return {member.member: member.session for member in self.state.members}

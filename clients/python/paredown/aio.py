@@ -13,13 +13,16 @@ from . import _requests
 from ._aio_transport import AsyncTransport
 from ._conversation import Conversation
 from ._link import Link
-from ._requests import Named, name_of, new_id
+from ._requests import Members, Named, name_of, new_id
 from ._state import SessionView
 from ._uploads import FilePath, OnProgress, Upload
 from .answers import Reply
 from .errors import StaleAnswer
+from .panels import AsyncPanelHandle
 from .settings import SessionSettings, TableSettings, built
+from .v1 import panel_pb2 as panel_api
 from .v1 import problem_pb2 as problem_api
+from .v1 import record_service_pb2 as record_api
 from .v1 import session_service_pb2 as session_api
 from .v1.model_pb2 import Model
 from .v1.question_pb2 import Question
@@ -106,6 +109,42 @@ class AsyncClient:
             for session in page.sessions:
                 yield session
 
+    async def create_panel(
+        self,
+        problem: Named | str,
+        members: Members,
+        *,
+        rule: Literal["fair", "average"] = "fair",
+        tolerance: float | None = None,
+    ) -> AsyncPanelHandle:
+        request = _requests.create_panel(problem, members, rule, tolerance)
+        response = await self._transport.call(request, panel_api.CreatePanelResponse)
+        return AsyncPanelHandle(self._transport, response.panel)
+
+    async def panel(self, name: str) -> AsyncPanelHandle:
+        handle = AsyncPanelHandle(self._transport, panel_api.Panel(name=name))
+        await handle.refresh()
+        return handle
+
+    async def panels(self, problem: Named | str = "") -> AsyncIterator[panel_api.Panel]:
+        request = panel_api.ListPanelsRequest(problem=name_of(problem))
+        async for page in self._transport.pages(request, panel_api.ListPanelsResponse):
+            for panel in page.panels:
+                yield panel
+
+    async def export(self, resource: Named | str) -> str:
+        request, content = record_api.ExportRecordRequest(name=name_of(resource)), bytearray()
+        async for part in self._transport.stream(
+            type(request), lambda: request, record_api.ExportRecordResponse
+        ):
+            # After a broken connection, the record starts again.
+            content[part.offset :] = part.chunk
+        return content.decode()
+
+    async def report(self, resource: Named | str) -> str:
+        request = record_api.RenderReportRequest(name=name_of(resource))
+        return (await self._transport.call(request, record_api.RenderReportResponse)).html
+
     async def delete(self, resource: Named | str) -> None:
         await self._transport.call(_requests.delete(resource), Message)
 
@@ -171,6 +210,10 @@ class AsyncSessionHandle(SessionView):
                 if response.HasField("session"):
                     request.after_revision = response.session.revision
                     yield response.session
+
+    async def explain(self, strategy: str = "") -> record_api.Explanation:
+        request = record_api.ExplainRequest(session=self.name, strategy=strategy)
+        return (await self._transport.call(request, record_api.ExplainResponse)).explanation
 
     async def shortlist(self) -> AsyncIterator[str]:
         request = session_api.ListShortlistRequest(name=self.name, page_size=10_000)

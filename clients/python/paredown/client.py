@@ -11,14 +11,17 @@ from google.protobuf.message import Message
 from . import _requests
 from ._conversation import Conversation
 from ._link import Link
-from ._requests import Named, name_of, new_id
+from ._requests import Members, Named, name_of, new_id
 from ._state import SessionView
 from ._transport import Transport
 from ._uploads import FilePath, OnProgress, Upload
 from .answers import Reply
 from .errors import StaleAnswer
+from .panels import PanelHandle
 from .settings import SessionSettings, TableSettings, built
+from .v1 import panel_pb2 as panel_api
 from .v1 import problem_pb2 as problem_api
+from .v1 import record_service_pb2 as record_api
 from .v1 import session_service_pb2 as session_api
 from .v1.model_pb2 import Model
 from .v1.question_pb2 import Question
@@ -108,8 +111,46 @@ class Client:
         for page in self._transport.pages(request, session_api.ListSessionsResponse):
             yield from page.sessions
 
+    def create_panel(
+        self,
+        problem: Named | str,
+        members: Members,
+        *,
+        rule: Literal["fair", "average"] = "fair",
+        tolerance: float | None = None,
+    ) -> PanelHandle:
+        """`members` are names or, for the average rule, each name with its weight."""
+        request = _requests.create_panel(problem, members, rule, tolerance)
+        response = self._transport.call(request, panel_api.CreatePanelResponse)
+        return PanelHandle(self._transport, response.panel)
+
+    def panel(self, name: str) -> PanelHandle:
+        handle = PanelHandle(self._transport, panel_api.Panel(name=name))
+        handle.refresh()
+        return handle
+
+    def panels(self, problem: Named | str = "") -> Iterator[panel_api.Panel]:
+        request = panel_api.ListPanelsRequest(problem=name_of(problem))
+        for page in self._transport.pages(request, panel_api.ListPanelsResponse):
+            yield from page.panels
+
+    def export(self, resource: Named | str) -> str:
+        """A session's or a panel's record, as JSON. `paredown.verify` checks it."""
+        request, content = record_api.ExportRecordRequest(name=name_of(resource)), bytearray()
+        for part in self._transport.stream(
+            type(request), lambda: request, record_api.ExportRecordResponse
+        ):
+            # After a broken connection, the record starts again.
+            content[part.offset :] = part.chunk
+        return content.decode()
+
+    def report(self, resource: Named | str) -> str:
+        """A self-contained HTML page about a session or a panel."""
+        request = record_api.RenderReportRequest(name=name_of(resource))
+        return (self._transport.call(request, record_api.RenderReportResponse)).html
+
     def delete(self, resource: Named | str) -> None:
-        """Remove a session, or a problem that nothing uses."""
+        """Remove a session, a panel, or a problem that nothing uses."""
         self._transport.call(_requests.delete(resource), Message)
 
 
@@ -167,6 +208,11 @@ class SessionHandle(SessionView):
             if response.HasField("session"):
                 request.after_revision = response.session.revision
                 yield response.session
+
+    def explain(self, strategy: str = "") -> record_api.Explanation:
+        """Why a strategy is out or, with none named, why the best is best."""
+        request = record_api.ExplainRequest(session=self.name, strategy=strategy)
+        return (self._transport.call(request, record_api.ExplainResponse)).explanation
 
     def shortlist(self) -> Iterator[str]:
         """Every strategy that can still be best."""

@@ -32,12 +32,14 @@ class TableSettings(TypedDict, total=False):
 class SessionSettings(TypedDict, total=False):
     """The fields of `Settings`."""
 
-    method: Literal["monotone", "linear", "adaptive"]
+    method: Literal["monotone", "linear", "adaptive", "robust"]
     search: Literal["choices", "match"]
     direction: Literal["ideal", "equal_share"]
     options: int
     tolerance: float
     shortlist: int
+    slip_rate: float
+    confidence: float
     order: Sequence[str]
     # By component, or by numerator and denominator: the least and the greatest, or None.
     bounds: Mapping[str, Limits]

@@ -7,13 +7,13 @@ from typing import Any
 from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
-from paredown.v1 import problem_pb2, session_service_pb2
+from paredown.v1 import panel_pb2, problem_pb2, record_service_pb2, session_service_pb2
 
 from ..app.application import Application
 
 SERVICES = [
     service
-    for module in (problem_pb2, session_service_pb2)
+    for module in (problem_pb2, session_service_pb2, record_service_pb2, panel_pb2)
     for service in module.DESCRIPTOR.services_by_name.values()
 ]
 
@@ -48,6 +48,17 @@ def routes(app: Application) -> list[Route]:
         "Answer": app.answering.answer,
         "Converse": app.conversations.converse,
         "WatchSession": app.conversations.watch,
+        "Explain": app.accounts.explain,
+        "ExportRecord": app.accounts.export,
+        "RenderReport": app.accounts.report,
+        "CreatePanel": app.panels.create,
+        "GetPanel": app.panels.get,
+        "ListPanels": app.panels.list,
+        "DeletePanel": app.panels.delete,
+        "AddMember": app.panels.add,
+        "RemoveMember": app.panels.remove,
+        "ClosePanel": app.panels.close,
+        "WatchPanel": app.panels.watch,
     }
     return [
         Route(

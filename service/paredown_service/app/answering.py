@@ -1,19 +1,19 @@
 """Taking an answer: check it against the log, step the engine, append if nobody else has."""
 
-from dataclasses import replace
-
 from paredown.v1 import session_service_pb2 as pb
+from paredown.v1.question_pb2 import Answer
 from paredown.v1.session_pb2 import Session
 
-from ..engine.questions import Contradiction
+from ..engine.questions import Contradiction, Question
 from ..errors import Aborted, FailedPrecondition, Invalid, ServiceError, request_id_reused
 from .answers import engine_answer, invalid_answer
 from .callers import Caller
-from .events import answer_json, question_from
+from .events import Json, answer_json, question_from
 from .history import History
 from .library import Library
 from .logs import Change, SessionLogs, SessionRef
 from .names import fingerprint, request_id_or_new
+from .panels.steps import PanelSteps
 from .sessions import session_ref
 from .stepper import Stepper
 
@@ -23,8 +23,10 @@ _MOST_REVISIONS = 20_000
 
 
 class Answering:
-    def __init__(self, library: Library, logs: SessionLogs, stepper: Stepper) -> None:
-        self._library, self._logs, self._stepper = library, logs, stepper
+    def __init__(
+        self, library: Library, logs: SessionLogs, stepper: Stepper, panels: PanelSteps
+    ) -> None:
+        self._library, self._logs, self._stepper, self._panels = library, logs, stepper, panels
 
     async def answer(self, caller: Caller, request: pb.AnswerRequest) -> pb.AnswerResponse:
         ref = session_ref(caller, request.session, "session")
@@ -61,40 +63,48 @@ class Answering:
                 raise request_id_reused()
             return Session.FromString(first.view)
         _check_current(history, request)
-        change = await self._change(ref, history, request)
-        return await self._logs.append(ref, history, replace(change, event=change.event | stamp))
-
-    async def _change(self, ref: SessionRef, history: History, request: pb.AnswerRequest) -> Change:
-        if request.answer.HasField("undo"):
-            return await self._undo(ref, history, request.answer.undo.steps or 1)
-        question = history.question
-        if question is None:
-            raise FailedPrecondition("NO_QUESTION", "This session has no question pending.")
-        if request.answer.HasField("stop"):
-            view = await self._stepper.stopped_view(history.path)
-            return Change({"type": "stopped"}, None, view)
-        problem = await self._library.ready(history.path.problem)
-        answer = engine_answer(request.answer, question, problem)
-        path = history.path.then(question, answer, history.last.revision)
+        event, question = await self._event(history, request.answer)
+        event |= stamp
         try:
-            stage = await self._stepper.stage(path)
+            if ref.panel_id:
+                return await self._panels.answer(ref, history, event, question)
+            return await self._logs.append(
+                ref, history, await self._change(ref, history, event, question)
+            )
         except Contradiction as error:
             message = f"That answer cannot be right: {error}."
             raise Invalid("ANSWER_CONTRADICTS", message, "answer") from None
-        event = {"type": "answered", "answer": answer_json(answer)}
-        return Change(event, stage.question, stage.view)
 
-    async def _undo(self, ref: SessionRef, history: History, steps: int) -> Change:
-        if steps > history.undoable:
-            message = f"Only {history.undoable} of {steps} steps can be undone."
-            raise FailedPrecondition(
-                "NOTHING_TO_UNDO", message if history.undoable else "There is nothing to undo."
-            )
-        # The question comes back from the log, exactly as it was shown.
-        _, revision = history.undone(steps)
-        shown = await self._logs.entry(ref, revision)
-        question = question_from(shown.event["question"])
-        return Change({"type": "undone", "steps": steps}, question, shown.view)
+    async def _event(self, history: History, answer: Answer) -> tuple[Json, Question | None]:
+        """What to log and, for an undo, the question that comes back."""
+        if answer.HasField("undo"):
+            steps = answer.undo.steps or 1
+            if steps > history.undoable:
+                message = f"Only {history.undoable} of {steps} steps can be undone."
+                raise FailedPrecondition(
+                    "NOTHING_TO_UNDO", message if history.undoable else "There is nothing to undo."
+                )
+            shown = history.events[history.undone(steps)[1] - 1]
+            return {"type": "undone", "steps": steps}, question_from(shown["question"])
+        if answer.HasField("stop") and not Session.FromString(history.last.view).HasField("result"):
+            return {"type": "stopped"}, None
+        if history.question is None:
+            raise FailedPrecondition("NO_QUESTION", "This session has no question pending.")
+        problem = await self._library.ready(history.path.problem)
+        told = engine_answer(answer, history.question, problem)
+        return {"type": "answered", "answer": answer_json(told)}, None
+
+    async def _change(
+        self, ref: SessionRef, history: History, event: Json, restored: Question | None
+    ) -> Change:
+        if event["type"] == "undone":
+            # The question comes back from the log, exactly as it was shown.
+            shown = await self._logs.entry(ref, history.undone(event["steps"])[1])
+            return Change(event, restored, shown.view)
+        if event["type"] == "stopped":
+            return Change(event, None, await self._stepper.stopped_view(history.path))
+        stage = await self._stepper.stage(history.outcome_of(event)[0])
+        return Change(event, stage.question, stage.view)
 
 
 def _check_fields(request: pb.AnswerRequest) -> None:

@@ -46,7 +46,7 @@ class Feed:
         if len(entries) == _BATCH:
             self.stirred.set()
         if entries:
-            entries = entries[1:]
+            entries = [entry for entry in entries if entry.revision > self.revision]
         elif last := await journal.last(self._key):
             entries = [last]
         else:

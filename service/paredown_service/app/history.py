@@ -1,7 +1,9 @@
 """A session's state: a fold over what was asked and answered."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from hashlib import blake2b
+from typing import TypeVar
 
 from google.protobuf.json_format import ParseDict
 
@@ -11,6 +13,8 @@ from ..engine.questions import Answer, Question
 from ..store.journal import Entry
 from .events import Json, answer_from, question_from
 from .library import ProblemRef
+
+Known = TypeVar("Known")
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,19 @@ class Path:
         trail = blake2b(f"{self.trail}{question}{answer}".encode(), digest_size=16).hexdigest()
         exchanges = (*self.exchanges, Exchange(question, answer, revision, trail))
         return Path(self.problem, self.settings, exchanges)
+
+    @property
+    def pairs(self) -> list[tuple[Question, Answer]]:
+        return [(exchange.question, exchange.answer) for exchange in self.exchanges]
+
+    def furthest(
+        self, lookup: Callable[[tuple[ProblemRef, bytes, str]], Known | None]
+    ) -> tuple[Known | None, int]:
+        """What is known of the longest shorter path, and how many exchanges that has."""
+        for count in reversed(range(len(self.exchanges))):
+            if known := lookup(self.first(count).key):
+                return known, count
+        return None, 0
 
     def first(self, count: int) -> "Path":
         return Path(self.problem, self.settings, self.exchanges[:count])
@@ -83,13 +100,8 @@ class History:
         return self.path.first(-steps), self.path.exchanges[-steps].revision
 
     def after(self, entry: Entry) -> "History":
-        event, path, stopped_at = entry.event, self.path, None
-        if event["type"] == "answered" and self.question:
-            path = path.then(self.question, answer_from(event["answer"]), self.last.revision)
-        elif event["type"] == "undone":
-            path, _ = self.undone(event["steps"])
-        elif event["type"] == "stopped":
-            stopped_at = self.last.revision
+        event = entry.event
+        path, stopped_at = self.outcome_of(event)
         return replace(
             self,
             path=path,
@@ -98,6 +110,17 @@ class History:
             events=(*self.events, event),
             last=entry,
         )
+
+    def outcome_of(self, event: Json) -> tuple[Path, int | None]:
+        """`path` and `stopped_at` after one more event."""
+        path, stopped_at = self.path, self.stopped_at
+        if event["type"] == "answered" and self.question:
+            path = path.then(self.question, answer_from(event["answer"]), self.last.revision)
+        elif event["type"] == "undone":
+            path, stopped_at = self.undone(event["steps"])[0], None
+        elif event["type"] == "stopped":
+            stopped_at = self.last.revision
+        return path, stopped_at
 
     def revision_made_by(self, request_id: str) -> int | None:
         made = (n for n, e in enumerate(self.events[1:], 2) if e.get("request_id") == request_id)

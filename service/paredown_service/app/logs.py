@@ -9,7 +9,7 @@ from paredown.v1.session_pb2 import Session
 from ..engine.questions import Question
 from ..errors import not_found
 from ..store import keys
-from ..store.journal import Entry, Journal
+from ..store.journal import Entry, Journal, Write
 from .caches import ByteCache
 from .events import Json, question_json
 from .history import History
@@ -27,7 +27,14 @@ class SessionRef:
         return f"sessions/{self.id}"
 
     @property
+    def panel_id(self) -> str:
+        """A member's session has the id "{panel}-{seat}". Empty for any other."""
+        return self.id.rpartition("-")[0]
+
+    @property
     def key(self) -> str:
+        if self.panel_id:
+            return keys.in_panel(self.tenant, self.panel_id, "sessions", self.id)
         return keys.resource(self.tenant, "sessions", self.id)
 
 
@@ -39,6 +46,43 @@ class Change:
     question: Question | None
     # A `Session`, but for its name, revision and times.
     view: bytes
+
+
+def now_micros() -> int:
+    return time.time_ns() // 1000
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A change that is ready to be written, and how things stand if it is."""
+
+    ref: SessionRef
+    write: Write
+    session: Session
+    history: History
+
+    @classmethod
+    def of(cls, ref: SessionRef, history: History | None, change: Change) -> "Draft":
+        now = now_micros()
+        event = change.event | {"time": now, "question": question_json(change.question)}
+        created = history.events[0] if history else event
+        session = Session.FromString(change.view)
+        session.name = ref.name
+        session.revision = history.last.revision + 1 if history else 1
+        if change.question:
+            # The random part tells it from a question that a restored log has lost.
+            session.question.id = f"{session.revision}-{secrets.token_hex(2)}"
+        session.create_time.FromMicroseconds(created["time"])
+        session.update_time.FromMicroseconds(now)
+        expiry = 0
+        if created.get("ttl_millis"):
+            expiry = created["time"] // 1000 + created["ttl_millis"]
+            session.expire_time.FromMilliseconds(expiry)
+        last = history.last if history else None
+        write = Write.appending(ref.key, last, event, session.SerializeToString(), expiry)
+        assert write.entry
+        after = history.after(write.entry) if history else History.begin(ref.tenant, write.entry)
+        return cls(ref, write, session, after)
 
 
 class SessionLogs:
@@ -79,33 +123,28 @@ class SessionLogs:
         entry = await self._journal.last(ref.key)
         return Session.FromString(entry.view) if entry else None
 
+    async def views(self, ref: SessionRef, history: History) -> list[bytes]:
+        """The `Session` as it was shown at each revision of this history."""
+        views: list[bytes] = []
+        while (count := min(history.last.revision - len(views), _BATCH)) > 0:
+            entries = await self._journal.read(ref.key, len(views) + 1, count)
+            if not entries:
+                raise not_found(ref.name)
+            views += [entry.view for entry in entries]
+        return views
+
     async def append(
         self, ref: SessionRef, history: History | None, change: Change
     ) -> Session | None:
         """The session after the change, or None if somebody else wrote first."""
-        now = time.time_ns() // 1000
-        event = change.event | {"time": now, "question": question_json(change.question)}
-        created = history.events[0] if history else event
-        session = Session.FromString(change.view)
-        session.name = ref.name
-        session.revision = history.last.revision + 1 if history else 1
-        if change.question:
-            # The random part tells it from a question that a restored log has lost.
-            session.question.id = f"{session.revision}-{secrets.token_hex(2)}"
-        session.create_time.FromMicroseconds(created["time"])
-        session.update_time.FromMicroseconds(now)
-        expiry = 0
-        if created.get("ttl_millis"):
-            expiry = created["time"] // 1000 + created["ttl_millis"]
-            session.expire_time.FromMilliseconds(expiry)
-        last = history.last if history else None
-        entry = await self._journal.append(
-            ref.key, last, event, session.SerializeToString(), expiry
-        )
-        if entry is None:
+        draft = Draft.of(ref, history, change)
+        if not await self._journal.commit([draft.write]):
             return None
-        self._recent.put(ref, history.after(entry) if history else History.begin(ref.tenant, entry))
-        return session
+        self.remember(draft)
+        return draft.session
+
+    def remember(self, draft: Draft) -> None:
+        self._recent.put(draft.ref, draft.history)
 
     async def delete(self, ref: SessionRef) -> None:
         await self._journal.delete(ref.key)

@@ -13,6 +13,7 @@ from paredown.v1.model_pb2 import Model
 from paredown.v1.problem_pb2 import PreviewTableResponse, Problem, UploadHeader
 
 from ..engine.components import Component
+from ..engine.panels.stances import Field
 from ..engine.prepared import Prepared, prepare
 from ..errors import quoted
 from ..importing.inline import from_model
@@ -43,6 +44,10 @@ class ReadyProblem:
         return [
             (sign * row.min(), sign * row.max()) for sign, row in zip(signs, gains, strict=True)
         ]
+
+    @cached_property
+    def field(self) -> Field:
+        return Field.of(self.prepared)
 
     def summary(self) -> Problem:
         problem = Problem()

@@ -5,7 +5,7 @@ from google.protobuf.json_format import MessageToDict
 from paredown.v1 import session_service_pb2 as pb
 from paredown.v1.session_pb2 import Session
 
-from ..errors import Invalid, not_found, request_id_reused
+from ..errors import FailedPrecondition, Invalid, not_found, request_id_reused
 from ..store.store import Store
 from .callers import Caller
 from .deletion import delete_once
@@ -14,6 +14,8 @@ from .library import Library
 from .logs import Change, SessionLogs, SessionRef
 from .names import fingerprint, id_for, id_in, request_id_or_new
 from .paging import PAGE_BYTES, catalog_page, page_bounds
+from .panels.roster import PanelRef
+from .panels.steps import PanelSteps
 from .settings import completed
 from .stepper import Stepper
 from .views.sessions import names_within
@@ -28,10 +30,16 @@ def session_ref(caller: Caller, name: str, field: str = "name") -> SessionRef:
 
 class Sessions:
     def __init__(
-        self, store: Store, library: Library, logs: SessionLogs, stepper: Stepper, workers: Workers
+        self,
+        store: Store,
+        library: Library,
+        logs: SessionLogs,
+        stepper: Stepper,
+        panels: PanelSteps,
+        workers: Workers,
     ) -> None:
         self._store, self._library, self._logs = store, library, logs
-        self._stepper, self._workers = stepper, workers
+        self._stepper, self._panels, self._workers = stepper, panels, workers
 
     async def create(
         self, caller: Caller, request: pb.CreateSessionRequest
@@ -98,6 +106,13 @@ class Sessions:
     ) -> pb.DeleteSessionResponse:
         ref, catalog = session_ref(caller, request.name), self._store.catalog
 
+        if ref.panel_id and await self._logs.latest(ref):
+            message = (
+                f"This session is part of panels/{ref.panel_id}. Remove its member, or delete the "
+                "panel."
+            )
+            raise FailedPrecondition("PANEL_MEMBER", message)
+
         async def remove() -> None:
             await self._logs.delete(ref)
             await catalog.remove(ref.tenant, "sessions", ref.id)
@@ -111,9 +126,15 @@ class Sessions:
     ) -> pb.ListShortlistResponse:
         token, size = page_bounds(request, usual=1000, most=10_000)
         start = token or 0
-        path = (await self._logs.load(session_ref(caller, request.name))).path
-        problem, stage = await self._library.ready(path.problem), await self._stepper.stage(path)
-        strategies = await self._workers.run(stage.state.shortlist, heavy=True)
+        ref = session_ref(caller, request.name)
+        path = (await self._logs.load(ref)).path
+        problem = await self._library.ready(path.problem)
+        if ref.panel_id:
+            _, _, found = await self._panels.present(PanelRef(ref.tenant, ref.panel_id))
+            strategies = found.shortlist
+        else:
+            stage = await self._stepper.stage(path)
+            strategies = await self._workers.run(stage.state.shortlist, heavy=True)
         names = names_within(problem, strategies[start : start + size], PAGE_BYTES)
         end = start + len(names)
         return pb.ListShortlistResponse(

@@ -6,16 +6,19 @@ from paredown.v1 import session_pb2 as pb
 
 from ..engine.methods.interface import Settings
 from .preparation import ReadyProblem
+from .views.labels import joined
 from .weight_statements import invalid_setting, statements
 
 # The methods that each setting is for.
 _WEIGHTED = ("linear", "adaptive")
 _METHODS_FOR = {
+    "slip_rate": ("robust",),
+    "confidence": ("robust",),
     "search": ("monotone",),
     "direction": ("monotone",),
-    "options": ("adaptive",),
+    "options": ("adaptive", "robust"),
     "tolerance": _WEIGHTED,
-    **dict.fromkeys(("order", "bounds", "ratios", "vertices"), _WEIGHTED),
+    **dict.fromkeys(("order", "bounds", "ratios", "vertices"), (*_WEIGHTED, "robust")),
 }
 
 
@@ -39,11 +42,14 @@ def completed(given: pb.Settings) -> pb.Settings:
         # Every method can ask about two options.
         is_set = getattr(settings, field) and (field, settings.options) != ("options", 2)
         if is_set and method not in methods:
-            only = f"the {' and '.join(methods)} method{'s' if len(methods) > 1 else ''} only"
+            only = f"the {joined(methods)} method{'s' if len(methods) > 1 else ''} only"
             raise invalid_setting(field, f"The {field} setting is for {only}.")
     if method == "monotone":
         settings.search = settings.search or pb.INDIFFERENCE_SEARCH_CHOICES
         settings.direction = settings.direction or pb.DIRECTION_IDEAL
+    if method == "robust":
+        _complete_chance(settings, "slip_rate", Settings.slip_rate, 0.001, 0.4)
+        _complete_chance(settings, "confidence", Settings.confidence, 0.5, 0.999)
     settings.options = settings.options or 2
     if not 2 <= settings.options <= 5:
         raise invalid_setting("options", "A question can have from 2 to 5 options.")
@@ -52,6 +58,14 @@ def completed(given: pb.Settings) -> pb.Settings:
     if settings.shortlist < 0:
         raise invalid_setting("shortlist", "The shortlist's size cannot be negative.")
     return settings
+
+
+def _complete_chance(settings: Any, field: str, usual: float, least: float, most: float) -> None:
+    if not settings.HasField(field):
+        setattr(settings, field, usual)
+    if not least <= getattr(settings, field) <= most:
+        message = f"The {field.replace('_', ' ')} must be from {least} to {most}, such as {usual}."
+        raise invalid_setting(field, message)
 
 
 def for_engine(settings: pb.Settings, problem: ReadyProblem) -> Settings:
@@ -64,4 +78,6 @@ def for_engine(settings: pb.Settings, problem: ReadyProblem) -> Settings:
         tolerance=settings.tolerance,
         shortlist=settings.shortlist,
         knowledge=statements(settings, problem),
+        slip_rate=settings.slip_rate,
+        confidence=settings.confidence,
     )

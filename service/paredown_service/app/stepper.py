@@ -51,10 +51,7 @@ class Stepper:
 
     async def _build(self, path: Path) -> Stage:
         problem = await self._library.ready(path.problem)
-        known, done = None, len(path.exchanges)
-        while done and not known:
-            done -= 1
-            known = self._stages.get(path.first(done).key)
+        known, done = path.furthest(self._stages.get)
 
         def advance() -> Stage:
             state = known.state if known else _begin(problem, path)

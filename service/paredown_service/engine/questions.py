@@ -83,3 +83,10 @@ def skipped_pairs(question: Question, answer: Answer) -> frozenset[frozenset[Opt
         return frozenset()
     options = question.options
     return frozenset(frozenset((a, b)) for i, a in enumerate(options) for b in options[:i])
+
+
+def strategies_in(question: Question) -> list[int]:
+    options = (
+        question.options if isinstance(question, Choice) else (question.reference, question.start)
+    )
+    return [option.strategy for option in options if option.strategy is not None]

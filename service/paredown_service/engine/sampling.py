@@ -6,15 +6,15 @@ from numpy.random import Generator
 from .arrays import Floats
 from .region import WeightRegion
 
-SAMPLE_COUNT = 1000
+SAMPLE_COUNT = 2500
 
 
-def fresh_samples(region: WeightRegion, rng: Generator) -> Floats:
+def fresh_samples(region: WeightRegion, rng: Generator, count: int = SAMPLE_COUNT) -> Floats:
     if not len(region.cuts):
-        return rng.dirichlet(np.ones(region.width), SAMPLE_COUNT)
+        return rng.dirichlet(np.ones(region.width), count)
     corners = region.corners
-    picks = rng.integers(len(corners), size=(SAMPLE_COUNT, region.width))
-    shares = rng.dirichlet(np.ones(region.width), SAMPLE_COUNT)
+    picks = rng.integers(len(corners), size=(count, region.width))
+    shares = rng.dirichlet(np.ones(region.width), count)
     starts = np.einsum("sk,skm->sm", shares, corners[picks])
     return _walk(starts, region, rng, steps=10 + 4 * region.width)
 
@@ -24,9 +24,18 @@ def narrowed_samples(samples: Floats, region: WeightRegion, rng: Generator) -> F
     heights = samples @ region.cuts.T
     inside = np.where(region.equalities, np.abs(heights) < 1e-9, heights >= 0).all(axis=1)
     if inside.sum() < 4 * region.width:
-        return fresh_samples(region, rng)
-    starts = samples[np.resize(np.flatnonzero(inside), SAMPLE_COUNT)]
+        return fresh_samples(region, rng, len(samples))
+    starts = samples[np.resize(np.flatnonzero(inside), len(samples))]
     return _walk(starts, region, rng, steps=2 + region.width)
+
+
+def walls_and_flattener(region: WeightRegion) -> tuple[Floats, Floats]:
+    """The normals that bound the region, and the projection onto the directions within it."""
+    axes, is_zero = np.eye(region.width), region.corners.max(axis=0) <= 0
+    walls = np.vstack([axes[~is_zero], region.cuts[~region.equalities]])
+    fixed = np.vstack([np.ones(region.width), axes[is_zero], region.cuts[region.equalities]])
+    # Without this projection, rounding errors would lift the samples off a flat region.
+    return walls, np.eye(region.width) - np.linalg.pinv(fixed, rcond=1e-10) @ fixed
 
 
 def _walk(samples: Floats, region: WeightRegion, rng: Generator, steps: int) -> Floats:
@@ -34,11 +43,7 @@ def _walk(samples: Floats, region: WeightRegion, rng: Generator, steps: int) -> 
 
     Each direction is the difference of two samples, so it suits a long, thin or flat region.
     """
-    axes, is_zero = np.eye(region.width), region.corners.max(axis=0) <= 0
-    walls = np.vstack([axes[~is_zero], region.cuts[~region.equalities]])
-    fixed = np.vstack([np.ones(region.width), axes[is_zero], region.cuts[region.equalities]])
-    # Without this projection, rounding errors would lift the samples off a flat region.
-    flatten = np.eye(region.width) - np.linalg.pinv(fixed, rcond=1e-10) @ fixed
+    walls, flatten = walls_and_flattener(region)
     for _ in range(steps):
         first, second = rng.integers(len(samples), size=(2, len(samples)))
         directions = (samples[first] - samples[second]) @ flatten

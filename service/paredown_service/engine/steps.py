@@ -7,7 +7,7 @@ from .arrays import Indices
 from .methods.interface import Method, Settings, Standing
 from .questions import Question
 
-Ending = Literal["proved", "stopped", "exhausted", "tolerance", "shortlist"]
+Ending = Literal["proved", "stopped", "exhausted", "tolerance", "shortlist", "confident"]
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,8 @@ def next_step(state: Method, settings: Settings, *, stopped: bool = False) -> St
     ending: Ending
     if standing.settled:
         ending = "proved"
+    elif standing.probability is not None and standing.probability >= settings.confidence:
+        ending = "confident"
     elif stopped:
         ending = "stopped"
     elif standing.regret is not None and standing.regret <= settings.tolerance:

@@ -1,6 +1,6 @@
 """Many strings in two arrays, since a million Python strings cost far more."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,3 +45,11 @@ class Texts:
         for offset, byte in enumerate(wanted):
             found = found[self.content[self.starts[found] + offset] == byte]
         return int(found[0]) if len(found) else None
+
+    def find_all(self, texts: Sequence[str]) -> Indices:
+        """Every one of them must be there."""
+        if len(texts) <= 20:
+            return np.array([self.find(text) for text in texts], dtype=np.intp)
+        wanted = set(texts)
+        places = {text: place for place, text in enumerate(self) if text in wanted}
+        return np.array([places[text] for text in texts], dtype=np.intp)

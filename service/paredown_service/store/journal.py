@@ -6,6 +6,7 @@ writer checked in the log, a request id above all, is still true in the step tha
 """
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from hashlib import blake2b
 from typing import Any
@@ -15,22 +16,41 @@ from .connection import Connection, Script
 
 FORMAT_VERSION = 1
 
+# Each key has a step of 7 arguments: after, revision, mark, event, view, expiry, and entries to
+# keep.
 _APPEND = Script("""#!lua
-local last = redis.call('XREVRANGE', KEYS[1], '+', '-', 'COUNT', 1)[1]
-local mark = last and last[2][4] or ''
-if mark == ARGV[3] then return 1 end
-if mark ~= ARGV[1] then return 0 end
-redis.call('XADD', KEYS[1], ARGV[2] .. '-0',
-  'v', ARGV[4], 'mark', ARGV[3], 'event', ARGV[5], 'view', ARGV[6])
-if ARGV[7] ~= '0' then redis.call('PEXPIREAT', KEYS[1], ARGV[7]) end
-redis.call('PUBLISH', KEYS[1], ARGV[2])
+for index, key in ipairs(KEYS) do
+  local at = 7 * index - 6
+  local last = redis.call('XREVRANGE', key, '+', '-', 'COUNT', 1)[1]
+  local mark = last and last[2][4] or ''
+  if mark == ARGV[at + 3] and mark ~= '' then return 1 end
+  if mark ~= ARGV[at + 1] then return 0 end
+end
+for index, key in ipairs(KEYS) do
+  local at = 7 * index - 6
+  if ARGV[at + 3] == '' then
+    redis.call('UNLINK', key)
+  else
+    redis.call('XADD', key, ARGV[at + 2] .. '-0',
+      'v', ARGV[1], 'mark', ARGV[at + 3], 'event', ARGV[at + 4], 'view', ARGV[at + 5])
+    if ARGV[at + 6] ~= '0' then redis.call('PEXPIREAT', key, ARGV[at + 6]) end
+    if ARGV[at + 7] ~= '0' then redis.call('XTRIM', key, 'MAXLEN', ARGV[at + 7]) end
+  end
+  redis.call('PUBLISH', key, ARGV[at + 2])
+end
 return 1
 """)
 
 _DELETE = Script("""#!lua flags=allow-oom
-local removed = redis.call('UNLINK', KEYS[1])
-redis.call('PUBLISH', KEYS[1], 0)
-return removed
+if ARGV[1] ~= '' then
+  local last = redis.call('XREVRANGE', KEYS[1], '+', '-', 'COUNT', 1)[1]
+  if last and last[2][4] ~= ARGV[1] then return 0 end
+end
+for _, key in ipairs(KEYS) do
+  redis.call('UNLINK', key)
+  redis.call('PUBLISH', key, 0)
+end
+return 1
 """)
 
 
@@ -42,9 +62,50 @@ class Entry:
     view: bytes
 
 
+@dataclass(frozen=True)
+class Write:
+    """One log's part in an atomic step."""
+
+    key: str
+    # The mark that it builds on; empty for a new log.
+    after: bytes
+    # None deletes the log.
+    entry: Entry | None
+    encoded: bytes = b""
+    expire_millis: int = 0
+    # Keep only this many entries, for a log whose last entry says everything.
+    keep: int = 0
+
+    @classmethod
+    def appending(
+        cls,
+        key: str,
+        after: Entry | None,
+        event: dict[str, Any],
+        view: bytes,
+        expire_millis: int = 0,
+        keep: int = 0,
+    ) -> "Write":
+        previous, revision = (after.mark, after.revision + 1) if after else (b"", 1)
+        encoded = json.dumps(event, separators=(",", ":"), allow_nan=False).encode()
+        mark = blake2b(previous + encoded, digest_size=12).hexdigest().encode()
+        return cls(key, previous, Entry(revision, mark, event, view), encoded, expire_millis, keep)
+
+
 class Journal:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
+
+    async def commit(self, writes: Sequence[Write]) -> bool:
+        """All of them or, if any log has moved on, none. The keys must share a cluster slot."""
+        arguments: list[bytes | int] = [FORMAT_VERSION]
+        for write in writes:
+            entry = write.entry or Entry(0, b"", {}, b"")
+            arguments += [write.after, entry.revision, entry.mark, write.encoded, entry.view]
+            arguments += [write.expire_millis, write.keep]
+        return bool(
+            await self._connection.run(_APPEND, [write.key for write in writes], *arguments)
+        )
 
     async def append(
         self,
@@ -55,13 +116,8 @@ class Journal:
         expire_millis: int = 0,
     ) -> Entry | None:
         """The new entry, or None if `after` is not the log's last."""
-        previous, revision = (after.mark, after.revision + 1) if after else (b"", 1)
-        encoded = json.dumps(event, separators=(",", ":"), allow_nan=False).encode()
-        mark = blake2b(previous + encoded, digest_size=12).hexdigest().encode()
-        appended = await self._connection.run(
-            _APPEND, [key], previous, revision, mark, FORMAT_VERSION, encoded, view, expire_millis
-        )
-        return Entry(revision, mark, event, view) if appended else None
+        write = Write.appending(key, after, event, view, expire_millis)
+        return write.entry if await self.commit([write]) else None
 
     async def read(self, key: str, first: int = 1, count: int = 500) -> list[Entry]:
         """Up to `count` entries, from revision `first` on."""
@@ -71,8 +127,11 @@ class Journal:
         found = _entries(await self._connection.call("XREVRANGE", key, "+", "-", "COUNT", 1))
         return found[0] if found else None
 
-    async def delete(self, key: str) -> bool:
-        return bool(await self._connection.run(_DELETE, [key]))
+    async def delete(self, *keys: str, unless_after: Entry | None = None) -> bool:
+        """False, with nothing deleted, if the first log has moved on from `unless_after`."""
+        return bool(
+            await self._connection.run(_DELETE, keys, unless_after.mark if unless_after else b"")
+        )
 
 
 def _entries(stored: list[tuple[bytes, dict[bytes, bytes]]]) -> list[Entry]:

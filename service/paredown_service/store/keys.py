@@ -16,3 +16,8 @@ def catalog(tenant: str, *parts: str) -> str:
 def resource(tenant: str, kind: str, resource_id: str) -> str:
     """Each problem and log has a slot of its own, so that one tenant can fill a cluster."""
     return f"paredown:{{{_safe(tenant)}:{kind}:{_safe(resource_id)}}}"
+
+
+def in_panel(tenant: str, panel_id: str, *parts: str) -> str:
+    """A panel's logs share its slot, so that an answer and all that it causes are one write."""
+    return ":".join([resource(tenant, "panels", panel_id), *map(_safe, parts)])

@@ -1,4 +1,4 @@
-"""The commands that hold a session: demo, decide and resume."""
+"""The commands that hold a session: demo, decide, resume and undo."""
 
 import getpass
 from collections.abc import Callable
@@ -6,12 +6,12 @@ from contextlib import suppress
 
 from .._examples import example_path
 from ..client import SessionHandle
-from ..errors import ParedownError, Unavailable
+from ..errors import Unavailable
 from . import flags
 from .dialogue import converse
 from .flags import Commands, Options, Parser
 from .json_face import JsonFace
-from .loading import describe, load_problem, names_stored_problem
+from .loading import describe, discarded_on_error, load_problem
 from .screen import console, say, say_command
 from .session_flags import add_session_flags, session_settings
 from .terminal_face import TerminalFace
@@ -26,6 +26,11 @@ def register(commands: Commands) -> None:
     add_session_flags(decide)
     resume = _add(commands, "resume", "carry on with a session", _resume)
     resume.add_argument("session", metavar="SESSION", type=flags.session_name)
+    undo = _add(commands, "undo", "take answers back, also after the end, and carry on", _resume)
+    undo.add_argument("session", metavar="SESSION", type=flags.session_name)
+    undo.add_argument(
+        "steps", metavar="STEPS", type=flags.count, nargs="?", default=1, help="how many (1)"
+    )
 
 
 def _add(commands: Commands, name: str, about: str, run: Callable[[Options], None]) -> Parser:
@@ -39,12 +44,8 @@ def _add(commands: Commands, name: str, about: str, run: Callable[[Options], Non
 def _decide(options: Options) -> None:
     with flags.connect(options) as client:
         problem = load_problem(client, options)
-        try:
+        with discarded_on_error(client, problem, options):
             handle = client.start(problem, **session_settings(options, problem))
-        except ParedownError as error:
-            if not names_stored_problem(options.file) and not isinstance(error, Unavailable):
-                client.delete(problem)
-            raise
         screen = console(stderr=options.json)
         if not options.json:
             _introduce(handle)
@@ -55,6 +56,8 @@ def _decide(options: Options) -> None:
 def _resume(options: Options) -> None:
     with flags.connect(options) as client:
         handle = client.session(options.session)
+        if "steps" in options:
+            handle.answer(f"undo {options.steps}", by=_answerer(options))
         if not options.json:
             _introduce(handle)
         _hold(handle, options)
@@ -63,6 +66,8 @@ def _resume(options: Options) -> None:
 def _introduce(handle: SessionHandle) -> None:
     screen = console()
     say(screen, handle.state.title, "bold")
+    if handle.state.member:
+        say(screen, f"You answer as {handle.state.member}. No other member sees your answers.")
     if handle.state.description:
         say(screen, " ".join(handle.state.description.split()))
 

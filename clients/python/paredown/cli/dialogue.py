@@ -28,7 +28,7 @@ class Face(Protocol):
     def reply_to(self, session: Session, line: str) -> Reply | None:
         """None if the line is no answer, and is to be passed over."""
 
-    def moved_on(self, *, answer_lost: bool) -> None:
+    def moved_on(self, session: Session, *, answer_lost: bool) -> None:
         """Somebody else has changed the session."""
 
     def correct(self, error: ParedownError) -> None: ...
@@ -84,7 +84,7 @@ def converse(handle: SessionHandle, face: Face, by: str) -> None:
             raise event
         if isinstance(event, Session):
             handle.state = event
-            face.moved_on(answer_lost=False)
+            face.moved_on(event, answer_lost=False)
             face.show(event)
         else:
             lines.is_reading = False
@@ -98,7 +98,7 @@ def _answer(handle: SessionHandle, face: Face, line: str, by: str) -> None:
     try:
         handle.answer(reply, by=by)
     except StaleAnswer:
-        face.moved_on(answer_lost=True)
+        face.moved_on(handle.state, answer_lost=True)
     except ParedownError as error:
         if error.reason not in _CORRECTABLE:
             raise

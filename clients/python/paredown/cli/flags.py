@@ -84,7 +84,7 @@ def count(text: str) -> int:
     return int(text)
 
 
-def _named_number(text: str) -> tuple[str, float]:
+def named_number(text: str) -> tuple[str, float]:
     name, _, number = text.rpartition("=")
     with suppress(ValueError):
         if name.strip():
@@ -94,6 +94,10 @@ def _named_number(text: str) -> tuple[str, float]:
 
 def session_name(text: str) -> str:
     return text if "/" in text else f"sessions/{text}"
+
+
+def panel_name(text: str) -> str:
+    return text if "/" in text else f"panels/{text}"
 
 
 def add_table_flags(parser: Parser, optional: bool = False) -> None:
@@ -118,7 +122,7 @@ def add_table_flags(parser: Parser, optional: bool = False) -> None:
     )
     table.add_argument(
         "--risk-tolerance",
-        type=_named_number,
+        type=named_number,
         action="append",
         dest="risk_tolerances",
         metavar="A=AMOUNT",

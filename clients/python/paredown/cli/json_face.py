@@ -21,13 +21,14 @@ class JsonFace:
         if line.startswith("@"):
             question_id, _, line = line[1:].partition(" ")
             if question_id != session.question.id:
-                self.moved_on(answer_lost=True)
+                self.moved_on(session, answer_lost=True)
                 return None
         return line or None
 
-    def moved_on(self, *, answer_lost: bool) -> None:
+    def moved_on(self, session: Session, *, answer_lost: bool) -> None:
         if answer_lost:
-            complain("Somebody else answered first, so this answer was not taken.")
+            cause = "The panel has moved on" if session.panel else "Somebody else answered first"
+            complain(f"{cause}, so this answer was not taken.")
 
     def correct(self, error: ParedownError) -> None:
         raise error

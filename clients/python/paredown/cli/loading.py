@@ -1,13 +1,15 @@
 """From the FILE argument to a stored problem, saying what was read."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from ..client import Client
-from ..errors import ParedownError
+from ..errors import ParedownError, Unavailable
 from ..settings import TableSettings
 from ..v1.model_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE
 from ..v1.problem_pb2 import Problem
@@ -51,6 +53,17 @@ def _upload(client: Client, file: str, settings: TableSettings) -> Problem:
             bar.update(reading, visible=is_large and sent == total)
 
         return client.upload(file, progress=advance, **settings)
+
+
+@contextmanager
+def discarded_on_error(client: Client, problem: Problem, options: Options) -> Iterator[None]:
+    """An upload that nothing came of is not left behind."""
+    try:
+        yield
+    except ParedownError as error:
+        if not names_stored_problem(options.file) and not isinstance(error, Unavailable):
+            client.delete(problem)
+        raise
 
 
 def describe(screen: Console, problem: Problem) -> None:

@@ -15,9 +15,11 @@ from .screen import console, counted, plain, print_json, say, some
 
 def register(commands: Commands) -> None:
     listing = flags.add_command(commands, "list", "list what is stored, newest first", _list)
-    listing.add_argument("kind", nargs="?", choices=["sessions", "problems"], default="sessions")
+    listing.add_argument(
+        "kind", nargs="?", choices=["sessions", "panels", "problems"], default="sessions"
+    )
     deleting = flags.add_command(
-        commands, "delete", "remove sessions or problems", _delete, json=False
+        commands, "delete", "remove sessions, panels or problems", _delete, json=False
     )
     deleting.add_argument("names", nargs="+", metavar="NAME", type=flags.session_name)
 
@@ -59,7 +61,15 @@ def _problem_rows(client: Client) -> Iterator[tuple[str, ...]]:
         yield problem.name, problem.title, size, _when(problem.create_time)
 
 
-_ROWS = {"sessions": _session_rows, "problems": _problem_rows}
+def _panel_rows(client: Client) -> Iterator[tuple[str, ...]]:
+    for panel in client.panels():
+        state = f"{counted(len(panel.members), 'member')}, {panel.contender_count:,} left"
+        if panel.result.best:
+            state = f"chose {some(list(panel.result.best), len(panel.result.best), 2)}"
+        yield panel.name, panel.title, state, _when(panel.update_time)
+
+
+_ROWS = {"sessions": _session_rows, "panels": _panel_rows, "problems": _problem_rows}
 
 
 def _delete(options: Options) -> None:

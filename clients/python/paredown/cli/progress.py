@@ -41,4 +41,9 @@ def show_progress(screen: Console, session: Session) -> None:
         )
     if any(weight.maximum - weight.minimum < 1 for weight in progress.weights):
         ranges = (f"{w.component} {100 * w.minimum:.0f}–{w.maximum:.0%}" for w in progress.weights)
-        say(screen, f"How much each row can matter to you: {', '.join(ranges)}", "dim")
+        matters = "probably matters" if session.settings.confidence else "can matter"
+        say(
+            screen,
+            f"How much each row {matters} to you: {', '.join(ranges)}",
+            "dim",
+        )

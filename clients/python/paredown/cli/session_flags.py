@@ -12,7 +12,7 @@ from .flags import Options, Parser, comma_list, count, given, share
 def add_session_flags(parser: Parser) -> None:
     asking = parser.add_argument_group("asking")
     asking.add_argument(
-        "--method", choices=["monotone", "linear", "adaptive"], help="default: adaptive"
+        "--method", choices=["monotone", "linear", "adaptive", "robust"], help="default: adaptive"
     )
     asking.add_argument(
         "--options", type=int, choices=range(2, 6), metavar="K", help="show 2 to 5 at a time"
@@ -22,6 +22,15 @@ def add_session_flags(parser: Parser) -> None:
     )
     asking.add_argument(
         "--direction", choices=["ideal", "equal-share"], help="monotone: how to improve an anchor"
+    )
+    asking.add_argument(
+        "--slip-rate",
+        type=share,
+        metavar="P",
+        help="robust: the chance that an answer is wrong (0.1)",
+    )
+    asking.add_argument(
+        "--confidence", type=share, metavar="P", help="robust: how sure to be before ending (0.95)"
     )
     ending = parser.add_argument_group("ending early")
     ending.add_argument(

@@ -33,6 +33,17 @@ class TerminalFace:
         if session.HasField("result"):
             show_result(screen, session, self._options)
             return
+        if not session.HasField("question"):
+            say(screen, "The panel needs nothing more from you just now.", "bold")
+            if self._is_typed:
+                say(
+                    screen,
+                    (
+                        "A question or the result will appear here. Or leave with Ctrl-C, and "
+                        "come back later."
+                    ),
+                )
+            return
         show_heading(screen, session)
         say(screen, session.question.prompt, "bold")
         say(screen)
@@ -57,7 +68,7 @@ class TerminalFace:
         show_options(self._screen, session.components, options, titles, mark_better=False)
 
     def waits_on(self, session: Session) -> bool:
-        return not session.HasField("result")
+        return session.HasField("question") or (self._is_typed and not session.HasField("result"))
 
     def prompt(self, session: Session) -> None:
         self._screen.print(plain("> ", "bold cyan"), end="")
@@ -79,11 +90,16 @@ class TerminalFace:
             return named[0]
         return _SHORT_FORMS.get(line.lower(), line)
 
-    def moved_on(self, *, answer_lost: bool) -> None:
+    def moved_on(self, session: Session, *, answer_lost: bool) -> None:
         self._moved_at = time.monotonic()
         lost = ", so your answer was not taken" if answer_lost else ""
         say(self._screen)
-        say(self._screen, f"Somebody else answered first{lost}.", "yellow")
+        cause = "The panel has moved on" if session.panel else "Somebody else answered first"
+        say(
+            self._screen,
+            f"{cause}{lost}.",
+            "yellow",
+        )
 
     def correct(self, error: ParedownError) -> None:
         say(self._screen, error.message, "yellow")

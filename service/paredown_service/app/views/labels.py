@@ -1,6 +1,7 @@
 """Amounts as text, and counts with their nouns."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
 
 from paredown.v1.model_pb2 import Component
@@ -23,9 +24,19 @@ def spoken(name: str) -> str:
     return f"No. {name}" if name.isdecimal() and len(name) < 20 else shortened(name)
 
 
-def joined(words: Sequence[str], most: int = 3) -> str:
+def amount(label: str, unit: str) -> str:
+    if len(unit) == 1 and unicodedata.category(unit) == "Sc":
+        return unit + label
+    return label + unit if unit == "%" else f"{label} {unit}".strip()
+
+
+def with_unit(name: str, label: str, unit: str) -> str:
+    return f"{shortened(name, 40)} {amount(label, '' if unit in name else unit)}"
+
+
+def joined(words: Sequence[str], most: int = 3, longest: int = 80) -> str:
     """ "a, b and c", or "a, b, c and 4 more"."""
-    shown = [shortened(word) for word in words[:most]]
+    shown = [shortened(word, longest) for word in words[:most]]
     if len(words) > most:
         shown.append(f"{len(words) - most:,} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -5,14 +5,16 @@ import math
 from paredown.v1 import session_pb2 as pb
 
 from ...engine.methods.interface import Standing
-from ...engine.questions import Skip
+from ...engine.questions import Answer, Best, Choice, Matched, Option, Question, Skip
 from ...engine.steps import Conclusion
 from ..history import Path
 from ..preparation import ReadyProblem
-from .labels import counted, number_labels, spoken
+from .labels import counted, number_labels, spoken, with_unit
+from .options import option_views
 
 # People tire after about this many questions.
 _LONG_SESSION = 12
+_ROWS_IN_A_LINE = 6
 
 
 def opening_notices(problem: ReadyProblem, settings: pb.Settings) -> list[str]:
@@ -27,10 +29,25 @@ def opening_notices(problem: ReadyProblem, settings: pb.Settings) -> list[str]:
 
 
 def assumption(settings: pb.Settings) -> str:
+    steady = "that you trade the rows off at steady rates"
+    if settings.method == pb.METHOD_ROBUST:
+        slips = f"about {100 * settings.slip_rate:.3g} answers in 100 are slips"
+        return f"This is an estimate. It assumes {steady}, and that {slips}."
     if settings.method == pb.METHOD_MONOTONE:
-        return "This assumes only that better is better on each row, and that no answer was a slip."
+        steady = "only that better is better on each row"
     return (
-        "This assumes that you trade the rows off at steady rates, and that no answer was a slip."
+        f"This assumes {steady}, and that no answer was a slip; --method robust allows for slips."
+    )
+
+
+def chance_in_words(chance: float) -> str:
+    """Rounded down, and never certain."""
+    return (
+        "over 99%"
+        if chance > 0.99
+        else f"about {math.floor(100 * chance + 1e-9)}%"
+        if chance >= 0.01
+        else "under 1%"
     )
 
 
@@ -52,6 +69,8 @@ def reason(problem: ReadyProblem, path: Path, standing: Standing, end: Conclusio
     if end.ending == "proved":
         answers = sum(not isinstance(exchange.answer, Skip) for exchange in path.exchanges)
         return _proof(problem, standing, answers)
+    if standing.probability is not None:
+        return _likelihood(problem, standing, standing.probability, end)
     if end.ending == "tolerance" and standing.regret is not None:
         return (
             f"{subject_of(problem, standing)} will do: by your answers, no strategy can be better "
@@ -69,6 +88,55 @@ def reason(problem: ReadyProblem, path: Path, standing: Standing, end: Conclusio
         f"{left}; the safest pick is {subject_of(problem, standing)}, which no other can beat by "
         f"more than {share_of_scale(standing.regret)}."
     )
+
+
+def _likelihood(problem: ReadyProblem, standing: Standing, chance: float, end: Conclusion) -> str:
+    subject, verb = subject_of(problem, standing), "is" if len(standing.best) == 1 else "are"
+    if end.ending == "confident":
+        return f"{subject} {verb} probably best: the chance is {chance_in_words(chance)}."
+    cause = {
+        "shortlist": "The shortlist you asked for was reached",
+        "stopped": "You stopped",
+        "exhausted": "More questions would not settle it",
+    }[end.ending]
+    return (
+        f"{cause}; {subject} {verb} likeliest to be best, with a chance of "
+        f"{chance_in_words(chance)}."
+    )
+
+
+def cited(problem: ReadyProblem, path: Path, place: int) -> pb.CitedAnswer:
+    exchange = path.exchanges[place]
+    text = answer_in_words(problem, exchange.question, exchange.answer)
+    return pb.CitedAnswer(number=place + 1, text=f"Answer {place + 1}: {text}")
+
+
+def answer_in_words(problem: ReadyProblem, question: Question, answer: Answer) -> str:
+    """With the amounts in which the options differ."""
+    if isinstance(question, Choice):
+        options = list(question.options)
+    else:
+        options = [
+            question.reference,
+            Option(answer.point) if isinstance(answer, Matched) else question.start,
+        ]
+    views = option_views(problem, options)
+    rows = [c for c in problem.data.header.components if len({v.labels[c.name] for v in views}) > 1]
+    names = []
+    for view in views:
+        amounts = ", ".join(with_unit(c.name, view.labels[c.name], c.unit) for c in rows)
+        is_brief = view.strategy and len(rows) > _ROWS_IN_A_LINE
+        names.append(
+            spoken(view.strategy)
+            if is_brief
+            else f"{spoken(view.strategy) or 'a hypothetical option'} ({amounts})"
+        )
+    if isinstance(answer, Skip):
+        return f"could not say, between {' and '.join(names)}"
+    best = answer.positions if isinstance(answer, Best) else (0, 1)
+    top = " as good as ".join(names[position] for position in best)
+    rest = " and ".join(name for position, name in enumerate(names) if position not in best)
+    return f"{top} over {rest}" if rest else top
 
 
 def _proof(problem: ReadyProblem, standing: Standing, answers: int) -> str:

@@ -8,12 +8,13 @@ from ...engine.steps import Conclusion, Step
 from ..history import Path
 from ..preparation import ReadyProblem
 from .options import option_views, question_view
-from .reasons import assumption, opening_notices, reason
+from .reasons import assumption, cited, opening_notices, reason
 
 # For each list of names in a result.
 _LIST_BYTES = 256 * 1024
 _MOST_VERTICES_SHOWN = 64
 _MOST_OPTIONS_SHOWN = 5
+_MOST_SLIPS_SHOWN = 20
 
 
 def session_view(
@@ -103,5 +104,7 @@ def _result(
         ending=pb.Ending.Value(f"ENDING_{end.ending.upper()}"),
         reason=reason(problem, path, standing, end),
         assumption=assumption(settings),
+        probability=standing.probability,
+        slips=[cited(problem, path, place) for place, _ in standing.slips[:_MOST_SLIPS_SHOWN]],
         options=option_views(problem, [problem.prepared.option(strategy) for strategy in shown]),
     )

@@ -5,6 +5,7 @@ from .adaptive import Adaptive
 from .interface import Method, Settings
 from .linear import Linear
 from .monotone import Monotone
+from .robust import Robust
 
 
 def begin(prepared: Prepared, settings: Settings) -> Method:
@@ -16,3 +17,5 @@ def begin(prepared: Prepared, settings: Settings) -> Method:
             return Linear.begin(prepared, settings)
         case "adaptive":
             return Adaptive.begin(prepared, settings)
+        case "robust":
+            return Robust.begin(prepared, settings)

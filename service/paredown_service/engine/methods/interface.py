@@ -10,13 +10,15 @@ from ..questions import Answer, Question
 
 @dataclass(frozen=True)
 class Settings:
-    method: Literal["monotone", "linear", "adaptive"] = "adaptive"
+    method: Literal["monotone", "linear", "adaptive", "robust"] = "adaptive"
     search: Literal["choices", "match"] = "choices"
     direction: Literal["ideal", "equal_share"] = "ideal"
     options: int = 2
     tolerance: float = 0.0
     shortlist: int = 0
     knowledge: tuple[Statement, ...] = ()
+    slip_rate: float = 0.1
+    confidence: float = 0.95
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,10 @@ class Standing:
     corners_complete: bool = False
     # The likeliest winners, each with its share of the samples.
     leaders: tuple[tuple[int, float], ...] = ()
+    # From a method that proves nothing: the chance that `best` is right, and the answers that look
+    # like slips, by their place from 0, each with the chance that it is one.
+    probability: float | None = None
+    slips: tuple[tuple[int, float], ...] = ()
 
 
 class Method(Protocol):

@@ -1,0 +1,66 @@
+"""A panel on one screen."""
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+
+from ..v1.panel_pb2 import RULE_FAIR, Panel
+from ..v1.session_pb2 import SESSION_STATE_ASKING, SESSION_STATE_WAITING
+from .progress import bound_in_percent
+from .screen import counted, plain, some, spoken
+
+_STATES = {SESSION_STATE_ASKING: "to answer", SESSION_STATE_WAITING: "waiting"}
+_DISAGREEMENTS_SHOWN = 3
+
+
+def board(panel: Panel) -> Group:
+    rule, name = "fair" if panel.rule == RULE_FAIR else "average", spoken(panel.compromise.strategy)
+    parts: list[RenderableType] = [
+        plain(panel.title, "bold") + plain(f"   {panel.name}, {rule} rule", "dim"),
+        "",
+        _members(panel),
+        plain("A shortfall is how far the compromise trails that member's own best.", "dim"),
+        "",
+    ]
+    if panel.HasField("result"):
+        parts += [plain(f"Compromise: {name}", "bold green"), plain(panel.result.reason)]
+    else:
+        bound, aim = bound_in_percent(panel.max_regret), f"{100 * panel.tolerance:g}%"
+        parts.append(
+            plain(f"So far: {name}", "bold")
+            + plain(f", within {bound} of the best compromise; the aim is {aim}.")
+        )
+    rows = (
+        f"{c.name} {panel.compromise.labels[c.name]} {c.unit}".strip() for c in panel.components
+    )
+    parts.append(plain(f"  {', '.join(rows)}"))
+    contenders = some(list(panel.contenders), panel.contender_count, 8)
+    total = counted(panel.strategy_count, "strategy")
+    parts.append(plain(f"In contention, {panel.contender_count:,} of {total}: {contenders}"))
+    if panel.disagreements:
+        parts.append(plain("The members differ most on (estimated weights):"))
+    for gap in panel.disagreements[:_DISAGREEMENTS_SHOWN]:
+        ends = (
+            f"{gap.minimum:.0%} ({gap.lowest_member}) to {gap.maximum:.0%} ({gap.highest_member})"
+        )
+        parts.append(plain(f"  {gap.component}: {ends}"))
+    return Group(*parts)
+
+
+def _members(panel: Panel) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for heading in ("member", "answers", "state", "shortfall", "session"):
+        table.add_column(heading, overflow="fold")
+    for member in panel.members:
+        say = f" ×{member.weight:g}" if member.weight != 1 else ""
+        proved = f"{100 * member.min_shortfall:.0f}–{bound_in_percent(member.max_shortfall)}"
+        table.add_row(
+            plain(member.member + say),
+            str(member.answer_count),
+            _STATES.get(member.state, "done"),
+            f"about {member.estimated_shortfall:.0%} ({proved})"
+            if member.answer_count
+            else "not known",
+            plain(member.session, "dim"),
+        )
+    return table

@@ -1,0 +1,124 @@
+"""The facilitator's commands."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+
+from rich.live import Live
+
+from ..errors import ParedownError
+from ..panels import PanelHandle
+from ..v1.panel_pb2 import Panel
+from . import flags
+from .flags import Commands, Options, Parser
+from .loading import describe, discarded_on_error, load_problem
+from .panel_board import board
+from .screen import console, print_json, say, say_command
+
+
+def register(commands: Commands) -> None:
+    about = "find a compromise for several decision makers"
+    parser = commands.add_parser("panel", help=about, description=f"{about.capitalize()}.")
+    actions = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    create = flags.add_command(
+        actions, "create", "start a panel, with a session for each member", _create
+    )
+    flags.add_table_flags(create)
+    create.add_argument(
+        "--members", type=flags.comma_list, action="extend", required=True, metavar="A,B,C"
+    )
+    create.add_argument("--rule", choices=["fair", "average"], default="fair", help="default: fair")
+    create.add_argument(
+        "--tolerance",
+        type=flags.share,
+        metavar="T",
+        help="how near the best compromise to get (0.01)",
+    )
+    create.add_argument(
+        "--member-weight",
+        type=flags.named_number,
+        action="append",
+        default=[],
+        metavar="A=2",
+        help="average: a member's say (1)",
+    )
+    _on_panel(actions, "show", "show how a panel stands", lambda panel, _: panel.state)
+    watch = flags.add_command(actions, "watch", "follow a panel until it is decided", _watch)
+    watch.add_argument("panel", metavar="PANEL", type=flags.panel_name)
+    add = _on_panel(actions, "add", "add a member", lambda panel, o: panel.add(o.member, o.weight))
+    add.add_argument("--weight", type=float, help="average: their say (1)")
+    remove = _on_panel(
+        actions,
+        "remove",
+        "remove a member, and delete their answers",
+        lambda panel, o: panel.remove(o.member),
+    )
+    for action in (add, remove):
+        action.add_argument("member", metavar="MEMBER")
+    _on_panel(
+        actions,
+        "close",
+        "end a panel for good, with the best compromise so far",
+        lambda panel, _: panel.close(),
+    )
+
+
+def _on_panel(
+    actions: Commands, name: str, about: str, act: Callable[[PanelHandle, Options], Panel]
+) -> Parser:
+    def run(options: Options) -> None:
+        with flags.connect(options) as client:
+            _show(act(client.panel(options.panel), options), options)
+
+    parser = flags.add_command(actions, name, about, run)
+    parser.add_argument("panel", metavar="PANEL", type=flags.panel_name)
+    return parser
+
+
+def _show(panel: Panel, options: Options) -> None:
+    if options.json:
+        print_json(panel)
+    else:
+        console().print(board(panel))
+
+
+def _create(options: Options) -> None:
+    weights = dict(options.member_weight)
+    if strangers := [name for name in weights if name not in options.members]:
+        raise ParedownError(
+            f"--member-weight names {strangers[0]}, who is not among the --members."
+        )
+    if twice := [name for name in options.members if options.members.count(name) > 1]:
+        raise ParedownError(f"{twice[0]} cannot be on the panel twice.")
+    members = {name: weights.get(name, 1.0) for name in options.members}
+    with flags.connect(options) as client:
+        problem = load_problem(client, options)
+        with discarded_on_error(client, problem, options):
+            panel = client.create_panel(
+                problem, members, rule=options.rule, tolerance=options.tolerance
+            )
+    screen = console(stderr=options.json)
+    describe(screen, problem)
+    if options.json:
+        print_json(panel.state)
+        return
+    say(screen)
+    say(screen, f"Started {panel.name}. Give each member their command:", "bold")
+    for member, session in panel.sessions.items():
+        say_command(screen, f"  {member}:", flags.command_line(options, "resume", session))
+    say_command(screen, "To follow it:", flags.command_line(options, "panel", "watch", panel.name))
+
+
+def _watch(options: Options) -> None:
+    screen = console()
+    is_live = screen.is_terminal and not options.json
+    with (
+        flags.connect(options) as client,
+        Live(console=screen, auto_refresh=False) if is_live else nullcontext() as live,
+    ):
+        for panel in client.panel(options.panel).watch():
+            if live:
+                live.update(board(panel), refresh=True)
+            else:
+                _show(panel, options)
+            if panel.HasField("result"):
+                return

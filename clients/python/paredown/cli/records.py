@@ -1,0 +1,100 @@
+"""The commands that account for a decision: explain, export, verify and report."""
+
+import sys
+from pathlib import Path
+
+from ..checker import NotVerified, verify
+from ..v1.record_service_pb2 import VERDICT_BEST
+from . import flags
+from .flags import Commands, Options
+from .option_table import show_options, title_of
+from .screen import complain, console, print_json, say, spoken
+
+
+def register(commands: Commands) -> None:
+    explain = flags.add_command(
+        commands, "explain", "say why a strategy is out, or the best is best", _explain
+    )
+    explain.add_argument("session", metavar="SESSION", type=flags.session_name)
+    explain.add_argument("strategy", metavar="STRATEGY", nargs="?", default="")
+    export = flags.add_command(
+        commands, "export", "print a checkable record, as JSON", _export, json=False
+    )
+    report = flags.add_command(
+        commands, "report", "write an HTML page to send to others", _report, json=False
+    )
+    for parser in (export, report):
+        parser.add_argument("name", metavar="SESSION", type=flags.session_name, help="or panels/ID")
+    report.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="default: standard output or, on a terminal, a file named after it",
+    )
+    check = flags.add_command(
+        commands, "verify", "check a record, with no service", _verify, json=False, connects=False
+    )
+    check.add_argument(
+        "record", metavar="RECORD", help="a file from export, or - for standard input"
+    )
+
+
+def _explain(options: Options) -> None:
+    with flags.connect(options) as client:
+        handle = client.session(options.session)
+        explanation = handle.explain(options.strategy)
+    if options.json:
+        print_json(explanation)
+        return
+    screen = console()
+    say(screen, explanation.summary, "bold")
+    say(screen)
+    titles = [title_of(option) for option in explanation.options]
+    if explanation.runner_up:
+        titles[-1] += " (runner-up)"
+    show_options(screen, handle.state.components, explanation.options, titles)
+    loser = spoken(
+        explanation.runner_up if explanation.verdict == VERDICT_BEST else explanation.strategy
+    )
+    for heading, lines in [
+        ("What your answers imply", [trade_off.text for trade_off in explanation.trade_offs]),
+        (f"The answers against {loser}", [answer.text for answer in explanation.answers]),
+        (f"What it would take for {loser} to win", list(explanation.changes)),
+    ]:
+        if lines:
+            say(screen)
+            say(screen, heading, "bold")
+        for line in lines:
+            say(screen, f"- {line}")
+
+
+def _export(options: Options) -> None:
+    with flags.connect(options) as client:
+        sys.stdout.write(client.export(options.name))
+
+
+def _report(options: Options) -> None:
+    with flags.connect(options) as client:
+        page = client.report(options.name).encode()
+    if options.output == "-" or (options.output is None and not sys.stdout.isatty()):
+        sys.stdout.buffer.write(page)
+        return
+    path = Path(options.output or f"report-{options.name.partition('/')[2]}.html")
+    path.write_bytes(page)
+    say(console(), f"Wrote {path}.")
+
+
+def _verify(options: Options) -> int:
+    content = (
+        sys.stdin.buffer.read() if options.record == "-" else Path(options.record).read_bytes()
+    )
+    try:
+        first, *rest = verify(content)
+    except NotVerified as refusal:
+        complain(f"Not verified. {refusal}")
+        return 1
+    screen = console()
+    say(screen, f"Verified. {first}", "bold green")
+    for line in rest:
+        say(screen, line)
+    return 0

@@ -1,0 +1,1 @@
+"""Panels. An answer, the panel's new standing and every question that follows are one write."""

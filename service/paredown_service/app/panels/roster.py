@@ -1,0 +1,74 @@
+"""Who is on a panel, and under what rule. Every entry of its standing holds all of this."""
+
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+
+from ...engine.arrays import Floats
+from ...engine.panels.compromise import Rule
+from ...store import keys
+from ..events import Json
+from ..library import ProblemRef
+from ..logs import SessionRef
+
+
+@dataclass(frozen=True)
+class PanelRef:
+    tenant: str
+    id: str
+
+    @property
+    def name(self) -> str:
+        return f"panels/{self.id}"
+
+    @property
+    def key(self) -> str:
+        """Of its standing, which every change to the panel or to a member's log extends."""
+        return keys.resource(self.tenant, "panels", self.id)
+
+    @property
+    def log_key(self) -> str:
+        """Of what the facilitator did."""
+        return keys.in_panel(self.tenant, self.id, "log")
+
+    def session(self, seat: "Seat") -> SessionRef:
+        return SessionRef(self.tenant, f"{self.id}-{seat.number}")
+
+
+@dataclass(frozen=True)
+class Seat:
+    # Never used twice, so that a newcomer cannot inherit a session.
+    number: int
+    member: str
+    weight: float
+    # Of the last entry in the member's log.
+    mark: str = ""
+
+
+@dataclass(frozen=True)
+class Roster:
+    problem: str
+    problem_print: str
+    rule: Rule
+    tolerance: float
+    created: int
+    seats: tuple[Seat, ...]
+    seats_used: int
+    closed: bool = False
+    # The compromise, by its place in the problem, while the panel has a result.
+    decided: int | None = None
+
+    @classmethod
+    def from_json(cls, stored: Json) -> "Roster":
+        return cls(**{**stored, "seats": tuple(Seat(**seat) for seat in stored["seats"])})
+
+    def to_json(self) -> Json:
+        return asdict(replace(self, seats=())) | {"seats": [vars(seat) for seat in self.seats]}
+
+    def problem_ref(self, tenant: str) -> ProblemRef:
+        return ProblemRef(tenant, self.problem, self.problem_print)
+
+    @property
+    def shares(self) -> Floats:
+        weights = np.array([seat.weight for seat in self.seats])
+        return np.asarray(weights / weights.sum())

@@ -1,0 +1,245 @@
+"""One change to a panel: load everybody, step the engine, and write all that follows at once."""
+
+import asyncio
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from paredown.v1.panel_pb2 import Panel
+from paredown.v1.session_pb2 import Session
+
+from ...engine.panels.compromise import Compromise, compromise
+from ...engine.panels.rounds import Round, next_round
+from ...engine.panels.stances import Stance
+from ...engine.questions import Question
+from ...errors import FailedPrecondition, NotFound, not_found
+from ...store.journal import Entry, Journal, Write
+from ..caches import ByteCache
+from ..events import Json
+from ..history import History, Path
+from ..library import Library, ProblemRef
+from ..logs import Change, Draft, SessionLogs, SessionRef, now_micros
+from ..preparation import ReadyProblem
+from ..views.panels import PanelViews
+from ..workers import Workers
+from .roster import PanelRef, Roster, Seat
+
+# A watcher can catch up on this many revisions. The members' logs hold the rest.
+_STANDINGS_KEPT = 50
+_RETRY_SECONDS = 0.03
+
+
+@dataclass(frozen=True)
+class Place:
+    """A member as they stand before the step, with what they have just said, if anything."""
+
+    seat: Seat
+    path: Path
+    history: History | None = None
+    question: Question | None = None
+    stopped: bool = False
+    event: Json | None = None
+
+    @classmethod
+    def of(cls, seat: Seat, history: History) -> "Place":
+        return cls(seat, history.path, history, history.question, history.stopped_at is not None)
+
+
+@dataclass(frozen=True)
+class Step:
+    ref: PanelRef
+    standing: Entry | None
+    roster: Roster
+    places: list[Place]
+    # For a facilitator's change: the last entry of the panel's log, and the event to add.
+    logged: tuple[Entry | None, Json] | None = None
+    deletions: list[Write] = field(default_factory=list)
+
+
+class PanelSteps:
+    def __init__(
+        self,
+        journal: Journal,
+        library: Library,
+        logs: SessionLogs,
+        workers: Workers,
+        cache_bytes: int,
+    ) -> None:
+        self._journal, self._library, self._logs, self._workers = journal, library, logs, workers
+        self._stances: ByteCache[tuple[ProblemRef, bytes, str], Stance] = ByteCache(cache_bytes)
+        library.on_drop.append(lambda ref: self._stances.drop_where(lambda key: key[0] == ref))
+        self._turns: WeakValueDictionary[PanelRef, asyncio.Lock] = WeakValueDictionary()
+
+    def turn(self, ref: PanelRef) -> asyncio.Lock:
+        """Only spares work. Between replicas, the write itself decides who was first."""
+        return self._turns.setdefault(ref, asyncio.Lock())
+
+    async def load(self, ref: PanelRef) -> Step:
+        """The panel and its members' logs, all as of one moment."""
+        previous = None
+        while True:
+            standing = await self._journal.last(ref.key)
+            if standing is None:
+                raise not_found(ref.name)
+            roster = Roster.from_json(standing.event["roster"])
+            histories = [await self._history(ref, seat) for seat in roster.seats]
+            places = [Place.of(s, h) for s, h in zip(roster.seats, histories, strict=True) if h]
+            if len(places) == len(roster.seats):
+                return Step(ref, standing, roster, places)
+            if previous == standing.mark:
+                raise FailedPrecondition("STORE_DAMAGED", f"Redis has lost part of {ref.name}.")
+            previous = standing.mark
+
+    async def _history(self, ref: PanelRef, seat: Seat) -> History | None:
+        session, mark = ref.session(seat), seat.mark.encode()
+        history = self._logs.remembered(session)
+        if history is None or history.last.mark != mark:
+            try:
+                history = await self._logs.load(session)
+            except NotFound:
+                return None
+        return history if history.last.mark == mark else None
+
+    async def present(self, ref: PanelRef) -> tuple[Step, ReadyProblem, Compromise]:
+        step = await self.load(ref)
+        problem = await self._library.ready(step.roster.problem_ref(ref.tenant))
+        assert step.standing
+        stances, shown = (
+            await self._stances_of(problem, step.places),
+            step.standing.event["compromise"],
+        )
+        job = partial(_compromise, step.roster, stances, shown, insist=True)
+        return step, problem, await self._workers.run(job, heavy=True)
+
+    async def answer(
+        self, session: SessionRef, history: History, event: Json, restored: Question | None
+    ) -> Session | None:
+        """The member's session after the event, or None if it has moved on from `history`."""
+        ref = PanelRef(session.tenant, session.panel_id)
+        path, stopped_at = history.outcome_of(event)
+        async with self.turn(ref):
+            while True:
+                step = await self.load(ref)
+                mine = [
+                    n
+                    for n, place in enumerate(step.places)
+                    if place.seat.mark.encode() == history.last.mark
+                    and ref.session(place.seat) == session
+                ]
+                if not mine:
+                    return None
+                check_open(step.roster)
+                seat = step.places[mine[0]].seat
+                step.places[mine[0]] = Place(
+                    seat, path, history, restored, stopped_at is not None, event
+                )
+                if written := await self.write(step):
+                    return next(draft.session for draft in written[1] if draft.ref == session)
+                await asyncio.sleep(random.uniform(0, _RETRY_SECONDS))
+
+    async def write(self, step: Step) -> tuple[Panel, list[Draft]] | None:
+        """None if somebody else wrote first."""
+        problem = await self._library.ready(step.roster.problem_ref(step.ref.tenant))
+        stances = await self._stances_of(problem, step.places)
+        panel, drafts, writes = await self._workers.run(
+            partial(_drafted, step, problem, stances), heavy=True
+        )
+        if not await self._journal.commit(writes):
+            return None
+        for draft in drafts:
+            self._logs.remember(draft)
+        return panel, drafts
+
+    async def _stances_of(self, problem: ReadyProblem, places: Sequence[Place]) -> list[Stance]:
+        return [
+            self._stances.get(place.path.key)
+            or await self._stances.get_or_build(
+                place.path.key, partial(self._build, problem, place.path)
+            )
+            for place in places
+        ]
+
+    async def _build(self, problem: ReadyProblem, path: Path) -> Stance:
+        known, done = path.furthest(self._stances.get)
+
+        def advance() -> Stance:
+            stance = known or Stance.begin(problem.field)
+            for question, answer in path.pairs[done:]:
+                stance = stance.tell(question, answer)
+            return stance
+
+        return await self._workers.run(advance, heavy=True)
+
+
+def check_open(roster: Roster) -> None:
+    if roster.closed:
+        raise FailedPrecondition(
+            "PANEL_CLOSED", "The panel is closed, so nothing in it can change."
+        )
+
+
+def _compromise(
+    roster: Roster, stances: list[Stance], strategy: int | None, insist: bool = False
+) -> Compromise:
+    row = None if strategy is None else int(np.searchsorted(stances[0].field.strategies, strategy))
+    return compromise(stances, roster.rule, roster.shares, roster.tolerance, row, insist=insist)
+
+
+def _drafted(
+    step: Step, problem: ReadyProblem, stances: list[Stance]
+) -> tuple[Panel, list[Draft], list[Write]]:
+    ref, roster, places = step.ref, step.roster, step.places
+    found = _compromise(roster, stances, roster.decided)
+    coming = next_round(
+        found, [p.question for p in places], [p.stopped for p in places], roster.closed
+    )
+    views, now = PanelViews(problem, ref, roster, coming), now_micros()
+    revision = step.standing.revision + 1 if step.standing else 1
+    progress = {
+        "panel_revision": revision,
+        "contenders": views.contender_count,
+        "bound": found.regret,
+    }
+    was = Panel.FromString(step.standing.view) if step.standing else Panel()
+    panel = views.panel([place.stopped for place in places], revision, now)
+    drafts, seats = [], []
+    for member, place in enumerate(places):
+        seat, event = (
+            place.seat,
+            _event_for(place, coming, member, roster, was.result != panel.result),
+        )
+        if event:
+            view = views.session(member, place.stopped).SerializeToString()
+            change = Change(event | progress, coming.questions[member], view)
+            drafts.append(Draft.of(ref.session(seat), place.history, change))
+            seat = replace(seat, mark=drafts[-1].history.last.mark.decode())
+        seats.append(seat)
+    chosen = int(found.best[0])
+    roster = replace(roster, seats=tuple(seats), decided=chosen if coming.ending else None)
+    view = panel.SerializeToString()
+    event = {"time": now, "roster": roster.to_json(), "compromise": chosen}
+    writes = [Write.appending(ref.key, step.standing, event, view, keep=_STANDINGS_KEPT)]
+    if step.logged:
+        last, logged = step.logged
+        writes.append(Write.appending(ref.log_key, last, logged | {"time": now}, view))
+    return panel, drafts, [*writes, *(draft.write for draft in drafts), *step.deletions]
+
+
+def _event_for(
+    place: Place, coming: Round, member: int, roster: Roster, result_changed: bool
+) -> Json | None:
+    """What to add to a member's log. Others' answers reach it only if they change what it shows."""
+    if place.history is None:
+        return {
+            "type": "created",
+            "problem": roster.problem,
+            "problem_print": roster.problem_print,
+            "settings": {},
+        }
+    if place.event is None and (result_changed or coming.questions[member] is not place.question):
+        return {"type": "updated"}
+    return place.event

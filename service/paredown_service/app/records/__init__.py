@@ -1,0 +1,1 @@
+"""Accounts of a decision: explanations, records and reports."""

@@ -1,0 +1,59 @@
+"""All that is known of one session or one panel, loaded once for whichever account is wanted."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from paredown.v1.panel_pb2 import Panel
+from paredown.v1.session_pb2 import Session
+
+from ...engine.certificates import Premises
+from ...engine.knowledge import starting_region
+from ...engine.methods.interface import Method
+from ...engine.panels.compromise import Compromise
+from ...engine.region import WeightRegion
+from ..events import Json
+from ..history import History
+from ..preparation import ReadyProblem
+from ..weight_statements import statements
+
+
+@dataclass(frozen=True)
+class Testimony:
+    """One decision maker's log, with what they were shown at each revision."""
+
+    problem: ReadyProblem
+    history: History
+    views: list[bytes]
+
+    def shown(self, revision: int) -> Session:
+        return Session.FromString(self.views[revision - 1])
+
+    @cached_property
+    def session(self) -> Session:
+        return Session.FromString(self.history.last.view)
+
+    @cached_property
+    def prior(self) -> WeightRegion:
+        return starting_region(
+            self.problem.prepared, statements(self.session.settings, self.problem)
+        )
+
+    @cached_property
+    def premises(self) -> Premises:
+        return Premises.of(self.prior, self.history.path.pairs)
+
+
+@dataclass(frozen=True)
+class SessionCase:
+    testimony: Testimony
+    state: Method
+
+
+@dataclass(frozen=True)
+class PanelCase:
+    problem: ReadyProblem
+    panel: Panel
+    members: list[Testimony]
+    compromise: Compromise
+    # What the facilitator did after the start.
+    changes: list[Json]

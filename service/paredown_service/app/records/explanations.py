@@ -1,0 +1,280 @@
+"""Why a strategy is out, or why the best is best, in plain words and real units."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from paredown.v1 import record_service_pb2 as pb
+
+from ...engine.arrays import ROUNDING, Floats, Indices
+from ...engine.methods.adaptive import Adaptive
+from ...engine.methods.linear import Linear
+from ...engine.methods.robust import Robust
+from ...engine.panels.compromise import Compromise
+from ...engine.questions import strategies_in
+from ...engine.rates import likely_ratio_range, ratio_range
+from ...engine.verdicts import Refutation, by_chain, by_weights, direct_loss, dominator
+from ...errors import Invalid, quoted
+from ..preparation import ReadyProblem
+from ..views.labels import counted, joined, spoken, with_unit
+from ..views.options import option_views
+from ..views.reasons import chance_in_words, cited
+from ..views.sessions import names_within
+from .cases import SessionCase, Testimony
+from .trade_offs import levelling, trade_offs
+
+_RIVALS_SHOWN = 3
+_OTHERS_OFFERED = 200
+_NAMES_SEARCHED = 20_000
+
+
+@dataclass(frozen=True)
+class _Explainer:
+    testimony: Testimony
+    best: Indices
+    shortlist: Indices
+    refute: Callable[[int], Refutation | None]
+    # For the methods that have weights: central ones, and the range of one over another.
+    centre: Floats | None = None
+    ratios: Callable[[int, int], tuple[float, float]] | None = None
+    # For `robust`: each sample's winner.
+    winners: Indices | None = None
+    in_panel: bool = False
+
+    @property
+    def problem(self) -> ReadyProblem:
+        return self.testimony.problem
+
+    def said(self, strategy: int) -> str:
+        return spoken(self.problem.data.names[strategy])
+
+    def explain(self, name: str) -> pb.Explanation:
+        strategy = (
+            _found(self.problem, name) if name else int(np.append(self.best, self.shortlist)[0])
+        )
+        return self._of_the_best(strategy) if strategy in self.best else self._of_another(strategy)
+
+    def _made(
+        self, strategy: int, verdict: pb.Verdict.ValueType, summary: str, beside: list[int]
+    ) -> pb.Explanation:
+        problem = self.problem
+        return pb.Explanation(
+            strategy=problem.data.names[strategy],
+            verdict=verdict,
+            summary=summary,
+            options=option_views(
+                problem, [problem.prepared.option(s) for s in [strategy, *beside[:_RIVALS_SHOWN]]]
+            ),
+        )
+
+    def _of_the_best(self, strategy: int) -> pb.Explanation:
+        problem, session = self.problem, self.testimony.session
+        summary = session.result.reason if session.result.best else ""
+        summary = summary or f"{self.said(strategy)} leads so far, but the questions are not over."
+        second = None if self.in_panel else self._runner_up()
+        made = self._made(strategy, pb.VERDICT_BEST, summary, [] if second is None else [second])
+        if self.ratios and len(problem.prepared.efficient) > len(self.best):
+            made.trade_offs.extend(
+                trade_offs(problem, strategy, self.ratios, self.winners is not None)
+            )
+        if second is not None:
+            made.runner_up, its = problem.data.names[second], self._of_another(second)
+            made.answers.extend(its.answers)
+            made.changes.extend(its.changes)
+        everyone = np.arange(min(problem.data.lotteries.count, _OTHERS_OFFERED))
+        offered = np.concatenate([self.shortlist, problem.prepared.efficient, everyone])
+        offered = offered[~np.isin(offered, self.best)][: 3 * _OTHERS_OFFERED]
+        made.others.extend(
+            names_within(problem, np.array(list(dict.fromkeys(offered))[:_OTHERS_OFFERED], np.intp))
+        )
+        return made
+
+    def _runner_up(self) -> int | None:
+        prepared = self.problem.prepared
+        others = np.setdiff1d(prepared.efficient, self.best)
+        others = others if len(others) else np.setdiff1d(np.arange(len(prepared.points)), self.best)
+        if not len(others):
+            return None
+        if self.centre is not None:
+            return int(others[(prepared.points[others] @ self.centre).argmax()])
+        # With no weights, it is the last real option to have been in the running.
+        shown = [
+            s
+            for question, _ in self.testimony.history.path.pairs
+            for s in strategies_in(question)
+            if s in others
+        ]
+        return shown[-1] if shown else int(others[prepared.points[others].sum(axis=1).argmax()])
+
+    def _of_another(self, strategy: int) -> pb.Explanation:
+        problem, name = self.problem, self.said(strategy)
+        leader = self.best[:1].tolist()
+        rival = dominator(problem.prepared, strategy, self.best)
+        if rival is not None and strategy not in self.shortlist:
+            summary = (
+                f"{name} is out whatever your priorities: {self.said(rival)} is at least as "
+                "good on "
+                f"every row, and better on {self._leads(rival, strategy)}."
+            )
+            made = self._made(strategy, pb.VERDICT_DOMINATED, summary, [rival])
+            made.rivals.append(problem.data.names[rival])
+        elif self.winners is not None and strategy in problem.prepared.with_twins(
+            problem.prepared.contenders
+        ):
+            made = self._by_chance(strategy, self.winners)
+        elif strategy in self.shortlist:
+            goal = "the best compromise" if self.in_panel else "best"
+            made = self._made(
+                strategy,
+                pb.VERDICT_POSSIBLE,
+                f"{name} can still be {goal}: no answer so far rules it out.",
+                leader,
+            )
+        elif self.in_panel:
+            summary = (
+                f"{name} is out: by the members' answers, it is no better a compromise than "
+                f"{self.said(leader[0])}."
+            )
+            made = self._made(strategy, pb.VERDICT_RULED_OUT, summary, leader)
+            made.rivals.append(problem.data.names[leader[0]])
+        else:
+            made = self._by_answers(strategy)
+        if self.centre is not None and leader and not self.in_panel:
+            points = problem.prepared.points
+            if self.centre @ (points[leader[0]] - points[strategy]) > ROUNDING:
+                made.changes.extend(levelling(problem, strategy, leader[0], self.centre))
+        elif leader and not self.in_panel and (behind := self._leads(leader[0], strategy)):
+            made.changes.append(
+                f"{name} would win if it caught up with {self.said(leader[0])} on {behind}."
+            )
+        if made.verdict == pb.VERDICT_RULED_OUT and made.answers:
+            numbers = [str(answer.number) for answer in made.answers]
+            which = (
+                f"answer {numbers[0]}"
+                if len(numbers) == 1
+                else f"one of answers {joined(numbers, 30)}"
+            )
+            made.changes.append(f"As it is, {name} could win only if you changed {which}.")
+        return made
+
+    def _by_answers(self, strategy: int) -> pb.Explanation:
+        path, name = self.testimony.history.path, self.said(strategy)
+        everything = Refutation(list(range(len(path.exchanges))), self.best[:1].tolist(), False)
+        found = self.refute(strategy) or everything
+        names = [self.said(rival) for rival in found.rivals]
+        rivals = (
+            names[0] if len(names) == 1 else f"one of {joined(names, 5)}" if names else "another"
+        )
+        claim = f"{rivals} is {'better' if found.strictly else 'at least as good'}"
+        if found.answers:
+            numbers = joined([str(place + 1) for place in found.answers], 30)
+            by = f"answer {numbers}" if len(found.answers) == 1 else f"answers {numbers} together"
+            verdict, summary = pb.VERDICT_RULED_OUT, f"{name} is out: by your {by}, {claim}."
+        else:
+            given = (
+                "with any weights that you allowed"
+                if len(self.testimony.prior.cuts)
+                else "at any steady rates between the rows"
+            )
+            verdict, summary = (
+                pb.VERDICT_NEVER_BEST,
+                f"{name} could not have won: {given}, {claim}.",
+            )
+        made = self._made(strategy, verdict, summary, found.rivals)
+        made.rivals.extend(self.problem.data.names[rival] for rival in found.rivals)
+        made.answers.extend(cited(self.problem, path, place) for place in found.answers)
+        return made
+
+    def _by_chance(self, strategy: int, winners: Indices) -> pb.Explanation:
+        prepared, path = self.problem.prepared, self.testimony.history.path
+        chance = float((prepared.points[winners] == prepared.points[strategy]).all(axis=1).mean())
+        verdict = pb.VERDICT_POSSIBLE if strategy in self.shortlist else pb.VERDICT_UNLIKELY
+        summary = (
+            f"{self.said(strategy)} is not ruled out, but its chance of being best is "
+            f"{chance_in_words(chance)}."
+        )
+        made = self._made(strategy, verdict, summary, self.best[:1].tolist())
+        if (found := self.refute(strategy)) and found.answers:
+            made.summary += (
+                f" {counted(len(found.answers), 'answer')} of yours would rule it out, if right."
+            )
+            made.answers.extend(cited(self.problem, path, place) for place in found.answers)
+        return made
+
+    def _leads(self, this: int, that: int) -> str:
+        """The rows on which one strategy is better, with both amounts."""
+        ours, theirs = option_views(
+            self.problem, [self.problem.prepared.option(s) for s in (this, that)]
+        )
+        rows = [
+            f"{with_unit(c.name, ours.labels[c.name], c.unit)} against {theirs.labels[c.name]}"
+            for c in self.problem.data.header.components
+            if c.name in ours.best_on
+        ]
+        return joined(rows, 6, longest=200)
+
+
+def explain(case: SessionCase, name: str) -> pb.Explanation:
+    testimony, state = case.testimony, case.state
+    problem, pairs = testimony.problem, testimony.history.path.pairs
+    prepared, result = problem.prepared, testimony.session.result
+    # A stored result stands as it was shown.
+    best = problem.data.names.find_all(result.best) if result.best else state.standing().best
+    explainer = _Explainer(
+        testimony, best, state.shortlist(), partial(by_chain, prepared, exchanges=pairs)
+    )
+
+    def refute(strategy: int) -> Refutation | None:
+        leading = np.concatenate([best, explainer.shortlist])
+        if isinstance(state, Robust):
+            # The answers that look like slips would contradict the rest.
+            slips = {place for place, _ in state.standing().slips}
+            trusted = testimony.premises.only(
+                [place for place in range(len(pairs)) if place not in slips]
+            )
+            return by_weights(prepared, strategy, trusted, leading)
+        return direct_loss(prepared, strategy, pairs) or by_weights(
+            prepared, strategy, testimony.premises, leading
+        )
+
+    if isinstance(state, Robust):
+        samples = state.posterior.samples
+        ratios = partial(likely_ratio_range, samples)
+        explainer = replace(
+            explainer,
+            refute=refute,
+            centre=samples.mean(axis=0),
+            ratios=ratios,
+            winners=state.sample_winners,
+        )
+    elif isinstance(state, Adaptive | Linear):
+        ratios = partial(ratio_range, state.contest.region)
+        explainer = replace(
+            explainer, refute=refute, centre=state.contest.samples.mean(axis=0), ratios=ratios
+        )
+    return explainer.explain(name)
+
+
+def explain_to_member(
+    testimony: Testimony, found: Compromise, member: int, name: str
+) -> pb.Explanation:
+    """It cites no answers, since those that matter may be other members'."""
+    ratios = partial(ratio_range, found.stances[member].region)
+    return _Explainer(
+        testimony, found.best, found.shortlist, lambda _: None, ratios=ratios, in_panel=True
+    ).explain(name)
+
+
+def _found(problem: ReadyProblem, name: str) -> int:
+    names = problem.data.names
+    for spelling in (name, name.strip().removeprefix("No. ")):
+        if (strategy := names.find(spelling)) is not None:
+            return strategy
+    known = {other.casefold(): other for other in islice(names, _NAMES_SEARCHED)}
+    nearest = get_close_matches(name.casefold()[:100], known, n=1)
+    hint = f" Did you mean {quoted(known[nearest[0]])}?" if nearest else ""
+    raise Invalid("STRATEGY_UNKNOWN", f"There is no strategy {quoted(name)}.{hint}", "strategy")

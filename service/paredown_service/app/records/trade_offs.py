@@ -1,0 +1,113 @@
+"""What the answers say that things are worth, as sentences in real units."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable
+
+from paredown.v1.model_pb2 import GOAL_MAXIMIZE, Component
+from paredown.v1.record_service_pb2 import TradeOff
+
+from ...engine.arrays import Floats
+from ...engine.rates import levelling_values, slopes
+from ..preparation import ReadyProblem
+from ..views.labels import amount, categories_of, number_labels, shortened, spoken, value_labels
+
+_MONEY = re.compile(r"cost|price|fee|profit|revenue|budget", re.IGNORECASE)
+
+
+def trade_offs(
+    problem: ReadyProblem,
+    near: int,
+    ratios: Callable[[int, int], tuple[float, float]],
+    likely: bool = False,
+) -> list[TradeOff]:
+    """`ratios` gives the range of one active component's weight over another's."""
+    prepared, header = problem.prepared, problem.data.header
+    components = [header.components[int(index)] for index in prepared.active]
+    base = max(range(len(components)), key=lambda column: _as_currency(problem, components[column]))
+    per_unit, found = slopes(prepared, near), []
+    for column, component in enumerate(components):
+        if column == base:
+            continue
+        worst, best = problem.value_ranges[prepared.active[column]]
+        span = abs(best - worst)
+        step = (
+            1.0
+            if 2 <= span <= 5000 or categories_of(header, component)
+            else 10.0 ** math.floor(math.log10(span / 2))
+        )
+        least, most = (
+            step * ratio * per_unit[column] / per_unit[base] for ratio in ratios(column, base)
+        )
+        size = _range_in_words(problem, least, most, components[base])
+        way = "more" if component.goal == GOAL_MAXIMIZE else "less"
+        subject = (
+            f"{_quantity(problem, component, number_labels([step])[0])} {way} "
+            f"{shortened(component.name)}"
+        )
+        verb = "is probably" if likely else "is"
+        found.append(
+            TradeOff(
+                component=component.name,
+                amount=step,
+                paid_in=components[base].name,
+                minimum=least,
+                maximum=most if math.isfinite(most) else None,
+                text=f"{subject} {verb} worth {size} of {shortened(components[base].name)} to you."
+                if size
+                else f"Your answers do not say what {subject} is worth to you.",
+            )
+        )
+    return found
+
+
+def _as_currency(problem: ReadyProblem, component: Component) -> tuple[bool, bool, bool]:
+    """People price things in money most easily, and in categories least."""
+    has_sign = any(unicodedata.category(character) == "Sc" for character in component.unit)
+    return (
+        not categories_of(problem.data.header, component),
+        has_sign,
+        bool(_MONEY.search(component.name)),
+    )
+
+
+def _quantity(problem: ReadyProblem, component: Component, label: str) -> str:
+    if categories_of(problem.data.header, component):
+        return f"{label} {'step' if label == '1' else 'steps'}"
+    if component.unit == "%":
+        return f"{label} percentage {'point' if label == '1' else 'points'}"
+    return (
+        f"{label} ({component.unit})"
+        if component.unit.startswith("×")
+        else amount(label, component.unit)
+    )
+
+
+def _range_in_words(problem: ReadyProblem, least: float, most: float, base: Component) -> str:
+    low, high = (
+        number_labels([end], digits=3)[0] if math.isfinite(end) else "" for end in (least, most)
+    )
+    if not high:
+        return f"at least {_quantity(problem, base, low)}" if low and least else ""
+    high_amount = _quantity(problem, base, high)
+    if low == high:
+        return high_amount
+    low = amount(low, base.unit) if high_amount.startswith(base.unit or " ") else low
+    return f"between {low} and {high_amount}" if least else f"at most {high_amount}"
+
+
+def levelling(problem: ReadyProblem, behind: int, ahead: int, weights: Floats) -> list[str]:
+    """The changes, each enough alone, that would bring one strategy level with another."""
+    data, prepared, changes = problem.data, problem.prepared, []
+    for index, value in levelling_values(prepared, behind, ahead, weights).items():
+        component = data.header.components[index]
+        ends = [value, float(prepared.values[behind, index])]
+        new, old = (
+            amount(label, component.unit) for label in value_labels(data.header, component, ends, 2)
+        )
+        changes.append(
+            f"{spoken(data.names[behind])} would about draw level with {spoken(data.names[ahead])} "
+            f"if its {shortened(component.name)} were {new} instead of {old}."
+        )
+    return changes

@@ -1,0 +1,145 @@
+"""For people who slip. It cuts nothing, and ends with a probability, never a proof."""
+
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..dominance import winners
+from ..information import most_telling
+from ..knowledge import starting_region
+from ..posterior import Posterior
+from ..prepared import Prepared
+from ..questions import Answer, Best, Choice, Question, comparisons, strategies_in
+from ..splitting import entropy
+from .interface import Settings, Standing
+from .weighted import leaders
+
+# What remains is the fewest strategies that hold this much of the chance.
+_PLAUSIBLE = 0.995
+_MOST_QUESTIONS = 400
+
+Pairs = frozenset[frozenset[int]]
+
+
+@dataclass(frozen=True)
+class Robust:
+    prepared: Prepared
+    settings: Settings
+    posterior: Posterior
+    sample_winners: Indices
+    # The place among all the answers, skips included, of each that the posterior was told.
+    told: tuple[int, ...] = ()
+    answer_count: int = 0
+    asked: Pairs = field(default_factory=frozenset)
+    skipped: Pairs = field(default_factory=frozenset)
+    tied: Pairs = field(default_factory=frozenset)
+
+    @classmethod
+    def begin(cls, prepared: Prepared, settings: Settings) -> "Robust":
+        posterior = Posterior.begin(
+            starting_region(prepared, settings.knowledge), settings.slip_rate
+        )
+        return cls(prepared, settings, posterior, _winners(prepared, posterior.samples))
+
+    def ask(self) -> Question | None:
+        if self._best()[1] >= self.settings.confidence or self.answer_count >= self._most_questions:
+            return None
+        barred = self.skipped | self.tied
+        chosen = most_telling(
+            self.prepared.points,
+            self.posterior.samples,
+            self.sample_winners,
+            self.settings.slip_rate,
+            self.settings.options,
+            is_barred=lambda a, b: frozenset((a, b)) in barred,
+            was_asked=lambda a, b: frozenset((a, b)) in self.asked,
+        )
+        if chosen is None:
+            return None
+        rng = np.random.default_rng([self.answer_count, int(chosen.sum())])
+        return Choice(tuple(map(self.prepared.option, rng.permutation(chosen))))
+
+    def tell(self, question: Question, answer: Answer) -> "Robust":
+        shown = strategies_in(question)
+        state = replace(self, answer_count=self.answer_count + 1, asked=self.asked | _pairs(shown))
+        if not isinstance(answer, Best):
+            return replace(state, skipped=self.skipped | _pairs(shown))
+        posterior = self.posterior.told(comparisons(question, answer))
+        return replace(
+            state,
+            posterior=posterior,
+            sample_winners=_winners(self.prepared, posterior.samples),
+            told=(*self.told, self.answer_count),
+            tied=self.tied | _pairs([shown[position] for position in answer.positions]),
+        )
+
+    def standing(self) -> Standing:
+        best, chance = self._best()
+        _, counts = np.unique(self.sample_winners, return_counts=True)
+        left = 1 + float(entropy(counts / counts.sum())) / self._bits_a_question
+        samples = self.posterior.samples / self.prepared.spans
+        slips = zip(self.told, self.posterior.slip_chances().tolist(), strict=True)
+        return Standing(
+            remaining_count=self.remaining_count,
+            best=self.prepared.with_twins(best),
+            settled=False,
+            questions_left=max(1, round(min(left, self._most_questions - self.answer_count))),
+            corners=np.quantile(
+                (samples / samples.sum(axis=1, keepdims=True))[:1000], [0.025, 0.975], axis=0
+            ),
+            leaders=leaders(self.sample_winners),
+            probability=chance,
+            slips=tuple((place, slip) for place, slip in slips if slip > 0.5),
+        )
+
+    def shortlist(self, enough: int | None = None) -> Indices:
+        best, chance = self._best()
+        if chance < self.settings.confidence:
+            best = np.union1d(best, self._holding(self.settings.confidence))
+        return self.prepared.with_twins(best)
+
+    @property
+    def remaining_count(self) -> int:
+        return len(
+            self.prepared.with_twins(self._holding(max(_PLAUSIBLE, self.settings.confidence)))
+        )
+
+    @property
+    def nbytes(self) -> int:
+        return 2 * self.posterior.samples.nbytes + 400 * len(self.asked)
+
+    @property
+    def _bits_a_question(self) -> float:
+        """About half of what an answer with these slips can carry is about the winner."""
+        slip = self.settings.slip_rate
+        capacity = 1 - float(entropy(np.array([slip, 1 - slip])))
+        return 0.6 * capacity * float(np.log2(self.settings.options))
+
+    @property
+    def _most_questions(self) -> int:
+        """So that it ends even if the answers are random."""
+        return round(
+            min((5 + 3.5 * len(self.prepared.active)) / self._bits_a_question, _MOST_QUESTIONS)
+        )
+
+    def _holding(self, share: float) -> Indices:
+        strategies, counts = np.unique(self.sample_winners, return_counts=True)
+        order = np.argsort(-counts, kind="stable")
+        enough = int(np.searchsorted(np.cumsum(counts[order]), share * counts.sum())) + 1
+        return np.sort(strategies[order[:enough]])
+
+    def _best(self) -> tuple[Indices, float]:
+        """The likeliest winner with those called its equals, and the chance that one is best."""
+        leader = leaders(self.sample_winners)[0][0]
+        best = np.array(sorted({leader}.union(*(pair for pair in self.tied if leader in pair))))
+        return best, float(np.isin(self.sample_winners, best).mean())
+
+
+def _winners(prepared: Prepared, samples: Floats) -> Indices:
+    return prepared.contenders[winners(prepared.points[prepared.contenders], samples)]
+
+
+def _pairs(strategies: list[int]) -> Pairs:
+    return frozenset(map(frozenset, combinations(strategies, 2)))

@@ -1,0 +1,1 @@
+"""Several decision makers, each with unknown weights, and one compromise."""

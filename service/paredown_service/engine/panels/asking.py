@@ -1,0 +1,89 @@
+"""A member's next question: the pair that best pins their weights down where the group needs it.
+
+Each pair cuts the weight region. Taking the region for a Gaussian cloud, a cut is scored by the
+variance that it removes along the needed directions. Real strategies are easier to judge than
+hypothetical options, and two changing rows easier than all, so those are preferred when close.
+"""
+
+import numpy as np
+
+from ..arrays import TIE, Floats
+from ..questions import Choice, Option
+from .stances import Stance
+
+_POOL = 500
+_NEIGHBOURS = 10
+_TRIED = 30
+# How much of the best hypothetical pair's worth an easier pair must have.
+_REAL_SHARE = 0.6
+_TWO_ROW_SHARE = 0.8
+_VISIBLE = 1e-3
+# Hypothetical options never run out, so these say when a member has no more to give.
+_MOST_SKIPS_RUNNING = 5
+_MOST_ANSWERS_A_COMPONENT = 50
+
+
+def is_spent(stance: Stance) -> bool:
+    return (
+        stance.skips_running >= _MOST_SKIPS_RUNNING
+        or stance.answer_count >= _MOST_ANSWERS_A_COMPONENT * stance.region.width
+    )
+
+
+def question_for(stance: Stance, directions: Floats) -> Choice | None:
+    field, centre = stance.field, stance.centre
+    rng = np.random.default_rng([stance.answer_count, stance.favourite])
+    if not len(stance.region.cuts) or not len(directions):
+        directions = np.eye(len(centre))
+    spread = np.atleast_2d(np.cov(stance.samples.T))
+
+    # Strategies that score alike at the centre cut the region near its middle.
+    pool = np.argsort(stance.shortfalls, kind="stable")[:_POOL]
+    first = np.repeat(np.arange(len(pool)), _NEIGHBOURS)
+    second = first + np.tile(np.arange(1, _NEIGHBOURS + 1), len(pool))
+    first, second = pool[first[second < len(pool)]], pool[second[second < len(pool)]]
+    made_up, ease = _hypothetical_gaps(centre, directions, spread)
+    gaps = np.vstack([field.points[first] - field.points[second], made_up])
+    ease = np.concatenate([np.full(len(first), 1 / _REAL_SHARE), ease])
+    worth = ease * _variance_removed(gaps, centre, spread, directions)
+    worth[np.abs(gaps).max(axis=1) < _VISIBLE] = 0
+
+    for row in np.argsort(-worth, kind="stable")[:_TRIED].tolist():
+        heights = stance.region.corners @ gaps[row]
+        if not worth[row] > 0 or min(heights.max(), -heights.min()) <= TIE / 10:
+            continue
+        if row < len(first):
+            pair = [field.prepared.option(field.strategies[side[row]]) for side in (first, second)]
+        else:
+            pair = _hypothetical_pair(gaps[row], field.points[stance.favourite])
+        if frozenset(pair) not in stance.skipped:
+            return Choice((pair[0], pair[1]) if rng.random() < 0.5 else (pair[1], pair[0]))
+    return None
+
+
+def _variance_removed(gaps: Floats, centre: Floats, spread: Floats, directions: Floats) -> Floats:
+    stretched = gaps @ spread
+    variances = np.maximum((stretched * gaps).sum(axis=1), 1e-40)
+    explained = np.square(stretched @ directions.T).sum(axis=1) / variances
+    # A cut that is z deviations off the centre tells about exp(−z²) of what an even one does.
+    return np.asarray(explained * np.exp(-np.square(gaps @ centre) / variances))
+
+
+def _hypothetical_gaps(centre: Floats, directions: Floats, spread: Floats) -> tuple[Floats, Floats]:
+    """Differences between two options that would tie at the centre, and how easy each is."""
+    axes = np.eye(len(centre))
+    one, other = np.triu_indices(len(centre), 1)
+    two_rows = axes[one] * centre[other, None] - axes[other] * centre[one, None]
+    _, mixtures = np.linalg.eigh(directions @ spread @ directions.T)
+    along = np.vstack([mixtures[:, -1] @ directions, directions])
+    gaps = np.vstack([two_rows, along - (along @ centre)[:, None]])
+    gaps /= np.maximum(np.abs(gaps).max(axis=1, keepdims=True), 1e-300)
+    return gaps / 2, np.concatenate(
+        [np.full(len(two_rows), 1 / _TWO_ROW_SHARE), np.ones(len(along))]
+    )
+
+
+def _hypothetical_pair(gap: Floats, like: Floats) -> list[Option]:
+    """Near a real strategy, so that they look plausible, and within every component's range."""
+    middle = np.clip(like, np.abs(gap) / 2, 1 - np.abs(gap) / 2)
+    return [Option(tuple(np.clip(middle + side * gap / 2, 0, 1).tolist())) for side in (1, -1)]

@@ -1,0 +1,166 @@
+import json
+
+import numpy as np
+import pytest
+
+from paredown import NotVerified, verify
+from tests.support.deciders import by_rescaled, student, upload_table
+from tests.support.processes import EXAMPLES
+from tests.support.simulation import TABLE_KINDS, table
+
+EXACT = ["monotone", "linear", "adaptive"]
+
+
+def finished(client, problem, seed=0, **settings):
+    session, rng = client.start(problem, **settings), np.random.default_rng(seed)
+    count = len(session.state.components)
+    # Round weights, some of them zero, make ties.
+    weights = (
+        rng.dirichlet(np.ones(count))
+        if seed % 2
+        else rng.multinomial(4, np.ones(count) / count) / 4
+    )
+    session.run(
+        by_rescaled(
+            session.state.components, weights + 0.01 * (settings.get("method") == "monotone")
+        ),
+        by="Tester",
+    )
+    return json.loads(client.export(session))
+
+
+@pytest.mark.parametrize("method", EXACT)
+@pytest.mark.parametrize("kind", TABLE_KINDS)
+def test_every_honest_record_is_accepted(client, kind, method):
+    for seed in range(6):
+        problem = upload_table(client, table(kind, np.random.default_rng(seed), 20, 1 + seed))
+        record = finished(client, problem, seed, method=method)
+        assert record["result"]["best"][0] in verify(record)[0]
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"options": 4},
+        {"tolerance": 0.05},
+        {"shortlist": 3},
+        {"shortlist": 3, "method": "monotone"},
+        {"order": ["habitat", "displaced"], "bounds": {"total cost": (0.2, 0.7)}},
+        {"ratios": {("total cost", "displaced"): (0.5, 0.5)}},
+        {"vertices": [[1, 1, 0], [1, 8, 1], [2, 0, 1], [5, 3, 0.1]]},
+    ],
+    ids=str,
+)
+def test_curves_categories_and_settings_are_covered(client, settings):
+    problem = client.upload(EXAMPLES / "flood-defence.yaml")
+    for seed in range(3):
+        assert verify(finished(client, problem, seed, **settings))
+
+
+def test_a_match_is_covered(client, university):
+    session = client.start(university, method="monotone", search="match")
+    session.run(lambda question: "40%" if question.HasField("match") else 1)
+    assert verify(client.export(session))
+
+
+def test_many_components_need_no_list_of_vertices(client):
+    problem = upload_table(client, table("uniform", np.random.default_rng(0), 40, 16))
+    assert verify(finished(client, problem, 1))
+
+
+@pytest.fixture(params=EXACT)
+def record(request, client, university):
+    session = client.start(university, method=request.param)
+    session.answer("skip"), session.answer("undo")
+    assert session.run(student(0.5), by="Tester").best == ["p15"]
+    record = json.loads(client.export(session))
+    assert verify(record)
+    return record
+
+
+def strategy(record, name):
+    return next(s for s in record["problem"]["strategies"] if s["name"] == name)
+
+
+def test_the_record_says_who_and_when_and_keeps_what_was_undone(record):
+    skip, undo, *answers = record["answers"]
+    assert skip["undone"] and "skip" in skip["answer"] and "undo" in undo["answer"]
+    assert [a["number"] for a in answers] == list(range(1, len(answers) + 1))
+    assert all(a["answeredBy"] == "Tester" and a["time"] for a in answers)
+
+
+@pytest.mark.parametrize("impostor", ["p14", "p1", "p7"])
+def test_another_winner_is_rejected(record, impostor):
+    result = json.loads(json.dumps(record["result"]).replace("p15", impostor))
+    with pytest.raises(NotVerified):
+        verify(record | {"result": result})
+    for argument in record["certificate"].get("regret", {}).get("arguments", []):
+        argument["mixture"] = {str(int(impostor[1:]) - 1): 1}
+    with pytest.raises(NotVerified):
+        verify(record | {"result": result})
+
+
+def test_a_changed_or_dropped_deciding_answer_is_rejected(record):
+    *earlier, last = record["answers"]
+    flipped = last | {"answer": {"option": 3 - last["answer"]["option"]}}
+    for answers in ([*earlier, flipped], earlier, [*earlier, last | {"answer": {"skip": {}}}]):
+        with pytest.raises(NotVerified):
+            verify(record | {"answers": answers})
+
+
+@pytest.mark.parametrize("name, fee", [("p16", -400), ("p15", 300)])
+def test_a_changed_outcome_is_rejected(record, name, fee):
+    for outcome in strategy(record, name)["outcomes"]:
+        outcome["values"]["fee"] = fee
+    with pytest.raises(NotVerified):
+        verify(record)
+
+
+def test_an_understated_regret_or_shortlist_is_rejected(client, university):
+    session = client.start(university)
+    session.answer("stop")
+    record = json.loads(client.export(session))
+    assert "more than" in verify(record)[0]
+    result = record["result"]
+    for change in (
+        {"result": result | {"maxRegret": 0.9 * result["maxRegret"]}},
+        {"result": result | {"shortlist": result["shortlist"][1:]}, "remainingCount": 2},
+    ):
+        with pytest.raises(NotVerified):
+            verify(record | change)
+
+
+def test_knowledge_that_the_settings_do_not_state_is_rejected(client, university):
+    record = finished(client, university, bounds={"cost": (0.95, None)})
+    assert verify(record)
+    record["settings"]["bounds"][0]["minimum"] = 0.5
+    with pytest.raises(NotVerified, match="settings do not say"):
+        verify(record)
+
+
+def test_damage_anywhere_is_a_refusal_or_harmless(record):
+    def places(node):
+        for key in node if isinstance(node, dict) else range(min(len(node), 2)):
+            yield node, key
+            if isinstance(node[key], dict | list):
+                yield from places(node[key])
+
+    for node, key in list(places(record)):
+        whole = node[key]
+        for node[key] in (None, [], {}, "x", -1, float("nan")):
+            try:
+                assert "p15" in verify(record)[0]
+            except NotVerified as refusal:
+                assert str(refusal)
+        node[key] = whole
+
+
+def test_the_commands(paredown, tmp_path):
+    path = tmp_path / "record.json"
+    for method, status, words in [("linear", 0, "Verified."), ("robust", 1, "no proof to check")]:
+        name = paredown.json("demo", "--method", method, lines=["stop"])[-1]["name"]
+        path.write_text(paredown("export", name).stdout)
+        done = paredown("verify", path, status=status, PAREDOWN_SERVER="127.0.0.1:1")
+        assert words in done.stdout + done.stderr
+    path.write_text("[1")
+    assert "not JSON" in paredown("verify", path, status=1).stderr
