@@ -41,11 +41,9 @@ def trade_offs(
             step * ratio * per_unit[column] / per_unit[base] for ratio in ratios(column, base)
         )
         size = _range_in_words(problem, least, most, components[base])
-        way = "more" if component.goal == GOAL_MAXIMIZE else "less"
-        subject = (
-            f"{_quantity(problem, component, number_labels([step])[0])} {way} "
-            f"{shortened(component.name)}"
-        )
+        way = "Raising" if component.goal == GOAL_MAXIMIZE else "Lowering"
+        quantity = _quantity(problem, component, number_labels([step])[0])
+        subject = f"{way} {shortened(component.name)} by {quantity}"
         verb = "is probably" if likely else "is"
         found.append(
             TradeOff(
@@ -54,9 +52,12 @@ def trade_offs(
                 paid_in=components[base].name,
                 minimum=least,
                 maximum=most if math.isfinite(most) else None,
-                text=f"{subject} {verb} worth {size} of {shortened(components[base].name)} to you."
+                text=f"{subject} {verb} worth {size} to you, in {shortened(components[base].name)}."
                 if size
-                else f"Your answers do not say what {subject} is worth to you.",
+                else (
+                    f"Your answers do not say what {subject[0].lower()}{subject[1:]} is worth to "
+                    "you."
+                ),
             )
         )
     return found
