@@ -2,15 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 PROTOS := $(wildcard proto/paredown/v1/*.proto)
 
-.PHONY: demo test bench lint format install clean
+.PHONY: node-packages demo test bench lint format install clean
 
 demo: .venv/installed
 	@$(BIN)/paredown demo
 
 install: .venv/installed
 
-test: .venv/installed-dev
-	$(BIN)/pytest -n 2 $(ARGS)
+test: .venv/installed-dev node-packages
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 bench: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks $(ARGS)
@@ -22,6 +22,9 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
 	$(BIN)/buf format --diff --exit-code
+	$(BIN)/hadolint Dockerfile
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec deploy/compose.yaml
+	$(BIN)/kubernetes-validate --strict deploy/kubernetes/*.yaml
 
 format: .venv/installed-dev
 	$(BIN)/ruff check --fix-only --quiet .
@@ -30,6 +33,12 @@ format: .venv/installed-dev
 
 clean:
 	rm -rf .venv dist clients/python/paredown/v1
+
+# Only tests need these. Without npm, those tests skip.
+node-packages: clients/node/node_modules tests/web/node_modules
+
+%/node_modules: %/package-lock.json
+	@if command -v npm >/dev/null; then npm ci --silent --no-audit --ignore-scripts --prefix $* && touch $@; fi
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "paredown needs Python 3.11 or newer: try make PYTHON=python3.11")'

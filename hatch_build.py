@@ -15,6 +15,7 @@ class StubsHook(BuildHookInterface):  # type: ignore[type-arg]
         root = Path(self.root)
         if version != "editable":
             build_data["force_include"]["examples"] = "paredown/examples"
+            build_data["force_include"]["clients/web"] = "paredown/web"
         out = root / "clients" / "python"
         package = out / "paredown" / "v1"
         package.mkdir(exist_ok=True)

@@ -5,11 +5,13 @@ import os
 import sys
 
 from .errors import ServiceError
+from .logs import configure_logs
 from .options import parse_options
 
 
 def main() -> int:
     options = parse_options()
+    configure_logs(options.log_format, options.log_level)
     # These are read when the libraries load. Steps run side by side, so BLAS needs no threads.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[variable] = "1"

@@ -29,6 +29,14 @@ class NotFound(ServiceError):
     code = "NOT_FOUND"
 
 
+class Unauthenticated(ServiceError):
+    code = "UNAUTHENTICATED"
+
+
+class PermissionDenied(ServiceError):
+    code = "PERMISSION_DENIED"
+
+
 class Aborted(ServiceError):
     code = "ABORTED"
 
@@ -47,6 +55,10 @@ class Unavailable(ServiceError):
 
 def not_found(name: str) -> NotFound:
     return NotFound("NOT_FOUND", f"There is no {name}.")
+
+
+def misconfigured(message: str) -> Invalid:
+    return Invalid("SETTINGS_INVALID", message)
 
 
 def request_id_reused() -> Invalid:

@@ -1,67 +1,171 @@
 """Starts the service, and stops it cleanly."""
 
 import asyncio
+import gc
+import logging
 import os
+import resource
 import signal
+import socket
 import sys
 import tempfile
-from contextlib import AsyncExitStack
+from collections.abc import Coroutine
+from contextlib import AsyncExitStack, suppress
+from pathlib import Path
+from typing import Any
 
-from grpc_health.v1 import health, health_pb2
+import grpc
 
+from .addresses import cannot_listen, split, with_port
+from .api.gate import Gate
 from .api.grpc_server import grpc_server
-from .api.routes import SERVICES, routes
+from .api.readiness import Readiness
+from .api.routes import routes
+from .api.telemetry import Telemetry
+from .app.access.api_keys import ApiKeys
+from .app.access.authentication import Authentication
 from .app.application import Application
-from .errors import Unavailable
+from .app.quotas import Limits
+from .exposure import check_exposure, grpc_credentials
 from .options import Options
 from .store.connection import Connection
+from .store.fitness import risks
 from .store.store import Store
 
 _GRACE_SECONDS = 5
 
+log = logging.getLogger(__name__)
+
 
 async def serve(options: Options) -> None:
     stopping = _stop_signal(options)
+    check_exposure(options)
+    credentials = grpc_credentials(options)
+    _allow_many_connections()
     async with AsyncExitStack() as stack:
-        url = options.redis
-        if not url:
-            from .store.embedded import EmbeddedServer
-
-            url = stack.enter_context(EmbeddedServer(options.data_dir)).url
-        store = Store(Connection(url))
-        stack.push_async_callback(store.connection.close)
-        await store.connection.check()
-        app = Application(store, options.cache_mb << 20, options.heartbeat_seconds)
+        store = await _store(options, stack)
+        limits = Limits(options.tenant_rate, options.tenant_streams, options.tenant_heavy)
+        app = Application(store, options.cache_mb << 20, options.heartbeat_seconds, limits)
         stack.callback(app.workers.close)
-        stack.callback(asyncio.create_task(store.wakeups.listen()).cancel)
+        readiness, telemetry = Readiness(), Telemetry(options.otlp_endpoint)
+        stack.callback(telemetry.close)
+        await readiness.set(True)
+        for job in (
+            store.wakeups.listen(),
+            store.connection.monitor(readiness.set),
+            app.keep_tidy(),
+        ):
+            _in_background(job, stack)
+        authentication = await _authentication(options, app, store, stack)
+        gate = Gate(authentication, app.quotas, telemetry)
 
-        health_servicer = health.aio.HealthServicer()
-        for service in SERVICES:
-            await health_servicer.set(service.full_name, health_pb2.HealthCheckResponse.SERVING)
-        server = grpc_server(routes(app), health_servicer)
-        address = options.listen
-        if options.private:
-            # /tmp keeps the socket's path short; the folder is this user's alone.
-            folder = stack.enter_context(
-                tempfile.TemporaryDirectory(prefix="paredown-", dir="/tmp")
-            )
-            address = f"unix:{folder}/grpc.sock"
-        try:
-            port = server.add_insecure_port(address)
-        except RuntimeError:
-            message = (
-                f"Cannot listen on {address}: it is in use, or not an address of this machine."
-            )
-            raise Unavailable("ADDRESS_UNAVAILABLE", message) from None
+        server = grpc_server(routes(app), gate, readiness.servicer, bool(options.tls_client_ca))
+        lines = [f"paredown is listening on {_bind(server, options, credentials, stack)}"]
+        app.inviting.web_url = options.web_url
+        if options.web:
+            url = await _serve_web(options, app, gate, authentication.needs_token, stack)
+            app.inviting.web_url = options.web_url or url
+            lines.append(f"The web page is at {url}")
+        if options.metrics:
+            from .api.http import serving
+
+            port = await stack.enter_async_context(serving(readiness.http_app, options.metrics))
+            lines.append(f"Metrics are at http://{with_port(options.metrics, port)}/metrics")
         await server.start()
-        if not options.private:
-            address = f"{address.rpartition(':')[0]}:{port}"
-        print(f"paredown is listening on {address}", flush=True)
+        # What is loaded by now stays for good, and need not be searched for garbage again.
+        gc.freeze()
+        # One write, since whoever reads the first line may then close the pipe.
+        print("".join(f"{line}\n" for line in lines), end="", flush=True)
 
         await stopping.wait()
-        await health_servicer.enter_graceful_shutdown()
+        log.info("Shutting down")
+        await readiness.drain()
         app.feeds.drain()
         await server.stop(0 if options.private else _GRACE_SECONDS)
+
+
+def _in_background(job: Coroutine[Any, Any, None], stack: AsyncExitStack) -> None:
+    stack.callback(asyncio.create_task(job).cancel)
+
+
+def _allow_many_connections() -> None:
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+
+
+async def _store(options: Options, stack: AsyncExitStack) -> Store:
+    url = options.redis
+    if not url:
+        from .store.embedded import EmbeddedServer
+
+        url = stack.enter_context(EmbeddedServer(options.data_dir)).url
+    connection = Connection(url, options.redis_replicas)
+    stack.push_async_callback(connection.close)
+    await connection.check()
+    for risk in await risks(connection):
+        log.warning(risk)
+    return Store(connection, options.tenant_mb << 20)
+
+
+async def _authentication(
+    options: Options, app: Application, store: Store, stack: AsyncExitStack
+) -> Authentication:
+    api_keys = jwts = None
+    if options.api_keys:
+        api_keys = ApiKeys(Path(options.api_keys))
+        _in_background(api_keys.follow(on_change=store.wakeups.wake_all), stack)
+    if options.jwt_issuer:
+        from .app.access.jwts import Issuer, Jwts
+
+        jwts = Jwts(
+            Issuer(
+                options.jwt_issuer, options.jwt_audience, options.jwt_keys, options.jwt_tenant_claim
+            )
+        )
+        await jwts.start()
+    return Authentication(app.inviting, api_keys, jwts)
+
+
+def _bind(
+    server: grpc.aio.Server,
+    options: Options,
+    credentials: grpc.ServerCredentials | None,
+    stack: AsyncExitStack,
+) -> str:
+    address = options.listen
+    if options.private:
+        # /tmp keeps the socket's path short; the folder is this user's alone.
+        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="paredown-", dir="/tmp"))
+        address = f"unix:{folder}/grpc.sock"
+    try:
+        port = (
+            server.add_secure_port(address, credentials)
+            if credentials
+            else server.add_insecure_port(address)
+        )
+    except RuntimeError:
+        raise cannot_listen(address) from None
+    return address if options.private else with_port(address, port)
+
+
+async def _serve_web(
+    options: Options, app: Application, gate: Gate, needs_token: bool, stack: AsyncExitStack
+) -> str:
+    # Loaded only when asked for, since every local command starts a service.
+    from .api.connect_app import ConnectApp
+    from .api.http import serving
+    from .api.web_app import WebApp
+
+    host = split(options.web)[0]
+    web_app = WebApp(ConnectApp(routes(app), gate), host, options.web_url, needs_token)
+    port = await stack.enter_async_context(serving(web_app, options.web, options))
+    address = (
+        f"{socket.gethostname()}:{port}"
+        if host in ("0.0.0.0", "::")
+        else with_port(options.web, port)
+    )
+    return f"{'https' if options.tls_cert else 'http'}://{address}"
 
 
 def _stop_signal(options: Options) -> asyncio.Event:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from paredown.cli.flags import add_table_flags
 
-PARTS = ["questions", "scale", "slips", "panels"]
+PARTS = ["questions", "scale", "slips", "panels", "load", "faults"]
 
 parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
 add_table_flags(parser, optional=True)

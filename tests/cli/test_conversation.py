@@ -63,7 +63,8 @@ def test_a_narrow_terminal_loses_nothing(paredown, width):
         NO_COLOR="1",
     ).stdout
     assert "\x1b" not in screen
-    assert max(map(len, screen.splitlines())) <= width
+    # A command is left whole for the terminal to fold, so that it can be copied.
+    assert max(len(line) for line in screen.splitlines() if " sessions/" not in line) <= width
     assert all(value in screen for value in ["367.5", "777.9", "664", "108"])
 
 

@@ -25,7 +25,7 @@ def test_adaptive_is_the_default_and_shows_its_progress(paredown, decide):
         "5 of 5 strategies remain",
         "more question",
         "(an estimate)",
-        "If you stop now",
+        "if you stop now",
         "can matter",
     ]:
         assert expected in screen

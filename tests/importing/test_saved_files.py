@@ -158,3 +158,20 @@ def test_a_row_of_totals_is_left_out_only_if_it_adds_up():
 )
 def test_a_broken_file_is_refused_with_its_cause(content, cause):
     assert cause in refusal(content, **GOALS)
+
+
+def test_a_sheet_s_formats_give_units_and_notices():
+    def adjust(book):
+        sheet = book["Data"]
+        sheet.row_dimensions[3].hidden = True
+        for cell, code in {
+            "B2": "[$€-407] 0",
+            "B3": '0 "€"',
+            "C2": '"$"0',
+            "C3": "[$¥-411]0",
+        }.items():
+            sheet[cell].number_format = code
+
+    problem = read(workbook(adjust, Data=rows_of(SURE)), **GOALS)
+    assert [attribute.unit for attribute in problem.data.header.attributes] == ["€", ""]
+    assert '"$", "¥"' in notices(problem) and "read too: row 3" in notices(problem)

@@ -24,6 +24,8 @@ def numbers(*cells, **options):
         (["12,34,567.5", "1e3"], [1234567.5, 1000]),
         (["12%", "7.5 %"], [12, 7.5]),
         (["1.200,50 €", "-3 €", "(€4)"], [1200.5, -3, -4]),
+        (["1.200,-", "49,– €", "5-"], [1200, 49, -5]),
+        (["CHF 1200.–"], [1200]),
         (["USD 5", "−USD 6"], [5, -6]),
     ],
 )
@@ -120,3 +122,17 @@ def test_goals_are_never_guessed():
 
 def test_rows_without_names_are_numbered():
     assert list(values(read("a (max),b (max)\n1,2\n2,1\n"))) == ["1", "2"]
+
+
+def test_what_may_have_been_meant_otherwise_is_pointed_out():
+    assert "minutes" in notices(read("name,Battery life (min)\nA,1\n"))
+    assert "--probability" in notices(read("name,scenario,prob,x (max)\nA,a,0.9,1\nA,b,0.1,2\n"))
+    assert '"Subtotal"' in notices(read("name,x (max)\nA,1\nSubtotal,1\nB,2\n"))
+    assert "names of their own" in refusal("name,Temp (min),Temp (max)\nA,1,2\n")
+    assert list(values(read("name,x (max)\nA,1\nB,3\nMin,1\nMax,3\nMean,2\n"))) == ["A", "B"]
+
+
+def test_two_spellings_of_an_accent_are_one_name():
+    assert values(read("name,scenario,x (max)\nCafe\u0301,a,1\nCaf\u00e9,b,3\n")) == {
+        "Cafe\u0301": [2]
+    }

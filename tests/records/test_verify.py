@@ -164,3 +164,21 @@ def test_the_commands(paredown, tmp_path):
         assert words in done.stdout + done.stderr
     path.write_text("[1")
     assert "not JSON" in paredown("verify", path, status=1).stderr
+
+
+@pytest.mark.parametrize(
+    "tamper",
+    [
+        lambda record: record["result"].update(ending="ENDING_SHORTLIST", shortlist=["p7"]),
+        lambda record: record["result"].update(ending="ENDING_WHATEVER"),
+        lambda record: record["result"]["options"][0]["values"].update(cost=100),
+        lambda record: record["answers"][-1]["question"]["choice"]["options"][0]["labels"].update(
+            cost="1,000"
+        ),
+        lambda record: record.update(remainingCount=7),
+    ],
+)
+def test_a_result_that_is_shown_falsely_is_rejected(record, tamper):
+    tamper(record)
+    with pytest.raises(NotVerified):
+        verify(record)

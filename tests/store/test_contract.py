@@ -2,18 +2,45 @@
 
 import asyncio
 import uuid
+from contextlib import ExitStack
+from functools import partial
 
 import pytest
 
-from paredown_service.errors import FailedPrecondition
+from paredown_service.errors import Exhausted, FailedPrecondition
 from paredown_service.store import keys
 from paredown_service.store.connection import Connection
+from paredown_service.store.invitations import StoredInvitation
+from paredown_service.store.journal import Write
 from paredown_service.store.store import Store
+from tests.support.redises import RedisServer, Watched, cluster
+
+
+@pytest.fixture(
+    scope="module", params=["usual", "system", "cluster", "cluster that waits", "sentinel"]
+)
+def connect(request, tmp_path_factory):
+    """Makes a connection to each kind of deployment; to Sentinel's, after a failover."""
+    folder = tmp_path_factory.mktemp("redis")
+    with ExitStack() as stack:
+        match request.param:
+            case "usual":
+                yield partial(Connection, request.getfixturevalue("redis_url"))
+            case "system":
+                yield partial(Connection, stack.enter_context(RedisServer(folder)).url)
+            case "cluster":
+                yield partial(Connection, stack.enter_context(cluster(folder)))
+            case "cluster that waits":
+                yield partial(Connection, stack.enter_context(cluster(folder, replicas=True)), 1)
+            case "sentinel":
+                watched = Watched(folder, stack)
+                watched.fail_over()
+                yield partial(Connection, watched.url)
 
 
 @pytest.fixture
-async def store(redis_url):
-    opened = Store(Connection(redis_url))
+async def store(connect):
+    opened = Store(connect(), tenant_bytes=1000)
     yield opened
     await opened.connection.close()
 
@@ -105,3 +132,40 @@ async def test_a_watcher_wakes_on_subscribing_and_on_each_append(store, key):
             stirred.clear()
             last = await store.journal.append(key, last, {}, b"")
     listener.cancel()
+
+
+async def test_a_panel_s_logs_change_together_or_not_at_all(store, tenant):
+    standing, member = keys.resource(tenant, "panels", "p"), keys.in_panel(tenant, "p", "member")
+    first = [Write.appending(key, None, {}, b"", keep=1) for key in (standing, member)]
+    assert await store.journal.commit(first)
+    current = Write.appending(standing, first[0].entry, {"n": 2}, b"", keep=1)
+    assert not await store.journal.commit([current, Write.appending(member, None, {"n": 2}, b"")])
+    assert await store.journal.read(standing) == [first[0].entry]
+    assert await store.journal.commit([current, Write(member, b"", None)])
+    assert (await store.journal.read(standing), await store.journal.read(member)) == (
+        [current.entry],
+        [],
+    )
+    await store.journal.confirm(standing, current.entry)
+
+
+async def test_a_tenant_s_bytes_are_counted_and_freed(store, tenant):
+    catalog = store.catalog
+    for _ in range(2):
+        assert await catalog.add(tenant, "problems", "p", size=600)
+    assert await catalog.add(tenant, "sessions", "s", "p", size=300)
+    with pytest.raises(Exhausted):
+        await catalog.grow(tenant, "sessions", "s", 500)
+    assert await catalog.add(f"{tenant} too", "problems", "p", size=600)
+    await catalog.remove(tenant, "sessions", "s"), await catalog.retire_problem(tenant, "p")
+    assert await catalog.add(tenant, "problems", "q", size=1000)
+
+
+async def test_an_invitation_changes_only_from_what_was_read(store, key):
+    one, other = (StoredInvitation("", 1, 2**42, "", [digest]) for digest in "ab")
+    assert not await store.invitations.swap(key, "i", None, one, [])
+    await store.journal.append(key, None, {}, b"")
+    assert await store.invitations.swap(key, "i", None, one, [])
+    assert not await store.invitations.swap(key, "i", None, other, [])
+    assert await store.invitations.swap(key, "i", one, other, [])
+    assert await store.invitations.all(key) == {"i": other}

@@ -1,5 +1,6 @@
 """Real processes for tests. Each is stopped by its process id."""
 
+import itertools
 import json
 import os
 import shutil
@@ -17,6 +18,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"
 PAREDOWN = str(Path(sys.executable).with_name("paredown"))
+_PORTS, _ports_taken = range(10_000, 32_000), itertools.count()
 
 
 def environment(**extra):
@@ -30,14 +32,20 @@ def outside_program(*names):
     for name in names:
         if path := shutil.which(name, path=search):
             return path
-    give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-    return give_up(f"{names[0]} is not installed")
+    return _give_up(f"{names[0]} is not installed")
+
+
+def _give_up(why):
+    return (pytest.fail if os.environ.get("CI") else pytest.skip)(why)
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """Below the ports that the system hands out, so that it stays free across a restart."""
+    while True:
+        port = _PORTS[(os.getpid() * 500 + next(_ports_taken)) % len(_PORTS)]
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
 
 
 def eventually(condition, seconds=30):
@@ -69,13 +77,14 @@ def kill_all(processes):
 class Service:
     """`paredown serve` on a loopback port, which it keeps across restarts."""
 
-    def __init__(self, *flags, log=None, **env):
+    def __init__(self, *flags, log=None, web=False, **env):
         self.flags, self.env, self.log = [str(flag) for flag in flags], environment(**env), log
         self.address = f"127.0.0.1:{free_port()}"
+        self.web = f"127.0.0.1:{free_port()}" if web else ""
         self.start()
 
     def start(self):
-        command = [PAREDOWN, "serve", "--listen", self.address, *self.flags]
+        command = [PAREDOWN, "serve", "--listen", self.address, "--web", self.web, *self.flags]
         self.process = subprocess.Popen(
             command, stdout=subprocess.PIPE, stderr=self.log, env=self.env, text=True
         )
@@ -136,3 +145,9 @@ class Dialogue(subprocess.Popen):
         if details[0]:
             self.kill()
         super().__exit__(*details)
+
+
+def node_package(folder, name):
+    """The folder of a package that `make test` installs where there is npm."""
+    path = ROOT / folder / "node_modules" / name
+    return path if path.exists() else _give_up(f"{name} is not installed: it needs npm")

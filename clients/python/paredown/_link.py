@@ -4,6 +4,7 @@ import os
 import random
 import time
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import grpc
@@ -12,37 +13,44 @@ from google.protobuf.message_factory import GetMessageClass
 from google.rpc.error_details_pb2 import ErrorInfo
 from google.rpc.status_pb2 import Status
 
+from ._credentials import Access, Credentials, is_local
 from ._local import LocalService
 from .errors import ParedownError, Unavailable, error_for
-from .v1 import panel_pb2, problem_pb2, record_service_pb2, session_service_pb2
+from .v1 import invitation_pb2, panel_pb2, problem_pb2, record_service_pb2, session_service_pb2
 
 # Each request type belongs to one RPC, so a request says where it goes.
 _METHODS = {
     method.input_type.full_name: method
-    for module in (problem_pb2, session_service_pb2, record_service_pb2, panel_pb2)
+    for module in (problem_pb2, session_service_pb2, record_service_pb2, panel_pb2, invitation_pb2)
     for service in module.DESCRIPTOR.services_by_name.values()
     for method in service.methods
 }
 # What a broken connection looks like, when the service itself gave no reason.
 _TRANSIENT = ("UNAVAILABLE", "CANCELLED", "UNKNOWN", "INTERNAL", "DEADLINE_EXCEEDED")
+# Limits that clear by themselves in a moment.
+_BUSY = ("RATE_LIMIT", "WORK_LIMIT")
 # An address that has never answered is more likely wrong than restarting.
 _FIRST_CONTACT_SECONDS = 3.0
 
 
 class Link:
-    def __init__(self, server: str | Sequence[str] | None, retry_seconds: float) -> None:
+    def __init__(
+        self, server: str | Sequence[str] | None, retry_seconds: float, web: bool, access: Access
+    ) -> None:
         server = server or os.environ.get("PAREDOWN_SERVER")
         self.local: LocalService | None = None
         named = server.split(",") if isinstance(server, str) else server or ()
         self.addresses = [name.strip() for name in named]
         self.retry_seconds = retry_seconds
+        self._web, self._credentials = web, Credentials(access)
+        self.can_renew_token = callable(self._credentials.token)
         self.position = 0
         self.has_answered = False
         self.closed = False
 
     def open(self) -> None:
         if not self.addresses:
-            self.local = LocalService()
+            self.local = LocalService(self._web)
             self.addresses = [self.local.address]
 
     def check_open(self) -> None:
@@ -51,9 +59,8 @@ class Link:
 
     def channel(self, library: Any, address: str) -> Any:
         """`library` is grpc or grpc.aio."""
-        is_local = address.startswith(("unix:", "localhost:", "127.", "[::1]:"))
         options = [
-            ("grpc.enable_http_proxy", int(not is_local)),
+            ("grpc.enable_http_proxy", int(not is_local(address))),
             ("grpc.keepalive_time_ms", 20_000),
             ("grpc.keepalive_timeout_ms", 10_000),
             ("grpc.http2.max_pings_without_data", 0),
@@ -62,6 +69,8 @@ class Link:
             ("grpc.use_local_subchannel_pool", 1),
             ("grpc.lb_policy_name", "round_robin"),
         ]
+        if credentials := self._credentials.for_channel(address):
+            return library.secure_channel(address, credentials, options)
         return library.insecure_channel(address, options)
 
     def callable(self, channels: Sequence[Any], request_type: type[Message]) -> Any:
@@ -69,11 +78,12 @@ class Link:
         method = _METHODS[request_type.DESCRIPTOR.full_name]
         up = "stream" if method.client_streaming else "unary"
         down = "stream" if method.server_streaming else "unary"
-        return getattr(channels[self.position], f"{up}_{down}")(
+        call = getattr(channels[self.position], f"{up}_{down}")(
             f"/{method.containing_service.full_name}/{method.name}",
             request_serializer=request_type.SerializeToString,
             response_deserializer=GetMessageClass(method.output_type).FromString,
         )
+        return partial(call, metadata=self._credentials.metadata())
 
     def close(self) -> None:
         if self.local:
@@ -96,7 +106,15 @@ class Patience:
         """Seconds to wait before the next try, at the next address. Raises if there is none."""
         link, error = self._link, _translated(failure)
         link.check_open()
-        if error.code != "UNAVAILABLE" and (error.reason or error.code not in _TRANSIENT):
+        is_first = self._failing_since is None
+        will_pass = error.reason in _BUSY or (
+            error.reason == "TOKEN_EXPIRED" and link.can_renew_token and is_first
+        )
+        if (
+            error.code != "UNAVAILABLE"
+            and not will_pass
+            and (error.reason or error.code not in _TRANSIENT)
+        ):
             raise error from None
         if link.local and not link.local.is_running:
             raise Unavailable(
@@ -112,6 +130,8 @@ class Patience:
                 raise error from None
             cause = error.message.rpartition("last error: ")[2]
             message = f"Cannot reach the service at {', '.join(link.addresses)} ({cause})."
+            if not link.has_answered and "refused" not in cause:
+                message += " Check that both sides agree on TLS, and on the certificates."
             raise Unavailable(message, "UNAVAILABLE", "UNREACHABLE") from None
         # Many calls fail together, and must not each move on by one.
         if link.position == self._position:

@@ -13,10 +13,11 @@ _STOP_SECONDS = 20
 class LocalService:
     """It stops when its input closes, which happens however this process ends."""
 
-    def __init__(self) -> None:
+    def __init__(self, web: bool = False) -> None:
+        flags = ["--private", *(["--web", "127.0.0.1:0"] if web else [])]
         with tempfile.TemporaryFile() as complaints:
             self._process = process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "paredown_service", "--private"],
+                [sys.executable, "-P", "-m", "paredown_service", *flags],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=complaints,

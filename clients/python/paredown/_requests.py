@@ -10,7 +10,7 @@ from google.protobuf.message import Message
 from .answers import Reply, to_answer
 from .errors import ParedownError
 from .settings import SessionSettings, built, session_settings
-from .v1 import panel_pb2, problem_pb2, session_service_pb2
+from .v1 import invitation_pb2, panel_pb2, problem_pb2, session_service_pb2
 from .v1.session_pb2 import Session
 
 # Names, or each name with its weight.
@@ -68,6 +68,17 @@ def create_panel(
     listed = [{"member": name, "weight": weights.get(name)} for name in names]
     fields = {"problem": name_of(problem), "members": listed, "rule": rule, "tolerance": tolerance}
     return built(panel_pb2.CreatePanelRequest, {"request_id": new_id(), **fields})
+
+
+def invite(
+    session: Named | str, guest: str, ttl: timedelta | None
+) -> invitation_pb2.CreateInvitationRequest:
+    request = invitation_pb2.CreateInvitationRequest(
+        request_id=new_id(), session=name_of(session), guest=guest
+    )
+    if ttl is not None:
+        request.ttl.FromTimedelta(ttl)
+    return request
 
 
 def delete(resource: Named | str) -> Message:

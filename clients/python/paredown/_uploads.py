@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path, PureWindowsPath
 from typing import IO, Any, TypeAlias
 
+from ._credentials import FilePath
 from ._requests import new_id
 from .errors import ParedownError
 from .settings import TableSettings, built
@@ -17,7 +18,6 @@ from .v1.problem_pb2 import UploadHeader
 
 # Told the bytes sent so far, and the total.
 OnProgress: TypeAlias = Callable[[int, int], None]
-FilePath: TypeAlias = str | os.PathLike[str]
 
 _CHUNK_BYTES = 512 * 1024
 

@@ -12,14 +12,16 @@ from google.protobuf.message import Message
 from . import _requests
 from ._aio_transport import AsyncTransport
 from ._conversation import Conversation
+from ._credentials import Access, FilePath
 from ._link import Link
 from ._requests import Members, Named, name_of, new_id
 from ._state import SessionView
-from ._uploads import FilePath, OnProgress, Upload
+from ._uploads import OnProgress, Upload
 from .answers import Reply
 from .errors import StaleAnswer
 from .panels import AsyncPanelHandle
 from .settings import SessionSettings, TableSettings, built
+from .v1 import invitation_pb2 as invitation_api
 from .v1 import panel_pb2 as panel_api
 from .v1 import problem_pb2 as problem_api
 from .v1 import record_service_pb2 as record_api
@@ -33,9 +35,14 @@ class AsyncClient:
     """Like `Client`. It belongs to the event loop that first uses it."""
 
     def __init__(
-        self, server: str | Sequence[str] | None = None, *, retry_seconds: float = 30.0
+        self,
+        server: str | Sequence[str] | None = None,
+        *,
+        retry_seconds: float = 30.0,
+        web: bool = False,
+        **access: Unpack[Access],
     ) -> None:
-        self._transport = AsyncTransport(Link(server, retry_seconds))
+        self._transport = AsyncTransport(Link(server, retry_seconds, web, access))
 
     async def __aenter__(self) -> Self:
         await self._transport.open()
@@ -144,6 +151,26 @@ class AsyncClient:
     async def report(self, resource: Named | str) -> str:
         request = record_api.RenderReportRequest(name=name_of(resource))
         return (await self._transport.call(request, record_api.RenderReportResponse)).html
+
+    async def invite(
+        self, session: Named | str, guest: str = "", *, ttl: timedelta | None = None
+    ) -> invitation_api.Invitation:
+        request = _requests.invite(session, guest, ttl)
+        return (
+            await self._transport.call(request, invitation_api.CreateInvitationResponse)
+        ).invitation
+
+    async def invitations(self, session: Named | str) -> AsyncIterator[invitation_api.Invitation]:
+        request = invitation_api.ListInvitationsRequest(session=name_of(session))
+        async for page in self._transport.pages(request, invitation_api.ListInvitationsResponse):
+            for invitation in page.invitations:
+                yield invitation
+
+    async def revoke(self, invitation: Named | str) -> None:
+        request = invitation_api.RevokeInvitationRequest(
+            name=name_of(invitation), request_id=new_id()
+        )
+        await self._transport.call(request, Message)
 
     async def delete(self, resource: Named | str) -> None:
         await self._transport.call(_requests.delete(resource), Message)

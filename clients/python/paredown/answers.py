@@ -46,6 +46,6 @@ def to_answer(reply: Reply) -> Answer:
 def _not_an_answer(reply: object) -> ParedownError:
     message = f"{reply!r:.80} is not an answer. "
     message += (
-        "Give an option's number or = (to a match, 40% or name=value), or skip, undo or stop."
+        "Give an option's number, =, skip, undo or stop; or, if asked how far, 40% or name=value."
     )
     return ParedownError(message, reason="ANSWER_INVALID")

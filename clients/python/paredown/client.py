@@ -10,15 +10,17 @@ from google.protobuf.message import Message
 
 from . import _requests
 from ._conversation import Conversation
+from ._credentials import Access, FilePath
 from ._link import Link
 from ._requests import Members, Named, name_of, new_id
 from ._state import SessionView
 from ._transport import Transport
-from ._uploads import FilePath, OnProgress, Upload
+from ._uploads import OnProgress, Upload
 from .answers import Reply
 from .errors import StaleAnswer
 from .panels import PanelHandle
 from .settings import SessionSettings, TableSettings, built
+from .v1 import invitation_pb2 as invitation_api
 from .v1 import panel_pb2 as panel_api
 from .v1 import problem_pb2 as problem_api
 from .v1 import record_service_pb2 as record_api
@@ -33,13 +35,19 @@ class Client:
 
     `server` is "host:port", or several replicas' addresses. It defaults to PAREDOWN_SERVER, and
     without that the client runs a service of its own. A call that meets a broken connection is
-    tried again for `retry_seconds`, and never counts twice.
+    tried again for `retry_seconds`, and never counts twice. With `web`, a service of its own also
+    serves the web page, which invitations then link to. `Access` describes the other keywords.
     """
 
     def __init__(
-        self, server: str | Sequence[str] | None = None, *, retry_seconds: float = 30.0
+        self,
+        server: str | Sequence[str] | None = None,
+        *,
+        retry_seconds: float = 30.0,
+        web: bool = False,
+        **access: Unpack[Access],
     ) -> None:
-        self._transport = Transport(Link(server, retry_seconds))
+        self._transport = Transport(Link(server, retry_seconds, web, access))
 
     def __enter__(self) -> Self:
         return self
@@ -148,6 +156,24 @@ class Client:
         """A self-contained HTML page about a session or a panel."""
         request = record_api.RenderReportRequest(name=name_of(resource))
         return (self._transport.call(request, record_api.RenderReportResponse)).html
+
+    def invite(
+        self, session: Named | str, guest: str = "", *, ttl: timedelta | None = None
+    ) -> invitation_api.Invitation:
+        """A token for this session alone. It cannot be shown again."""
+        request = _requests.invite(session, guest, ttl)
+        return (self._transport.call(request, invitation_api.CreateInvitationResponse)).invitation
+
+    def invitations(self, session: Named | str) -> Iterator[invitation_api.Invitation]:
+        request = invitation_api.ListInvitationsRequest(session=name_of(session))
+        for page in self._transport.pages(request, invitation_api.ListInvitationsResponse):
+            yield from page.invitations
+
+    def revoke(self, invitation: Named | str) -> None:
+        request = invitation_api.RevokeInvitationRequest(
+            name=name_of(invitation), request_id=new_id()
+        )
+        self._transport.call(request, Message)
 
     def delete(self, resource: Named | str) -> None:
         """Remove a session, a panel, or a problem that nothing uses."""

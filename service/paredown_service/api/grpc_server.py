@@ -1,6 +1,5 @@
 """The routes, served over gRPC, with health checking and reflection."""
 
-from collections.abc import AsyncIterator
 from contextlib import aclosing
 from typing import Any
 
@@ -10,9 +9,10 @@ from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 from grpc_status import rpc_status
 
-from ..app.callers import Caller
+from ..errors import ServiceError
+from .gate import Gate
 from .routes import SERVICES, Route
-from .statuses import details, public_error
+from .statuses import details
 
 Context = grpc.aio.ServicerContext[Any, Any]
 
@@ -29,11 +29,17 @@ _OPTIONS = [
 ]
 
 
-def grpc_server(routes: list[Route], health_servicer: Any) -> grpc.aio.Server:
+def grpc_server(
+    routes: list[Route], gate: Gate, health_servicer: Any, reads_certificates: bool
+) -> grpc.aio.Server:
     server = grpc.aio.server(options=_OPTIONS)
     names = [service.full_name for service in SERVICES]
     for name in names:
-        handlers = {route.name: _handler(route) for route in routes if route.service == name}
+        handlers = {
+            route.name: _handler(route, gate, reads_certificates)
+            for route in routes
+            if route.service == name
+        }
         server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(name, handlers)])
     health_pb2_grpc.add_HealthServicer_to_server(health_servicer, server)
     reflection.enable_server_reflection(
@@ -42,22 +48,25 @@ def grpc_server(routes: list[Route], health_servicer: Any) -> grpc.aio.Server:
     return server
 
 
-def _handler(route: Route) -> Any:
-    def arguments(request: Any, context: Context) -> tuple[Caller, Any]:
-        return Caller(), aiter(request) if route.streams_requests else request
+def _handler(route: Route, gate: Gate, reads_certificates: bool) -> Any:
+    def arguments(request: Any, context: Context) -> tuple[Route, Any, dict[str, Any], str]:
+        names = context.auth_context().get("x509_common_name", ()) if reads_certificates else ()
+        certified = next(iter(names), b"").decode(errors="replace")
+        request = aiter(request) if route.streams_requests else request
+        return route, request, dict(context.invocation_metadata() or ()), certified
 
     async def reply(request: Any, context: Context) -> Any:
         try:
-            return await route.use_case(*arguments(request, context))
-        except Exception as error:
+            return await gate.reply(*arguments(request, context))
+        except ServiceError as error:
             await _abort(context, error)
 
-    async def stream(request: Any, context: Context) -> AsyncIterator[Any]:
+    async def stream(request: Any, context: Context) -> None:
         try:
-            async with aclosing(route.use_case(*arguments(request, context))) as responses:
+            async with aclosing(gate.stream(*arguments(request, context))) as responses:
                 async for response in responses:
-                    yield response
-        except Exception as error:
+                    await context.write(response)
+        except ServiceError as error:
             await _abort(context, error)
 
     up = "stream" if route.streams_requests else "unary"
@@ -69,8 +78,7 @@ def _handler(route: Route) -> Any:
     )
 
 
-async def _abort(context: Context, cause: Exception) -> None:
-    error = public_error(cause)
+async def _abort(context: Context, error: ServiceError) -> None:
     status = status_pb2.Status(code=code_pb2.Code.Value(error.code), message=error.message)
     for detail in details(error):
         status.details.add().Pack(detail)

@@ -7,15 +7,44 @@ from typing import Any
 from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
-from paredown.v1 import panel_pb2, problem_pb2, record_service_pb2, session_service_pb2
+from paredown.v1 import (
+    invitation_pb2,
+    panel_pb2,
+    problem_pb2,
+    record_service_pb2,
+    session_service_pb2,
+)
 
 from ..app.application import Application
+from ..app.quotas import Slot
 
 SERVICES = [
     service
-    for module in (problem_pb2, session_service_pb2, record_service_pb2, panel_pb2)
+    for module in (problem_pb2, session_service_pb2, record_service_pb2, panel_pb2, invitation_pb2)
     for service in module.DESCRIPTOR.services_by_name.values()
 ]
+
+# All that an invitation can call. Each of these checks which session is named.
+_FOR_GUESTS = {
+    "GetSession",
+    "Answer",
+    "Converse",
+    "WatchSession",
+    "ListShortlist",
+    "Explain",
+    "RenderReport",
+}
+_HEAVY = {
+    "CreateProblem",
+    "UploadProblem",
+    "PreviewTable",
+    "AnalyzeProblem",
+    "PlotProblem",
+    "ListShortlist",
+    "Explain",
+    "ExportRecord",
+    "RenderReport",
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +57,9 @@ class Route:
     streams_responses: bool
     # Takes the caller, and the request or an iterator of requests.
     use_case: Callable[..., Any]
+    is_for_guests: bool
+    # What it holds of its tenant's quota while it runs.
+    slot: Slot | None
 
 
 def routes(app: Application) -> list[Route]:
@@ -59,6 +91,9 @@ def routes(app: Application) -> list[Route]:
         "RemoveMember": app.panels.remove,
         "ClosePanel": app.panels.close,
         "WatchPanel": app.panels.watch,
+        "CreateInvitation": app.inviting.create,
+        "ListInvitations": app.inviting.list,
+        "RevokeInvitation": app.inviting.revoke,
     }
     return [
         Route(
@@ -69,6 +104,8 @@ def routes(app: Application) -> list[Route]:
             method.client_streaming,
             method.server_streaming,
             use_cases[method.name],
+            method.name in _FOR_GUESTS,
+            "heavy" if method.name in _HEAVY else "streams" if method.server_streaming else None,
         )
         for service in SERVICES
         for method in service.methods

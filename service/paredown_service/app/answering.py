@@ -61,7 +61,7 @@ class Answering:
             first = await self._logs.entry(ref, revision)
             if first.event.get("request_print") != stamp["request_print"]:
                 raise request_id_reused()
-            return Session.FromString(first.view)
+            return await self._logs.confirmed(ref, first)
         _check_current(history, request)
         event, question = await self._event(history, request.answer)
         event |= stamp
@@ -73,6 +73,11 @@ class Answering:
             )
         except Contradiction as error:
             message = f"That answer cannot be right: {error}."
+            if request.answer.HasField("indifferent"):
+                message = (
+                    "Those options cannot all be equally good, given what is known so far. Pick "
+                    "the best, name fewer that tie (as in 1=3), or skip."
+                )
             raise Invalid("ANSWER_CONTRADICTS", message, "answer") from None
 
     async def _event(self, history: History, answer: Answer) -> tuple[Json, Question | None]:

@@ -1,8 +1,16 @@
 """Who is calling."""
 
+import math
+import time
+from collections.abc import Awaitable, Callable
+from contextvars import ContextVar
 from dataclasses import dataclass
 
+from ..errors import PermissionDenied, Unauthenticated
+
 DEFAULT_TENANT = "default"
+# Whose call the running task serves, so that its work can queue behind that tenant's alone.
+current_tenant: ContextVar[str] = ContextVar("current_tenant", default="")
 
 
 @dataclass(frozen=True)
@@ -10,3 +18,33 @@ class Caller:
     tenant: str = DEFAULT_TENANT
     # Who the credentials say it is. Empty without authentication.
     subject: str = ""
+    # For an invitation: the one session that it opens.
+    session: str = ""
+    expires_at: float = math.inf
+    # For a credential that can be withdrawn: whether it still holds.
+    holds: Callable[[], Awaitable[bool]] | None = None
+
+    def check_may_see(self, name: str) -> None:
+        if self.session and name != self.session:
+            raise for_one_session()
+
+    async def check_still_valid(self) -> None:
+        """Streams call this whenever they wake, so that none outlives its token."""
+        if time.time() >= self.expires_at:
+            raise token_expired()
+        if self.holds and not await self.holds():
+            raise token_invalid()
+
+
+def for_one_session() -> PermissionDenied:
+    return PermissionDenied(
+        "INVITATION_ONLY", "An invitation lets you answer its own session, and nothing else."
+    )
+
+
+def token_expired() -> Unauthenticated:
+    return Unauthenticated("TOKEN_EXPIRED", "The token has expired.")
+
+
+def token_invalid() -> Unauthenticated:
+    return Unauthenticated("TOKEN_INVALID", "The token is not valid: it is wrong, or was revoked.")

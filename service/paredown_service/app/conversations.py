@@ -11,18 +11,19 @@ from .answering import Answering
 from .callers import Caller
 from .feeds import Feeds
 from .names import request_id_or_new
+from .quotas import Quotas
 from .sessions import session_ref
 
 
 class Conversations:
-    def __init__(self, feeds: Feeds, answering: Answering) -> None:
-        self._feeds, self._answering = feeds, answering
+    def __init__(self, feeds: Feeds, answering: Answering, quotas: Quotas) -> None:
+        self._feeds, self._answering, self._quotas = feeds, answering, quotas
 
     async def watch(
         self, caller: Caller, request: pb.WatchSessionRequest
     ) -> AsyncIterator[pb.WatchSessionResponse]:
         ref = session_ref(caller, request.name)
-        with self._feeds.open(ref.key, ref.name, request.after_revision) as feed:
+        with self._feeds.open(caller, ref.key, ref.name, request.after_revision) as feed:
             while True:
                 for entry in await feed.news():
                     yield pb.WatchSessionResponse(session=Session.FromString(entry.view))
@@ -37,7 +38,7 @@ class Conversations:
         if opening is None or not opening.HasField("watch"):
             raise Invalid("FIELD_INVALID", "A conversation starts with `watch`.", "watch")
         ref = session_ref(caller, opening.watch.name, "watch.name")
-        with self._feeds.open(ref.key, ref.name, opening.watch.after_revision) as feed:
+        with self._feeds.open(caller, ref.key, ref.name, opening.watch.after_revision) as feed:
 
             def listen() -> asyncio.Future[pb.ConverseRequest | None]:
                 future = asyncio.ensure_future(anext(requests, None))
@@ -73,6 +74,8 @@ class Conversations:
         self, caller: Caller, name: str, request: pb.ConverseRequest
     ) -> pb.ConverseResponse:
         answer = request.answer
+        # Over the limit the stream ends, and the client sends the answer again after a pause.
+        self._quotas.spend(caller)
         try:
             if not request.HasField("answer") or answer.session not in ("", name):
                 raise Invalid("FIELD_INVALID", f"This stream takes only answers for {name}.")

@@ -6,7 +6,7 @@ from ..errors import not_found, request_id_reused
 from ..store import keys
 from ..store.catalog import Catalog
 from ..store.store import Store
-from .names import request_id_or_new
+from .names import fingerprint, request_id_or_new
 
 
 async def delete_once(
@@ -18,14 +18,15 @@ async def delete_once(
     remove: Callable[[], Awaitable[None]],
 ) -> None:
     """The receipt is written first, so that a retry finishes what a crash left half done."""
-    request_id = request_id_or_new(request_id)
-    earlier = await catalog.deleted_by(tenant, request_id)
-    if earlier not in (None, name):
+    receipt = fingerprint(name)
+    earlier = await catalog.deleted_by(tenant, request_id_or_new(request_id))
+    if earlier not in (None, receipt):
         raise request_id_reused()
     if earlier is None:
         if not exists:
             raise not_found(name)
-        await catalog.note_deletion(tenant, request_id, name)
+        if request_id:
+            await catalog.note_deletion(tenant, request_id, receipt)
     await remove()
 
 

@@ -1,12 +1,14 @@
 """Follows a log for one open stream."""
 
 import asyncio
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..errors import Unavailable, not_found
 from ..store.journal import Entry
 from ..store.store import Store
+from .callers import Caller
 
 _BATCH = 20
 
@@ -17,8 +19,8 @@ class Feeds:
         self.draining = False
 
     @contextmanager
-    def open(self, key: str, name: str, after_revision: int) -> Iterator["Feed"]:
-        feed = Feed(self, key, name, after_revision)
+    def open(self, caller: Caller, key: str, name: str, after_revision: int) -> Iterator["Feed"]:
+        feed = Feed(self, caller, key, name, after_revision)
         with self.store.wakeups.watching(key, feed.stirred):
             yield feed
 
@@ -29,8 +31,10 @@ class Feeds:
 
 
 class Feed:
-    def __init__(self, feeds: Feeds, key: str, name: str, after_revision: int) -> None:
-        self._feeds, self._key, self._name = feeds, key, name
+    def __init__(
+        self, feeds: Feeds, caller: Caller, key: str, name: str, after_revision: int
+    ) -> None:
+        self._feeds, self._caller, self._key, self._name = feeds, caller, key, name
         # The last revision that the client has.
         self.revision = after_revision
         self.stirred = asyncio.Event()
@@ -41,6 +45,7 @@ class Feed:
         if self._feeds.draining:
             raise Unavailable("SHUTTING_DOWN", "This replica is shutting down. Connect again.")
         self.stirred.clear()
+        await self._caller.check_still_valid()
         journal = self._feeds.store.journal
         entries = await journal.read(self._key, self.revision, _BATCH) if self.revision > 0 else []
         if len(entries) == _BATCH:
@@ -64,9 +69,12 @@ class Feed:
         return True
 
     async def wait(self) -> None:
-        """Until there may be news, or a heartbeat is due."""
-        due = self._last_spoke + self._feeds.heartbeat_seconds
-        timer = asyncio.get_running_loop().call_at(due, self.stirred.set)
+        """Until there may be news, a heartbeat is due, or the token expires."""
+        loop = asyncio.get_running_loop()
+        heartbeat = self._last_spoke + self._feeds.heartbeat_seconds - loop.time()
+        timer = loop.call_later(
+            min(heartbeat, self._caller.expires_at - time.time()), self.stirred.set
+        )
         try:
             await self.stirred.wait()
         finally:

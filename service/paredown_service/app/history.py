@@ -75,13 +75,14 @@ class History:
     # One for each revision.
     events: tuple[Json, ...]
     last: Entry
+    stored_bytes: int
 
     @classmethod
     def begin(cls, tenant: str, entry: Entry) -> "History":
         event = entry.event
         settings = ParseDict(event["settings"], Settings()).SerializeToString(deterministic=True)
         path = Path(ProblemRef(tenant, event["problem"], event["problem_print"]), settings)
-        return cls(path, question_from(event["question"]), None, (event,), entry)
+        return cls(path, question_from(event["question"]), None, (event,), entry, entry.size)
 
     @property
     def nbytes(self) -> int:
@@ -109,6 +110,7 @@ class History:
             stopped_at=stopped_at,
             events=(*self.events, event),
             last=entry,
+            stored_bytes=self.stored_bytes + entry.size,
         )
 
     def outcome_of(self, event: Json) -> tuple[Path, int | None]:

@@ -3,18 +3,22 @@
 import secrets
 import time
 from dataclasses import dataclass
+from functools import cached_property
 
 from paredown.v1.session_pb2 import Session
 
 from ..engine.questions import Question
 from ..errors import not_found
 from ..store import keys
-from ..store.journal import Entry, Journal, Write
+from ..store.invitations import key_beside
+from ..store.journal import Entry, Write
+from ..store.store import Store
 from .caches import ByteCache
 from .events import Json, question_json
 from .history import History
 
 _BATCH = 500
+_CHARGE_STEP = 16 * 1024
 
 
 @dataclass(frozen=True)
@@ -31,11 +35,16 @@ class SessionRef:
         """A member's session has the id "{panel}-{seat}". Empty for any other."""
         return self.id.rpartition("-")[0]
 
-    @property
+    @cached_property
     def key(self) -> str:
         if self.panel_id:
             return keys.in_panel(self.tenant, self.panel_id, "sessions", self.id)
         return keys.resource(self.tenant, "sessions", self.id)
+
+    @property
+    def all_keys(self) -> tuple[str, str]:
+        """All that is stored of it."""
+        return self.key, key_beside(self.key)
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,11 @@ class Change:
     question: Question | None
     # A `Session`, but for its name, revision and times.
     view: bytes
+
+
+def charge_for(size: int) -> int:
+    """A log counts against its tenant in steps, so that few appends have to tell the catalog."""
+    return (size // _CHARGE_STEP + 1) * _CHARGE_STEP
 
 
 def now_micros() -> int:
@@ -86,8 +100,8 @@ class Draft:
 
 
 class SessionLogs:
-    def __init__(self, journal: Journal, cache_bytes: int) -> None:
-        self._journal = journal
+    def __init__(self, store: Store, cache_bytes: int) -> None:
+        self._journal, self._catalog = store.journal, store.catalog
         self._recent: ByteCache[SessionRef, History] = ByteCache(cache_bytes)
 
     def remembered(self, ref: SessionRef) -> History | None:
@@ -119,6 +133,11 @@ class SessionLogs:
             raise not_found(ref.name)
         return found[0]
 
+    async def confirmed(self, ref: SessionRef, entry: Entry) -> Session:
+        """What the first try of a request got, once it is as safe as any acknowledged write."""
+        await self._journal.confirm(ref.key, entry)
+        return Session.FromString(entry.view)
+
     async def latest(self, ref: SessionRef) -> Session | None:
         entry = await self._journal.last(ref.key)
         return Session.FromString(entry.view) if entry else None
@@ -138,6 +157,10 @@ class SessionLogs:
     ) -> Session | None:
         """The session after the change, or None if somebody else wrote first."""
         draft = Draft.of(ref, history, change)
+        if history and (size := charge_for(draft.history.stored_bytes)) > charge_for(
+            history.stored_bytes
+        ):
+            await self._catalog.grow(ref.tenant, "sessions", ref.id, size)
         if not await self._journal.commit([draft.write]):
             return None
         self.remember(draft)
@@ -147,5 +170,5 @@ class SessionLogs:
         self._recent.put(draft.ref, draft.history)
 
     async def delete(self, ref: SessionRef) -> None:
-        await self._journal.delete(ref.key)
+        await self._journal.delete(*ref.all_keys)
         self._recent.drop(ref)

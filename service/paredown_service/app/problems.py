@@ -66,12 +66,14 @@ class Problems:
             summary = new.ready.summary()
             summary.name = ref.name
             summary.create_time.GetCurrentTime()
-            await self._store.catalog.add(tenant, "problems", problem_id)
+            await self._store.catalog.add(tenant, "problems", problem_id, size=len(new.content))
             key = keys.resource(tenant, "problems", problem_id)
             label = await self._store.blobs.put(
                 key, summary.SerializeToString(), request_print, new.content.data
             )
             self._library.keep(ref, new.ready)
+        else:
+            await self._store.connection.confirm(keys.resource(tenant, "problems", problem_id))
         if label.fingerprint != request_print:
             raise request_id_reused()
         return pb.Problem.FromString(label.summary)

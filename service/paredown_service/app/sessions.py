@@ -11,7 +11,7 @@ from .callers import Caller
 from .deletion import delete_once
 from .history import Path
 from .library import Library
-from .logs import Change, SessionLogs, SessionRef
+from .logs import Change, SessionLogs, SessionRef, charge_for
 from .names import fingerprint, id_for, id_in, request_id_or_new
 from .paging import PAGE_BYTES, catalog_page, page_bounds
 from .panels.roster import PanelRef
@@ -25,6 +25,7 @@ _LONGEST_TTL_SECONDS = 100 * 365 * 86400
 
 
 def session_ref(caller: Caller, name: str, field: str = "name") -> SessionRef:
+    caller.check_may_see(name)
     return SessionRef(caller.tenant, id_in(name, "sessions", field))
 
 
@@ -52,7 +53,7 @@ class Sessions:
                 return pb.CreateSessionResponse(session=session)
         if first[0].event["request_print"] != request_print:
             raise request_id_reused()
-        return pb.CreateSessionResponse(session=Session.FromString(first[0].view))
+        return pb.CreateSessionResponse(session=await self._logs.confirmed(ref, first[0]))
 
     async def _start(
         self, ref: SessionRef, request: pb.CreateSessionRequest, request_print: str
@@ -67,7 +68,7 @@ class Sessions:
         path = Path(problem, settings.SerializeToString(deterministic=True))
         stage = await self._stepper.stage(path)
         if not await self._store.catalog.add(
-            ref.tenant, "sessions", ref.id, problem.id, ttl_millis
+            ref.tenant, "sessions", ref.id, problem.id, ttl_millis, charge_for(len(stage.view))
         ):
             raise not_found(problem.name)
         event = {

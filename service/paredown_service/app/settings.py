@@ -43,7 +43,7 @@ def completed(given: pb.Settings) -> pb.Settings:
         is_set = getattr(settings, field) and (field, settings.options) != ("options", 2)
         if is_set and method not in methods:
             only = f"the {joined(methods)} method{'s' if len(methods) > 1 else ''} only"
-            raise invalid_setting(field, f"The {field} setting is for {only}.")
+            raise invalid_setting(field, f"The {field.replace('_', '-')} setting is for {only}.")
     if method == "monotone":
         settings.search = settings.search or pb.INDIFFERENCE_SEARCH_CHOICES
         settings.direction = settings.direction or pb.DIRECTION_IDEAL

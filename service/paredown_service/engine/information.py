@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Floats, Indices, Mask
+from .lookahead import soonest_ending
 from .splitting import entropy
 
 _CANDIDATES = 24
-_SAMPLES_SCORED = 2000
+_SAMPLES_SCORED = 3000
 # In bits. A question that tells less is not worth anybody's attention.
 _LEAST_INFORMATION = 1e-4
 
@@ -21,6 +22,7 @@ def most_telling(
     samples: Floats,
     sample_winners: Indices,
     slip_rate: float,
+    confidence: float,
     size: int,
     is_barred: PairTest,
     was_asked: PairTest,
@@ -42,9 +44,14 @@ def most_telling(
     prefers_first = (scores[:, None] > scores)[first, second]
     bits = gauge.information([prefers_first, ~prefers_first])
     repeats = np.array([was_asked(listed[a], listed[b]) for a, b in pairs])
-    best = int((bits - 1e-9 * repeats).argmax())
-    if bits[best] < _LEAST_INFORMATION:
+    if bits.max() < _LEAST_INFORMATION:
         return None
+    # A repeat is never asked where a new pair would tell as much.
+    as_good = bits[~repeats].max(initial=0) >= bits - 1e-9
+    handicaps = np.where((repeats & as_good) | (bits < _LEAST_INFORMATION), np.inf, 0.0)
+    best = int((bits - handicaps).argmax())
+    if size == 2 and len(starts) <= _CANDIDATES:
+        best = soonest_ending(prefers_first, starts, handicaps, slip_rate, confidence)
     chosen, allowed = list(pairs[best]), set(pairs)
     while len(chosen) < size:
         others = [

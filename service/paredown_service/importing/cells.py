@@ -21,6 +21,8 @@ class Column:
     text: pl.Series
     # The cells that the file itself marks as numbers, which no decimal mark can confuse.
     typed: pl.Series | None = None
+    # The signs that a workbook's formats put on those.
+    currencies: tuple[str, ...] = ()
 
     @classmethod
     def of_text(cls, text: pl.Series, header: str = "") -> "Column":
@@ -58,8 +60,8 @@ class Column:
         return (present if self.typed is None else present | self.typed.is_not_null()).to_numpy()
 
     def only(self, rows: slice | Indices) -> "Column":
-        return Column(
-            self.header, self.text[rows], None if self.typed is None else self.typed[rows]
+        return replace(
+            self, text=self.text[rows], typed=None if self.typed is None else self.typed[rows]
         )
 
 

@@ -70,7 +70,11 @@ def group_rows(
         faults.add_unseen(len(rows) - SHOWN)
     faults.refuse_if_any()
 
-    strategies, distinct = numbered(names)
+    # An accented letter can be saved in two ways, which look the same.
+    is_ascii = names.str.len_bytes().sum() == names.str.len_chars().sum()
+    strategies, distinct = numbered(names if is_ascii else names.str.normalize("NFC"))
+    if not is_ascii:
+        distinct = names[np.unique(strategies, return_index=True)[1]]
     if len(distinct) == count:
         return strategies, distinct
     if lottery_column:
@@ -91,7 +95,7 @@ def group_rows(
 
 def _told_apart(names: pl.Series, row_numbers: Indices) -> pl.Series:
     suffixes = " (row " + pl.Series(row_numbers).cast(pl.String) + ")"
-    while (repeated := names.is_duplicated()).any():
+    while (repeated := names.str.normalize("NFC").is_duplicated()).any():
         names = (names + suffixes).zip_with(repeated, names)
     return names
 

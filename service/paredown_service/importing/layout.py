@@ -69,7 +69,7 @@ def with_headers(
     headers = [" ".join(header.split())[: limits.LABEL_CHARACTERS - 20] for header in headers]
     uses, named = Counter(headers), []
     for position, (column, header) in enumerate(zip(columns, headers, strict=True)):
-        place = f"column {_letters(offset + position)}"
+        place = f"column {letters(offset + position)}"
         if not header and not column.filled().any():
             continue
         if header and uses[header] > 1 and headers.index(header) == position:
@@ -84,9 +84,9 @@ def with_headers(
     return named
 
 
-def _letters(position: int) -> str:
+def letters(position: int) -> str:
     more, last = divmod(position, 26)
-    return (_letters(more - 1) if more else "") + chr(ord("A") + last)
+    return (letters(more - 1) if more else "") + chr(ord("A") + last)
 
 
 def _texts(grid: Grid, rows: Sequence[int] | Indices) -> list[list[str]]:

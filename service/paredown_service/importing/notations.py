@@ -46,7 +46,9 @@ def is_missing(text: pl.Series) -> pl.Series:
 
 def readings(text: pl.Series) -> pl.DataFrame:
     """For each cell its `unit`, and its value under "." and under ",": null if it has none."""
-    parts = text.str.replace_many(_LOOKALIKES).str.extract_groups(_PARTS).struct.unnest()
+    # In "49,–" the dash stands for no cents. It is not a minus.
+    plain = text.str.replace_many(_LOOKALIKES).str.replace(r"([0-9][.,]) ?[-—]{1,2}", "${1}00")
+    parts = plain.str.extract_groups(_PARTS).struct.unnest()
     signs = pl.concat_str("outer", "inner", "early", "late")
     sign = signs.replace_strict({"": 1.0, "+": 1.0, "-": -1.0, "()": -1.0}, default=None)
     one_unit = pl.col("before").is_null() | pl.col("after").is_null()

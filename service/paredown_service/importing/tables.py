@@ -1,5 +1,7 @@
 """A table's cells → a problem, with or without a model that describes its columns."""
 
+import re
+
 import numpy as np
 import polars as pl
 
@@ -22,7 +24,12 @@ from .grouping import group_rows, notes_of, numbered, texts_of
 from .numbers import NumberReader
 from .problem_data import ProblemData
 from .roles import Heading, Roles, assign_roles, find_column, stated_goals
-from .totals import without_totals
+from .totals import note_likely_totals, without_totals
+
+_MAY_BE_MINUTES = re.compile(
+    r"(time|life|duration|length|endurance|dauer|zeit|durée)\W*[(\[]min\.?[)\]]", re.IGNORECASE
+)
+_MAY_BE_CHANCES = re.compile(r"p$|prob|chance|likelihood|wahrsch", re.IGNORECASE)
 
 
 def from_table(cells: Cells, options: TableOptions, title: str) -> ProblemData:
@@ -39,6 +46,19 @@ def from_table(cells: Cells, options: TableOptions, title: str) -> ProblemData:
     model = Model(title=title)
     names = {column.header: Heading.of(column.header).name for column in scored}
     for header, name in names.items():
+        if len(alike := [other for other in names if names[other] == name]) > 1:
+            raise Invalid(
+                "COLUMN_CONFLICT",
+                (
+                    f"The columns {listed(alike)} differ only in (min) and (max), which are read "
+                    "as goals. Give them names of their own."
+                ),
+            )
+        if _MAY_BE_MINUTES.search(header) and not (options.maximize or options.minimize):
+            cells.notices.append(
+                f"The (min) in {quoted(header)} was read as: lower is better. If it means "
+                "minutes and higher is better, use --maximize."
+            )
         if Heading.of(header).goal not in (None, goals[header]):
             cells.notices.append(f"The flag overrides the goal in the header {quoted(header)}.")
         model.attributes.add(name=name, goal=goals[header])
@@ -71,16 +91,17 @@ def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Colum
             outcomes[:, position] = reader.categories(column, list(attribute.categories))
         else:
             outcomes[:, position], unit = reader.numbers(column)
-            attribute.unit = attribute.unit or unit
+            attribute.unit = attribute.unit or unit or _formatted_unit(column, cells)
     probabilities = np.full(len(outcomes), np.nan)
     if roles.probability:
         probabilities = reader.probabilities(roles.probability)
     header = declared_header(model)
     missing = np.isnan(outcomes)
     if options.missing not in (MISSING_POLICY_DROP, MISSING_POLICY_WORST):
-        _report_missing(missing, cells, scored, faults)
+        _report_missing(missing, cells, scored, roles, faults)
     strategies, names = group_rows(cells, roles, options.distinct_rows, faults)
 
+    note_likely_totals(names, cells)
     kept = np.ones(len(outcomes), dtype=bool)
     if missing.any() and options.missing == MISSING_POLICY_DROP:
         kept, strategies, names = _drop(np.asarray(missing.any(axis=1)), strategies, names, cells)
@@ -96,6 +117,15 @@ def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Colum
     return assemble(header, model, rows)
 
 
+def _formatted_unit(column: Column, cells: Cells) -> str:
+    if len(column.currencies) > 1:
+        cells.notices.append(
+            f"The cells of {quoted(column.header)} are formatted in "
+            f"{listed(column.currencies)}, but their numbers are compared as they stand."
+        )
+    return column.currencies[0] if len(column.currencies) == 1 else ""
+
+
 def _rows(
     roles: Roles,
     kept: Mask,
@@ -108,6 +138,11 @@ def _rows(
     scenarios, scenario_names = np.zeros(len(outcomes), np.intp), pl.Series([""])
     if roles.scenario:
         scenarios, scenario_names = numbered(roles.scenario.as_text().filter(kept).fill_null(""))
+    if roles.scenario and not roles.probability:
+        for column in (c for c in roles.others if _MAY_BE_CHANCES.match(c.header)):
+            cells.notices.append(
+                f"If {quoted(column.header)} holds the probabilities, say so with --probability."
+            )
     if roles.others:
         shown = listed(column.header for column in roles.others)
         cells.notices.append(f"Shown as notes and not scored, since they have no goal: {shown}.")
@@ -134,7 +169,9 @@ def _check_no_chance_is_missing(
     faults.refuse_if_any()
 
 
-def _report_missing(missing: Mask, cells: Cells, scored: list[Column], faults: Faults) -> None:
+def _report_missing(
+    missing: Mask, cells: Cells, scored: list[Column], roles: Roles, faults: Faults
+) -> None:
     count = np.count_nonzero(missing)
     if not count:
         return
@@ -145,9 +182,18 @@ def _report_missing(missing: Mask, cells: Cells, scored: list[Column], faults: F
     faults.add_unseen(int(count) - SHOWN)
     if cells.sheet:
         faults.advise("A formula that gives an error, or was never calculated, counts as missing.")
+    owners = (
+        numbered(roles.strategy.as_text().fill_null(""))[0]
+        if roles.strategy
+        else np.arange(len(missing))
+    )
+    other_way = "or --missing drop to leave out the strategies that have a gap"
+    if np.bincount(owners, missing.any(axis=1)).all():
+        other_way = (
+            "or score fewer columns: every strategy has a gap, so --missing drop would leave none"
+        )
     faults.advise(
-        "To go on with missing cells, use --missing drop to leave out the strategies that have "
-        "one, or --missing worst to fill in each column's worst value."
+        f"To go on, use --missing worst to fill in each column's worst value, {other_way}."
     )
 
 

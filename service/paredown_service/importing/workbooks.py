@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -24,7 +25,8 @@ from ..errors import Invalid, listed, quoted, suggestion
 from . import limits
 from .cells import Cells, Column
 from .documents import malformed
-from .layout import Grid, table_in
+from .layout import Grid, letters, table_in
+from .looks import looks_of
 from .roles import folded, names_a_goal
 
 _BATCH_ROWS = 20_000
@@ -43,16 +45,24 @@ def read_workbook(content: bytes, options: TableOptions, wanted: Sequence[str]) 
             sheet = book.get_sheet_by_name(_named(names, options.sheet))
         else:
             sheet = _likeliest(book, visible or names, wanted)
-        grid = _grid(sheet)
+        grid, looks = _grid(sheet), looks_of(content, sheet.name)
+    for position, column in enumerate(grid.columns):
+        signs = looks.currencies.get(letters(grid.offset + position), ())
+        grid.columns[position] = replace(column, currencies=tuple(sorted(signs)))
     try:
         cells = table_in(grid, wanted, options.header_row)
     except Invalid as error:
         raise in_sheet(error, sheet.name, names) from None
     cells.sheets, cells.sheet = names, sheet.name
-    if not options.sheet and (others := [name for name in visible if name != sheet.name]):
+    if len(hidden := np.intersect1d(cells.row_numbers, looks.hidden_rows)):
+        others = f" and {len(hidden) - 1:,} more" if len(hidden) > 1 else ""
+        cells.notices.append(
+            f"Hidden and filtered rows were read too: row {int(hidden[0])}{others}."
+        )
+    if not options.sheet and (unread := [name for name in visible if name != sheet.name]):
         cells.notices.insert(
             0,
-            f"Read the sheet {quoted(sheet.name)}, not {listed(others)}; --sheet picks another.",
+            f"Read the sheet {quoted(sheet.name)}, not {listed(unread)}; --sheet picks another.",
         )
     return cells
 

@@ -3,7 +3,7 @@
 import secrets
 from dataclasses import dataclass
 
-from ..errors import FailedPrecondition, Unavailable
+from ..errors import Exhausted, FailedPrecondition, Unavailable
 from .connection import Connection, Script
 
 FORMAT_VERSION = 1
@@ -29,6 +29,10 @@ redis.call('PERSIST', KEYS[2])
 return 1
 """)
 
+_DELETE = Script("""#!lua flags=allow-oom
+return redis.call('UNLINK', KEYS[1])
+""")
+
 
 @dataclass(frozen=True)
 class Label:
@@ -48,9 +52,16 @@ class Blobs:
         """Store it, unless the key is taken. Returns the label of what is there afterwards."""
         staging = f"{key}:staging:{secrets.token_hex(8)}"
         starts = range(0, len(content), _CHUNK_BYTES)
-        for number, start in enumerate(starts):
-            chunk = bytes(content[start : start + _CHUNK_BYTES])
-            await self._connection.run(_STAGE, [staging], number, chunk, _STAGING_SECONDS)
+        try:
+            for number, start in enumerate(starts):
+                chunk = bytes(content[start : start + _CHUNK_BYTES])
+                await self._connection.run(
+                    _STAGE, [staging], number, chunk, _STAGING_SECONDS, wait=False
+                )
+        except Exhausted:
+            # Half an upload must not keep Redis full for everybody else.
+            await self.delete(staging)
+            raise
         arguments = (FORMAT_VERSION, summary, fingerprint, len(starts))
         await self._connection.run(_COMMIT, [staging, key], *arguments)
         label = await self.label(key)
@@ -73,4 +84,4 @@ class Blobs:
         return None if None in chunks else b"".join(chunks)
 
     async def delete(self, key: str) -> bool:
-        return bool(await self._connection.call("UNLINK", key))
+        return bool(await self._connection.run(_DELETE, [key]))

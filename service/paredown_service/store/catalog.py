@@ -1,22 +1,42 @@
-"""A tenant's lists: what exists, in what order, and what uses each problem.
+"""A tenant's lists: what exists, in what order and of what size, and what uses each problem.
 
 The lists and the resources lie in different cluster slots, so they cannot change in one step.
 A resource is therefore listed before it is written, and unlisted after it is removed: a crash can
 leave a listing with nothing behind it, which readers pass over, but never unlisted data.
 """
 
+import time
 from dataclasses import dataclass
 
+from ..errors import Exhausted
 from . import keys
 from .connection import Connection, Script
 
 _RECEIPT_SECONDS = 24 * 3600
+_CLOCK_SLACK_SECONDS = 2
+# What TTL says.
+_NEVER_EXPIRES, _NOT_THERE = -1, -2
 # How long a listing with nothing behind it may still be about to get its resource.
-_ARRIVAL_MILLIS = 60_000
+_ARRIVAL_MILLIS = {"problems": 3_600_000, "sessions": 60_000, "panels": 60_000}
+
+# The last key is the tenant's sizes, and the last three arguments a name, its size and the limit.
+_CHARGE = """
+local function charge()
+  local sizes, name = KEYS[#KEYS], ARGV[#ARGV - 2]
+  local size, limit = tonumber(ARGV[#ARGV - 1]), tonumber(ARGV[#ARGV])
+  local more = size - (tonumber(redis.call('HGET', sizes, name)) or 0)
+  if more <= 0 then return true end
+  if (tonumber(redis.call('HGET', sizes, 'total')) or 0) + more > limit then return false end
+  redis.call('HSET', sizes, name, ARGV[#ARGV - 1])
+  redis.call('HINCRBY', sizes, 'total', string.format('%.0f', more))
+  return true
+end
+"""
 
 # Scores are microseconds, made unique so that a score can serve as a page token.
-_ADD = Script("""#!lua
+_ADD = Script(f"""#!lua{_CHARGE}
 if ARGV[2] ~= '' and not redis.call('ZSCORE', KEYS[2], ARGV[2]) then return 0 end
+if not charge() then return -1 end
 local time = redis.call('TIME')
 local last = redis.call('ZRANGE', KEYS[1], -1, -1, 'WITHSCORES')[2]
 local score = redis.call('ZSCORE', KEYS[1], ARGV[1]) or
@@ -25,25 +45,45 @@ redis.call('ZADD', KEYS[1], score, ARGV[1])
 if ARGV[2] ~= '' then
   redis.call('ZADD', KEYS[3], score, ARGV[1])
   redis.call('HSET', KEYS[4], ARGV[1], ARGV[2])
-  redis.call('SET', KEYS[5], '', 'PX', ARGV[3])
 end
+redis.call('SET', KEYS[5], '', 'PX', ARGV[3])
+redis.call('ZADD', KEYS[6], time[1] + ARGV[4], ARGV[5])
 return 1
 """)
 
-_REMOVE = Script("""#!lua flags=allow-oom
-if ARGV[2] == '1' and redis.call('EXISTS', KEYS[4]) == 1 then return 0 end
-redis.call('ZREM', KEYS[1], ARGV[1])
+_GROW = Script(f"""#!lua{_CHARGE}
+if redis.call('HEXISTS', KEYS[1], ARGV[1]) == 0 or charge() then return 1 end
+return -1
+""")
+
+_UNLIST = """
+local function unlist(list, id, name)
+  local due, sizes = KEYS[#KEYS - 1], KEYS[#KEYS]
+  local size = redis.call('HGET', sizes, name)
+  redis.call('ZREM', list, id)
+  redis.call('ZREM', due, name)
+  redis.call('HDEL', sizes, name)
+  if size and size ~= '0' and redis.call('HINCRBY', sizes, 'total', '-' .. size) == 0 then
+    redis.call('HDEL', sizes, 'total')
+  end
+end
+"""
+
+_REMOVE = Script(f"""#!lua flags=allow-oom{_UNLIST}
+if ARGV[3] == '1' and redis.call('EXISTS', KEYS[4]) == 1 then return 0 end
+unlist(KEYS[1], ARGV[1], ARGV[2])
 redis.call('ZREM', KEYS[2], ARGV[1])
 redis.call('HDEL', KEYS[3], ARGV[1])
 redis.call('DEL', KEYS[4])
 return 1
 """)
 
-_RETIRE_PROBLEM = Script("""#!lua flags=allow-oom
-for index = 2, #KEYS do
+_RETIRE_PROBLEM = Script(f"""#!lua flags=allow-oom{_UNLIST}
+for index = 3, #KEYS - 2 do
   if redis.call('EXISTS', KEYS[index]) == 1 then return 0 end
 end
-redis.call('ZREM', KEYS[1], ARGV[1])
+unlist(KEYS[1], ARGV[1], ARGV[2])
+redis.call('DEL', KEYS[2])
 return 1
 """)
 
@@ -61,12 +101,22 @@ class Listing:
     micros: int
 
 
+def _accounts(tenant: str) -> list[str]:
+    return [keys.catalog(tenant, "due"), keys.catalog(tenant, "sizes")]
+
+
 class Catalog:
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, connection: Connection, byte_limit: int) -> None:
+        self._connection, self._byte_limit = connection, byte_limit
 
     async def add(
-        self, tenant: str, kind: str, resource_id: str, problem_id: str = "", ttl_millis: int = 0
+        self,
+        tenant: str,
+        kind: str,
+        resource_id: str,
+        problem_id: str = "",
+        ttl_millis: int = 0,
+        size: int = 0,
     ) -> bool:
         """List a resource that is about to be written. False if its problem is not listed."""
         touched = [
@@ -75,9 +125,33 @@ class Catalog:
             keys.catalog(tenant, kind, "on", problem_id),
             keys.catalog(tenant, kind, "problem"),
             keys.catalog(tenant, kind, "arriving", resource_id),
+            *_accounts(tenant),
         ]
-        grace = min(ttl_millis or _ARRIVAL_MILLIS, _ARRIVAL_MILLIS)
-        return bool(await self._connection.run(_ADD, touched, resource_id, problem_id, grace))
+        grace = min(ttl_millis or _ARRIVAL_MILLIS[kind], _ARRIVAL_MILLIS[kind])
+        due_seconds = (ttl_millis or grace) // 1000 + _CLOCK_SLACK_SECONDS
+        return await self._charged(
+            _ADD,
+            touched,
+            resource_id,
+            problem_id,
+            grace,
+            due_seconds,
+            f"{kind}/{resource_id}",
+            size,
+        )
+
+    async def grow(self, tenant: str, kind: str, resource_id: str, size: int) -> None:
+        await self._charged(_GROW, _accounts(tenant)[1:], f"{kind}/{resource_id}", size)
+
+    async def _charged(self, script: Script, touched: list[str], *args: str | int) -> bool:
+        outcome = await self._connection.run(script, touched, *args, self._byte_limit)
+        if outcome < 0:
+            message = (
+                f"This would take what is stored over the limit of {self._byte_limit >> 20:,} MB. "
+                "Delete something first."
+            )
+            raise Exhausted("STORAGE_LIMIT", message)
+        return bool(outcome)
 
     async def remove(
         self, tenant: str, kind: str, resource_id: str, *, unless_arriving: bool = False
@@ -89,14 +163,44 @@ class Catalog:
             keys.catalog(tenant, kind, "on", problem_id.decode()),
             problems,
             keys.catalog(tenant, kind, "arriving", resource_id),
+            *_accounts(tenant),
         ]
-        return bool(await self._connection.run(_REMOVE, touched, resource_id, int(unless_arriving)))
+        name = f"{kind}/{resource_id}"
+        return bool(
+            await self._connection.run(_REMOVE, touched, resource_id, name, int(unless_arriving))
+        )
 
     async def retire_problem(self, tenant: str, problem_id: str) -> bool:
         """Unlist a problem, so that nothing new can use it. False if something does."""
-        users = [keys.catalog(tenant, kind, "on", problem_id) for kind in USERS]
-        touched = [keys.catalog(tenant, "problems"), *users]
-        return bool(await self._connection.run(_RETIRE_PROBLEM, touched, problem_id))
+        touched = [
+            keys.catalog(tenant, "problems"),
+            keys.catalog(tenant, "problems", "arriving", problem_id),
+            *(keys.catalog(tenant, kind, "on", problem_id) for kind in USERS),
+            *_accounts(tenant),
+        ]
+        return bool(
+            await self._connection.run(
+                _RETIRE_PROBLEM, touched, problem_id, f"problems/{problem_id}"
+            )
+        )
+
+    async def sweep(self, tenant: str) -> None:
+        """Unlist what has expired, or was listed and never written, and so free its bytes."""
+        due = _accounts(tenant)[0]
+        while names := await self._connection.call(
+            "ZRANGEBYSCORE", due, 0, time.time(), "LIMIT", 0, 100
+        ):
+            for name in names:
+                kind, _, resource_id = name.decode().partition("/")
+                life = await self._connection.call("TTL", keys.resource(tenant, kind, resource_id))
+                if life == _NEVER_EXPIRES:
+                    await self._connection.call("ZREM", due, name)
+                elif life != _NOT_THERE or not await self.remove(
+                    tenant, kind, resource_id, unless_arriving=True
+                ):
+                    await self._connection.call(
+                        "ZADD", due, "XX", time.time() + max(life, 0) + 60, name
+                    )
 
     async def page(
         self, tenant: str, kind: str, before: int | None, count: int, problem_id: str = ""

@@ -21,10 +21,12 @@ FORMAT_VERSION = 1
 _APPEND = Script("""#!lua
 for index, key in ipairs(KEYS) do
   local at = 7 * index - 6
-  local last = redis.call('XREVRANGE', key, '+', '-', 'COUNT', 1)[1]
-  local mark = last and last[2][4] or ''
-  if mark == ARGV[at + 3] and mark ~= '' then return 1 end
-  if mark ~= ARGV[at + 1] then return 0 end
+  if ARGV[at + 3] ~= '' then
+    local last = redis.call('XREVRANGE', key, '+', '-', 'COUNT', 1)[1]
+    local mark = last and last[2][4] or ''
+    if mark == ARGV[at + 3] then return 1 end
+    if mark ~= ARGV[at + 1] then return 0 end
+  end
 end
 for index, key in ipairs(KEYS) do
   local at = 7 * index - 6
@@ -60,6 +62,8 @@ class Entry:
     mark: bytes
     event: dict[str, Any]
     view: bytes
+    # Of the event and the view, as stored.
+    size: int = 0
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,7 @@ class Write:
     key: str
     # The mark that it builds on; empty for a new log.
     after: bytes
-    # None deletes the log.
+    # None deletes the key, whatever it holds.
     entry: Entry | None
     encoded: bytes = b""
     expire_millis: int = 0
@@ -89,7 +93,14 @@ class Write:
         previous, revision = (after.mark, after.revision + 1) if after else (b"", 1)
         encoded = json.dumps(event, separators=(",", ":"), allow_nan=False).encode()
         mark = blake2b(previous + encoded, digest_size=12).hexdigest().encode()
-        return cls(key, previous, Entry(revision, mark, event, view), encoded, expire_millis, keep)
+        return cls(
+            key,
+            previous,
+            Entry(revision, mark, event, view, len(encoded) + len(view)),
+            encoded,
+            expire_millis,
+            keep,
+        )
 
 
 class Journal:
@@ -119,6 +130,9 @@ class Journal:
         write = Write.appending(key, after, event, view, expire_millis)
         return write.entry if await self.commit([write]) else None
 
+    async def confirm(self, key: str, entry: Entry) -> None:
+        await self._connection.confirm(key, entry.revision)
+
     async def read(self, key: str, first: int = 1, count: int = 500) -> list[Entry]:
         """Up to `count` entries, from revision `first` on."""
         return _entries(await self._connection.call("XRANGE", key, first, "+", "COUNT", count))
@@ -140,7 +154,11 @@ def _entries(stored: list[tuple[bytes, dict[bytes, bytes]]]) -> list[Entry]:
         raise FailedPrecondition("FORMAT_TOO_NEW", message)
     return [
         Entry(
-            int(name.split(b"-")[0]), fields[b"mark"], json.loads(fields[b"event"]), fields[b"view"]
+            int(name.split(b"-")[0]),
+            fields[b"mark"],
+            json.loads(fields[b"event"]),
+            fields[b"view"],
+            len(fields[b"event"]) + len(fields[b"view"]),
         )
         for name, fields in stored
     ]

@@ -9,9 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from redis.exceptions import RedisError
-
-from .connection import Connection
+from .connection import FAILURES, Connection
 
 _RECONNECT_SECONDS = 0.25
 _PING_SECONDS = 5.0
@@ -51,7 +49,7 @@ class Wakeups:
     async def listen(self) -> None:
         """Runs until cancelled."""
         while True:
-            with suppress(RedisError, OSError):
+            with suppress(*FAILURES):
                 async with self._connection.subscriber() as link:
                     self._changed = set(self._watchers)
                     self._any_changed.set()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import pairwise
 
 from .refusals import require
@@ -24,6 +25,21 @@ def dot(these: Point, those: Point) -> float:
 
 def distance(these: Point, those: Point) -> float:
     return max(abs(a - b) for a, b in zip(these, those, strict=True))
+
+
+def shows(option: Json, point: Point, utilities: Utilities) -> bool:
+    """Whether an option's values, and the numbers in its labels, are those of this point."""
+    for name, label in option.get("labels", {}).items():
+        if name not in utilities.worded:
+            last_place = 10.0 ** int(Decimal(label.replace(",", "")).as_tuple().exponent)
+            if not abs(
+                float(label.replace(",", "")) - option["values"][name]
+            ) <= 0.51 * last_place + 1e-15 * abs(option["values"][name]):
+                return False
+    return (
+        distance(point, utilities.of_values(option["values"]))
+        <= utilities.slack + _HYPOTHETICAL_SLACK
+    )
 
 
 def standing_answers(answers: list[Json]) -> list[Json]:
@@ -62,10 +78,7 @@ def _facts_of(number: int, entry: Json, utilities: Utilities) -> Iterator[Fact]:
     points = [utilities.narrowed(vector) for vector in entry["points"]]
     for option, point in zip(options, points, strict=True):
         name = option.get("strategy")
-        fits = (
-            distance(point, utilities.of_values(option["values"]))
-            <= utilities.slack + _HYPOTHETICAL_SLACK
-        )
+        fits = shows(option, point, utilities)
         if name:
             fits &= distance(point, utilities.points[utilities.place(name)]) <= utilities.slack
         require(

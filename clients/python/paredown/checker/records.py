@@ -5,13 +5,15 @@ from operator import add, ge
 from typing import Any
 
 from .arguments import Premises
-from .facts import Fact, distance, facts_in, known_in
+from .facts import Fact, distance, facts_in, known_in, shows
 from .refusals import NotVerified, require
 from .utilities import Json, Point, Utilities
 
 FORMAT_VERSION = 1
 # What ties and rounding can add to a bound, as a multiple of what they add to one utility.
 _SLACKS = 10
+# In bytes. Only a list at least this long can have been cut short.
+_SHORTEST_CUT_LIST = 90
 
 
 def verify(record: str | bytes | Json) -> list[str]:
@@ -48,22 +50,31 @@ def _verified(record: Json) -> list[str]:
     )
     regret = float(result["maxRegret"])
     aim = record["panel" if "panel" in record else "settings"].get("tolerance", 0)
-    limit = {"ENDING_PROVED": 0, "ENDING_TOLERANCE": aim}.get(result["ending"], 1)
+    limits = {"PROVED": 0, "TOLERANCE": aim, "SHORTLIST": 1, "STOPPED": 1, "EXHAUSTED": 1}
+    limit = limits[result["ending"].removeprefix("ENDING_")]
     require(
         0 <= regret <= limit + utilities.slack,
         "The stated regret is too large for the way that it ended.",
     )
-    for name in (option["strategy"] for option in result["options"]):
+    for option in result["options"]:
+        name, place = option["strategy"], utilities.place(option["strategy"])
+        require(place in (best or shortlist), f"{name} is shown as a result, and is not one.")
         require(
-            utilities.place(name) in (best or shortlist),
-            f"{name} is shown as a result, and is not one.",
+            shows(option, utilities.points[place], utilities),
+            f"The result shows other amounts than {name} has here.",
         )
-    if limit == 0 and "panel" not in record:
+    is_whole = len(shortlist) == record["remainingCount"]
+    may_be_cut = len(json.dumps(result["shortlist"])) > _SHORTEST_CUT_LIST
+    require(
+        is_whole or (may_be_cut and len(shortlist) < record["remainingCount"]),
+        "The count of what remains is not the shortlist's.",
+    )
+    require(set(best) <= set(shortlist) or not is_whole, "The shortlist leaves out the winner.")
+    if not regret and "panel" not in record:
         require(
             best and set(shortlist) == set(best),
             "A proved result has other strategies on its shortlist.",
         )
-    is_whole = len(shortlist) == record["remainingCount"]
     if "panel" in record:
         return _panel(record["panel"], best, regret, utilities)
     facts = facts_in(record["answers"], utilities)
@@ -195,5 +206,6 @@ def _panel(panel: Json, best: list[int], regret: float, utilities: Utilities) ->
         _within(list(map(sum, zip(*leads, strict=True))), regret, winner, utilities)
     return [
         _claim(winner, regret, f"a better {'fair' if is_fair else 'average'} compromise"),
+        "Of a panel's result, only the compromise and its bound are checked.",
         "This assumes a weighted sum for each member, and that no answer was a slip.",
     ]

@@ -134,6 +134,13 @@ class Utilities:
             sound = min(chances) >= 0 and abs(math.fsum(chances) - 1) < 1e-9
             require(sound, f"The probabilities of {strategy['name']} do not sum to 1.")
         self.components = [Component(declared, problem) for declared in problem["components"]]
+        graded = {
+            attribute["name"] for attribute in problem["attributes"] if attribute.get("categories")
+        }
+        # The components whose labels may be words.
+        self.worded = {
+            c["name"] for c in problem["components"] if graded.issuperset(c["attributes"])
+        }
         self.varying = [n for n, component in enumerate(self.components) if component.varies] or [0]
         self.points: list[Point] = list(
             zip(*(self.components[n].rescaled for n in self.varying), strict=True)

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from .._examples import example_path
-from ..client import SessionHandle
+from ..client import Client, SessionHandle
 from ..errors import Unavailable
 from . import flags
+from .browser import hold_in_browser
 from .dialogue import converse
 from .flags import Commands, Options, Parser
 from .json_face import JsonFace
@@ -38,6 +39,7 @@ def _add(commands: Commands, name: str, about: str, run: Callable[[Options], Non
     parser.add_argument(
         "--by", metavar="NAME", help="who answers, for the record (default: your login)"
     )
+    parser.add_argument("--web", action="store_true", help="answer in your browser")
     return parser
 
 
@@ -50,7 +52,7 @@ def _decide(options: Options) -> None:
         if not options.json:
             _introduce(handle)
         describe(screen, problem)
-        _hold(handle, options)
+        _hold(client, handle, options)
 
 
 def _resume(options: Options) -> None:
@@ -60,7 +62,7 @@ def _resume(options: Options) -> None:
             handle.answer(f"undo {options.steps}", by=_answerer(options))
         if not options.json:
             _introduce(handle)
-        _hold(handle, options)
+        _hold(client, handle, options)
 
 
 def _introduce(handle: SessionHandle) -> None:
@@ -78,9 +80,14 @@ def _answerer(options: Options) -> str:
     return ""
 
 
-def _hold(handle: SessionHandle, options: Options) -> None:
+def _hold(client: Client, handle: SessionHandle, options: Options) -> None:
     try:
-        converse(handle, JsonFace() if options.json else TerminalFace(options), _answerer(options))
+        if options.web:
+            hold_in_browser(client, handle, _answerer(options))
+        else:
+            converse(
+                handle, JsonFace() if options.json else TerminalFace(options), _answerer(options)
+            )
     except (KeyboardInterrupt, Unavailable):
         _say_how_to_resume(handle, options)
         raise
@@ -91,5 +98,7 @@ def _hold(handle: SessionHandle, options: Options) -> None:
 def _say_how_to_resume(handle: SessionHandle, options: Options) -> None:
     screen = console(stderr=options.json)
     say(screen)
-    command = flags.command_line(options, "resume", handle.name)
+    command = flags.command_line(
+        options, "resume", handle.name, *(["--web"] if options.web else [])
+    )
     say_command(screen, "Your answers are saved. To carry on:", command)

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias, cast
 
+from .._credentials import Access
 from ..client import Client
 from ..settings import TableSettings
 
@@ -47,10 +48,25 @@ def add_connection_flags(parser: Parser, top_level: bool = False) -> None:
         metavar="HOST:PORT",
         help="a running service (or PAREDOWN_SERVER); without it, a local one is used",
     )
+    group.add_argument(
+        "--token", help="an API key, a JWT or an invitation; PAREDOWN_TOKEN keeps it out of ps"
+    )
+    group.add_argument(
+        "--tls",
+        action=argparse.BooleanOptionalAction,
+        help="default: with a certificate, or a token for another machine",
+    )
+    group.add_argument("--ca", metavar="FILE", help="trust this authority (or PAREDOWN_CA)")
+    group.add_argument(
+        "--client-cert", metavar="FILE", help="for mutual TLS (or PAREDOWN_CLIENT_CERT)"
+    )
+    group.add_argument("--client-key", metavar="FILE", help="its key (or PAREDOWN_CLIENT_KEY)")
 
 
 def connect(options: Options) -> Client:
-    return Client(options.server)
+    return Client(
+        options.server, web=getattr(options, "web", False), **given(options, Access.__annotations__)
+    )
 
 
 def command_line(options: Options, *words: str) -> str:
@@ -62,8 +78,11 @@ def command_line(options: Options, *words: str) -> str:
         start = ["paredown"]
     else:
         start = [min(program, os.path.join(".", os.path.relpath(program)), key=len)]
-    server = ["--server", options.server] if options.server else []
-    return shlex.join([*start, *words, *server])
+    flags = [] if options.tls is None else ["--tls" if options.tls else "--no-tls"]
+    for name, value in given(options, ("server", "ca", "client_cert", "client_key")).items():
+        flags += [f"--{name.replace('_', '-')}", value]
+    # The token itself is never printed.
+    return shlex.join([*start, *words, *flags]) + (" --token …" if options.token else "")
 
 
 def comma_list(text: str) -> list[str]:
@@ -89,7 +108,9 @@ def named_number(text: str) -> tuple[str, float]:
     with suppress(ValueError):
         if name.strip():
             return name.strip(), float(number)
-    raise argparse.ArgumentTypeError(f"{text!r} is not like cost=5000")
+    raise argparse.ArgumentTypeError(
+        f"{text!r} is not like cost=5000: a name, and a plain number with no signs or separators"
+    )
 
 
 def session_name(text: str) -> str:

@@ -40,7 +40,10 @@ def _run(options: Options) -> None:
         return
     relative = Path(os.path.relpath(table, target.parent))
     if ".." in relative.parts:
-        raise ParedownError("A model's table must be in the model's folder, or under it.")
+        raise ParedownError(
+            "A model finds its table only in or under its own folder. Leave out --output, to "
+            f"write it beside {table}, or copy the table first."
+        )
     before, after = (
         f"file: {json.dumps(p, ensure_ascii=False)}" for p in (table.name, relative.as_posix())
     )

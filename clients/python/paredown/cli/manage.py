@@ -1,16 +1,14 @@
 """The commands that list and delete what is stored."""
 
 from collections.abc import Iterator
-from datetime import datetime
 
-from google.protobuf.timestamp_pb2 import Timestamp
 from rich import box
 from rich.table import Table
 
 from ..client import Client
 from . import flags
 from .flags import Commands, Options
-from .screen import console, counted, plain, print_json, say, some
+from .screen import console, counted, plain, print_json, say, some, when
 
 
 def register(commands: Commands) -> None:
@@ -43,22 +41,18 @@ def _list(options: Options) -> None:
     console().print(table)
 
 
-def _when(time: Timestamp) -> str:
-    return datetime.fromtimestamp(time.seconds).strftime("%Y-%m-%d %H:%M")
-
-
 def _session_rows(client: Client) -> Iterator[tuple[str, ...]]:
     for session in client.sessions():
         state = f"{counted(session.answer_count, 'answer')}, {session.remaining_count:,} left"
         if session.result.best:
             state = f"chose {some(list(session.result.best), len(session.result.best), 2)}"
-        yield session.name, session.title, state, _when(session.update_time)
+        yield session.name, session.title, state, when(session.update_time)
 
 
 def _problem_rows(client: Client) -> Iterator[tuple[str, ...]]:
     for problem in client.problems():
         size = counted(problem.strategy_count, "strategy")
-        yield problem.name, problem.title, size, _when(problem.create_time)
+        yield problem.name, problem.title, size, when(problem.create_time)
 
 
 def _panel_rows(client: Client) -> Iterator[tuple[str, ...]]:
@@ -66,7 +60,7 @@ def _panel_rows(client: Client) -> Iterator[tuple[str, ...]]:
         state = f"{counted(len(panel.members), 'member')}, {panel.contender_count:,} left"
         if panel.result.best:
             state = f"chose {some(list(panel.result.best), len(panel.result.best), 2)}"
-        yield panel.name, panel.title, state, _when(panel.update_time)
+        yield panel.name, panel.title, state, when(panel.update_time)
 
 
 _ROWS = {"sessions": _session_rows, "panels": _panel_rows, "problems": _problem_rows}

@@ -58,7 +58,7 @@ def show_options(
     if any(option.outcome_count > 1 for option in options):
         say(
             screen,
-            "The first figure is the sure amount that the chances below it are worth.",
+            "Each first figure is what the chances under it are worth, as one sure amount.",
             "dim",
         )
     if any(not option.strategy for option in options):

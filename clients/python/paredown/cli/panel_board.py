@@ -31,7 +31,8 @@ def board(panel: Panel) -> Group:
             + plain(f", within {bound} of the best compromise; the aim is {aim}.")
         )
     rows = (
-        f"{c.name} {panel.compromise.labels[c.name]} {c.unit}".strip() for c in panel.components
+        f"{c.name}{f' ({c.unit})' if c.unit else ''} {panel.compromise.labels[c.name]}"
+        for c in panel.components
     )
     parts.append(plain(f"  {', '.join(rows)}"))
     contenders = some(list(panel.contenders), panel.contender_count, 8)

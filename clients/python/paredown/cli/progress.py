@@ -36,7 +36,10 @@ def show_progress(screen: Console, session: Session) -> None:
         bound = bound_in_percent(progress.max_regret)
         say(
             screen,
-            f"If you stop now: {spoken(progress.recommended)}, within {bound} of the best",
+            (
+                f"Safest pick if you stop now: {spoken(progress.recommended)} (it could trail the "
+                f"best by {bound} of the way from worst to best)"
+            ),
             "dim",
         )
     if any(weight.maximum - weight.minimum < 1 for weight in progress.weights):
@@ -44,6 +47,6 @@ def show_progress(screen: Console, session: Session) -> None:
         matters = "probably matters" if session.settings.confidence else "can matter"
         say(
             screen,
-            f"How much each row {matters} to you: {', '.join(ranges)}",
+            f"How much each {matters} to you: {', '.join(ranges)}",
             "dim",
         )

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from ..checker import NotVerified, verify
+from ..errors import ParedownError
 from ..v1.record_service_pb2 import VERDICT_BEST
 from . import flags
 from .flags import Commands, Options
@@ -40,6 +41,10 @@ def register(commands: Commands) -> None:
 
 
 def _explain(options: Options) -> None:
+    if options.session.startswith("panels/"):
+        raise ParedownError(
+            "Give explain a member's session. For the whole panel, use panel show or report."
+        )
     with flags.connect(options) as client:
         handle = client.session(options.session)
         explanation = handle.explain(options.strategy)

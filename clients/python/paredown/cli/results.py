@@ -2,7 +2,7 @@
 
 from rich.console import Console
 
-from ..v1.session_pb2 import ENDING_PROVED, Session
+from ..v1.session_pb2 import ENDING_PROVED, ENDING_STOPPED, Session
 from .flags import Options, command_line
 from .option_table import show_options, title_of
 from .screen import say, say_command, some
@@ -41,5 +41,5 @@ def show_result(screen: Console, session: Session, options: Options) -> None:
         say(screen, f"  {slip.text}")
     say(screen)
     say_command(screen, "The reasons:", command_line(options, "explain", session.name))
-    if session.answer_count:
+    if session.answer_count and not (session.panel and result.ending == ENDING_STOPPED):
         say_command(screen, "Second thoughts:", command_line(options, "undo", session.name))

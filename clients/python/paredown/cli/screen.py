@@ -4,10 +4,12 @@ import json
 import os
 import re
 import sys
+from datetime import datetime
 from typing import Any
 
 from google.protobuf.json_format import MessageToDict
 from google.protobuf.message import Message
+from google.protobuf.timestamp_pb2 import Timestamp
 from rich.console import Console
 from rich.text import Text
 
@@ -58,6 +60,10 @@ def print_json(message: Message) -> None:
 def counted(count: int, noun: str) -> str:
     plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
     return f"{count:,} {noun if count == 1 else plural}"
+
+
+def when(time: Timestamp) -> str:
+    return datetime.fromtimestamp(time.seconds).strftime("%Y-%m-%d %H:%M")
 
 
 def number(value: float) -> str:

@@ -28,6 +28,7 @@ _USUAL_TOLERANCE = 0.01
 
 
 def panel_ref(caller: Caller, name: str, field: str = "name") -> PanelRef:
+    caller.check_may_see(name)
     return PanelRef(caller.tenant, id_in(name, "panels", field))
 
 
@@ -51,7 +52,7 @@ class Panels:
             if not await self._store.catalog.add(tenant, "panels", ref.id, step.roster.problem):
                 raise not_found(request.problem)
             await self._steps.write(replace(step, logged=(None, event)))
-        return pb.CreatePanelResponse(panel=_first_result(first[0], event))
+        return pb.CreatePanelResponse(panel=await self._first_result(ref, first[0], event))
 
     async def _first_step(self, ref: PanelRef, request: pb.CreatePanelRequest) -> Step:
         tolerance = request.tolerance if request.HasField("tolerance") else _USUAL_TOLERANCE
@@ -125,7 +126,7 @@ class Panels:
                     raise not_found(ref.name)
                 for entry in log:
                     if entry.event.get("request_id") == request_id:
-                        return _first_result(entry, event)
+                        return await self._first_result(ref, entry, event)
                 check_open(step.roster)
                 if len(log) >= MOST_CHANGES and event["type"] != "closed":
                     message = f"A panel's members can change {MOST_CHANGES:,} times."
@@ -134,6 +135,12 @@ class Panels:
                     replace(changed(step), logged=(log[-1], event))
                 ):
                     return written[0]
+
+    async def _first_result(self, ref: PanelRef, entry: Entry, event: Json) -> pb.Panel:
+        if entry.event["request_print"] != event["request_print"]:
+            raise request_id_reused()
+        await self._store.journal.confirm(ref.log_key, entry)
+        return pb.Panel.FromString(entry.view)
 
     async def _latest(self, ref: PanelRef) -> pb.Panel | None:
         entry = await self._store.journal.last(ref.key)
@@ -171,7 +178,10 @@ class Panels:
                     ref.session(seat) for seat in Roster.from_json(standing.event["roster"]).seats
                 ]
                 await journal.delete(
-                    ref.key, ref.log_key, *(s.key for s in sessions), unless_after=standing
+                    ref.key,
+                    ref.log_key,
+                    *(key for s in sessions for key in s.all_keys),
+                    unless_after=standing,
                 )
             await catalog.remove(ref.tenant, "panels", ref.id)
 
@@ -183,19 +193,13 @@ class Panels:
         self, caller: Caller, request: pb.WatchPanelRequest
     ) -> AsyncIterator[pb.WatchPanelResponse]:
         ref = panel_ref(caller, request.name)
-        with self._feeds.open(ref.key, ref.name, request.after_revision) as feed:
+        with self._feeds.open(caller, ref.key, ref.name, request.after_revision) as feed:
             while True:
                 for entry in await feed.news():
                     yield pb.WatchPanelResponse(panel=pb.Panel.FromString(entry.view))
                 if feed.heartbeat_due():
                     yield pb.WatchPanelResponse(heartbeat=Heartbeat(revision=feed.revision))
                 await feed.wait()
-
-
-def _first_result(entry: Entry, event: Json) -> pb.Panel:
-    if entry.event["request_print"] != event["request_print"]:
-        raise request_id_reused()
-    return pb.Panel.FromString(entry.view)
 
 
 def _joined(step: Step, members: Sequence[pb.NewMember], field: str) -> Step:
@@ -235,5 +239,5 @@ def _without(step: Step, member: str) -> Step:
     seat = step.roster.seats[names.index(member)]
     places = [place for place in step.places if place.seat != seat]
     roster = replace(step.roster, seats=tuple(place.seat for place in places))
-    deletion = Write(step.ref.session(seat).key, seat.mark.encode(), None)
-    return replace(step, roster=roster, places=places, deletions=[deletion])
+    deletions = [Write(key, b"", None) for key in step.ref.session(seat).all_keys]
+    return replace(step, roster=roster, places=places, deletions=deletions)

@@ -17,12 +17,13 @@ from ...engine.panels.rounds import Round, next_round
 from ...engine.panels.stances import Stance
 from ...engine.questions import Question
 from ...errors import FailedPrecondition, NotFound, not_found
-from ...store.journal import Entry, Journal, Write
+from ...store.journal import Entry, Write
+from ...store.store import Store
 from ..caches import ByteCache
 from ..events import Json
 from ..history import History, Path
 from ..library import Library, ProblemRef
-from ..logs import Change, Draft, SessionLogs, SessionRef, now_micros
+from ..logs import Change, Draft, SessionLogs, SessionRef, charge_for, now_micros
 from ..preparation import ReadyProblem
 from ..views.panels import PanelViews
 from ..workers import Workers
@@ -30,6 +31,7 @@ from .roster import PanelRef, Roster, Seat
 
 # A watcher can catch up on this many revisions. The members' logs hold the rest.
 _STANDINGS_KEPT = 50
+_CHARGE_EVERY = 8
 _RETRY_SECONDS = 0.03
 
 
@@ -63,13 +65,14 @@ class Step:
 class PanelSteps:
     def __init__(
         self,
-        journal: Journal,
+        store: Store,
         library: Library,
         logs: SessionLogs,
         workers: Workers,
         cache_bytes: int,
     ) -> None:
-        self._journal, self._library, self._logs, self._workers = journal, library, logs, workers
+        self._journal, self._catalog = store.journal, store.catalog
+        self._library, self._logs, self._workers = library, logs, workers
         self._stances: ByteCache[tuple[ProblemRef, bytes, str], Stance] = ByteCache(cache_bytes)
         library.on_drop.append(lambda ref: self._stances.drop_where(lambda key: key[0] == ref))
         self._turns: WeakValueDictionary[PanelRef, asyncio.Lock] = WeakValueDictionary()
@@ -148,6 +151,10 @@ class PanelSteps:
         panel, drafts, writes = await self._workers.run(
             partial(_drafted, step, problem, stances), heavy=True
         )
+        size = sum(place.history.stored_bytes for place in step.places if place.history)
+        size += sum(write.entry.size * (write.keep or 1) for write in writes if write.entry)
+        if step.standing is None or panel.revision % _CHARGE_EVERY == 0 or step.logged:
+            await self._catalog.grow(step.ref.tenant, "panels", step.ref.id, charge_for(size))
         if not await self._journal.commit(writes):
             return None
         for draft in drafts:

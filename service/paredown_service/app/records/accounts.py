@@ -64,6 +64,7 @@ class Accounts:
             problem, job = case.testimony.problem, partial(session_record, case)
         chunks, offset = record_json(await self._workers.run(job, heavy=True), problem), 0
         while chunk := await self._workers.run(lambda: next(chunks, b""), heavy=True):
+            await caller.check_still_valid()
             yield pb.ExportRecordResponse(offset=offset, chunk=chunk)
             offset += len(chunk)
 

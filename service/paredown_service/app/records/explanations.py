@@ -20,7 +20,7 @@ from ...engine.rates import likely_ratio_range, ratio_range
 from ...engine.verdicts import Refutation, by_chain, by_weights, direct_loss, dominator
 from ...errors import Invalid, quoted
 from ..preparation import ReadyProblem
-from ..views.labels import counted, joined, spoken, with_unit
+from ..views.labels import amount, counted, joined, shortened, spoken
 from ..views.options import option_views
 from ..views.reasons import chance_in_words, cited
 from ..views.sessions import names_within
@@ -74,7 +74,10 @@ class _Explainer:
     def _of_the_best(self, strategy: int) -> pb.Explanation:
         problem, session = self.problem, self.testimony.session
         summary = session.result.reason if session.result.best else ""
-        summary = summary or f"{self.said(strategy)} leads so far, but the questions are not over."
+        summary = (
+            summary
+            or f"{self.said(strategy)} is the safest pick so far, but the questions are not over."
+        )
         second = None if self.in_panel else self._runner_up()
         made = self._made(strategy, pb.VERDICT_BEST, summary, [] if second is None else [second])
         if self.ratios and len(problem.prepared.efficient) > len(self.best):
@@ -178,7 +181,7 @@ class _Explainer:
             given = (
                 "with any weights that you allowed"
                 if len(self.testimony.prior.cuts)
-                else "at any steady rates between the rows"
+                else "however you weigh the criteria"
             )
             verdict, summary = (
                 pb.VERDICT_NEVER_BEST,
@@ -211,7 +214,8 @@ class _Explainer:
             self.problem, [self.problem.prepared.option(s) for s in (this, that)]
         )
         rows = [
-            f"{with_unit(c.name, ours.labels[c.name], c.unit)} against {theirs.labels[c.name]}"
+            f"{shortened(c.name, 40)} ({amount(ours.labels[c.name], c.unit)} against "
+            f"{theirs.labels[c.name]})"
             for c in self.problem.data.header.components
             if c.name in ours.best_on
         ]

@@ -33,7 +33,7 @@ def _template() -> Template:
 
 
 def _percent(share: float) -> str:
-    return f"{share:.1%}" if 0 < share < 0.1 else f"{share:.0%}"
+    return f"{share:.1%}" if 0.0005 <= share < 0.1 else f"{share:.0%}"
 
 
 def _headline(result: Result, is_panel: bool) -> tuple[str, str]:
@@ -72,7 +72,7 @@ def _narrowing(counts: list[int], bounds: list[float], chances: list[float]) -> 
         return []
     charts = [
         line_chart(
-            "Strategies still in the running",
+            "Strategies still in the running (log scale)",
             counts,
             lambda count: f"{count:,.0f}",
             logarithmic=True,

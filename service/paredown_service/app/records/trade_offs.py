@@ -11,9 +11,18 @@ from paredown.v1.record_service_pb2 import TradeOff
 from ...engine.arrays import Floats
 from ...engine.rates import levelling_values, slopes
 from ..preparation import ReadyProblem
-from ..views.labels import amount, categories_of, number_labels, shortened, spoken, value_labels
+from ..views.labels import (
+    amount,
+    categories_of,
+    joined,
+    number_labels,
+    shortened,
+    spoken,
+    value_labels,
+)
 
 _MONEY = re.compile(r"cost|price|fee|profit|revenue|budget", re.IGNORECASE)
+_BRACKET = re.compile(r" \(([^()]{1,20})\)$")
 
 
 def trade_offs(
@@ -43,7 +52,7 @@ def trade_offs(
         size = _range_in_words(problem, least, most, components[base])
         way = "Raising" if component.goal == GOAL_MAXIMIZE else "Lowering"
         quantity = _quantity(problem, component, number_labels([step])[0])
-        subject = f"{way} {shortened(component.name)} by {quantity}"
+        subject = f"{way} {_quoted(component)} by {quantity}"
         verb = "is probably" if likely else "is"
         found.append(
             TradeOff(
@@ -52,7 +61,7 @@ def trade_offs(
                 paid_in=components[base].name,
                 minimum=least,
                 maximum=most if math.isfinite(most) else None,
-                text=f"{subject} {verb} worth {size} to you, in {shortened(components[base].name)}."
+                text=f"{subject} {verb} worth {size} to you, in {_quoted(components[base])}."
                 if size
                 else (
                     f"Your answers do not say what {subject[0].lower()}{subject[1:]} is worth to "
@@ -60,7 +69,15 @@ def trade_offs(
                 ),
             )
         )
-    return found
+    unknown = [one for one in found if not one.minimum and not one.HasField("maximum")]
+    if len(unknown) < 2:
+        return found
+    names = joined([one.component for one in unknown], 6)
+    summary = TradeOff(
+        paid_in=components[base].name,
+        text=f"Your answers do not say what {names} are worth to you.",
+    )
+    return [*(one for one in found if one not in unknown), summary]
 
 
 def _as_currency(problem: ReadyProblem, component: Component) -> tuple[bool, bool, bool]:
@@ -73,16 +90,21 @@ def _as_currency(problem: ReadyProblem, component: Component) -> tuple[bool, boo
     )
 
 
+def _quoted(component: Component) -> str:
+    """A column's name may be no noun, and its unit is given beside the amount."""
+    return f"“{shortened(component.name if component.unit else _BRACKET.sub('', component.name))}”"
+
+
 def _quantity(problem: ReadyProblem, component: Component, label: str) -> str:
     if categories_of(problem.data.header, component):
         return f"{label} {'step' if label == '1' else 'steps'}"
-    if component.unit == "%":
+    bracket = _BRACKET.search(component.name)
+    unit = component.unit or (bracket[1] if bracket else "")
+    if unit == "%":
         return f"{label} percentage {'point' if label == '1' else 'points'}"
-    return (
-        f"{label} ({component.unit})"
-        if component.unit.startswith("×")
-        else amount(label, component.unit)
-    )
+    # "1 days" and "3 ×1,000" would read badly.
+    is_awkward = unit.startswith("×") or (label == "1" and len(unit) > 3)
+    return f"{label} ({unit})" if is_awkward else amount(label, unit)
 
 
 def _range_in_words(problem: ReadyProblem, least: float, most: float, base: Component) -> str:
@@ -103,12 +125,14 @@ def levelling(problem: ReadyProblem, behind: int, ahead: int, weights: Floats) -
     data, prepared, changes = problem.data, problem.prepared, []
     for index, value in levelling_values(prepared, behind, ahead, weights).items():
         component = data.header.components[index]
+        if categories_of(data.header, component):
+            value = math.ceil(value) if component.goal == GOAL_MAXIMIZE else math.floor(value)
         ends = [value, float(prepared.values[behind, index])]
         new, old = (
             amount(label, component.unit) for label in value_labels(data.header, component, ends, 2)
         )
         changes.append(
-            f"{spoken(data.names[behind])} would about draw level with {spoken(data.names[ahead])} "
-            f"if its {shortened(component.name)} were {new} instead of {old}."
+            f"{spoken(data.names[behind])} would about catch up with {spoken(data.names[ahead])} "
+            f"if its “{shortened(component.name)}” were {new} instead of {old}."
         )
     return changes

@@ -140,6 +140,8 @@ class PanelViews:
     def _result(self) -> pb.Result:
         found, ending, name = self._found, self._round.ending, spoken(self._option.strategy)
         bound = f"no strategy can be a better one by more than {share_of_scale(found.regret)}"
+        if found.regret > 0.99:
+            bound = "too little is known to say how good it is"
         reason = {
             "proved": f"{name} is the best compromise: {_RULES[found.rule]}.",
             "tolerance": f"{name} is the compromise: by the members' answers, {bound}.",
@@ -153,13 +155,17 @@ class PanelViews:
         }[ending or "stopped"]
         return pb.Result(
             best=names_within(self._problem, found.best),
-            shortlist=names_within(self._problem, self._shortlist, _SHORTLIST_BYTES),
+            shortlist=names_within(
+                self._problem,
+                np.concatenate([found.best, np.setdiff1d(self._shortlist, found.best)]),
+                _SHORTLIST_BYTES,
+            ),
             max_regret=found.regret,
             ending=pb.Ending.Value(f"ENDING_{ending}".upper()),
             reason=reason,
             assumption=(
-                "This assumes that each member trades the rows off at steady rates, and that no "
-                "answer was a slip."
+                "This assumes that each member weighs the criteria in fixed proportions, and "
+                "that no answer was a slip."
             ),
             options=[self._option],
         )

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from paredown.v1 import session_pb2 as pb
 
 from ...engine.methods.interface import Standing
@@ -29,12 +31,12 @@ def opening_notices(problem: ReadyProblem, settings: pb.Settings) -> list[str]:
 
 
 def assumption(settings: pb.Settings) -> str:
-    steady = "that you trade the rows off at steady rates"
+    steady = "that you weigh the criteria in fixed proportions"
     if settings.method == pb.METHOD_ROBUST:
         slips = f"about {100 * settings.slip_rate:.3g} answers in 100 are slips"
         return f"This is an estimate. It assumes {steady}, and that {slips}."
     if settings.method == pb.METHOD_MONOTONE:
-        steady = "only that better is better on each row"
+        steady = "only that better on one criterion is never worse overall"
     return (
         f"This assumes {steady}, and that no answer was a slip; --method robust allows for slips."
     )
@@ -54,7 +56,7 @@ def chance_in_words(chance: float) -> str:
 def share_of_scale(regret: float) -> str:
     """Rounded up, since it is a bound."""
     step = 10.0 ** (math.floor(math.log10(max(regret, 1e-12))) - 1)
-    percent = 100 * math.ceil(regret / step - 1e-9) * step
+    percent = max(100 * math.ceil(regret / step - 1e-9) * step, 0.001)
     return f"{number_labels([percent], digits=2)[0]}% of the way from worst to best"
 
 
@@ -84,8 +86,11 @@ def reason(problem: ReadyProblem, path: Path, standing: Standing, end: Conclusio
     left = f"{cause} while {counted(len(end.shortlist), 'strategy')} could still be best"
     if standing.regret is None:
         return f"{left}."
+    if standing.regret > 0.99:
+        return f"{left}; too little is known to say how good {subject_of(problem, standing)} is."
     return (
-        f"{left}; the safest pick is {subject_of(problem, standing)}, which no other can beat by "
+        f"{left}; the safest pick is {spoken(problem.data.names[standing.best[0]])}, which no "
+        "other can beat by "
         f"more than {share_of_scale(standing.regret)}."
     )
 
@@ -145,10 +150,19 @@ def _proof(problem: ReadyProblem, standing: Standing, answers: int) -> str:
     if total == 1:
         return f"{subject} is the only strategy."
     claim = f"{subject} is best" if best == 1 else f"{subject} are equally good and best"
+    if (
+        np.ptp(problem.prepared.values[standing.best], axis=0).max()
+        > 1e-6 * np.abs(problem.value_ranges).max()
+        and not answers
+    ):
+        return (
+            f"{claim}: their amounts differ only where the attitude to risk, or what is known of "
+            "the weights, makes that count for nothing."
+        )
     efficient = len(problem.prepared.efficient)
     dominated, ruled_out = total - efficient, efficient - best
     if not ruled_out and not answers:
-        return f"{claim}: no other strategy is better on any row."
+        return f"{claim}: no other strategy is better in any respect."
     evidence = f"your {counted(answers, 'answer')}" if answers else "what was known of your weights"
     if not ruled_out:
         return f"{claim}, by {evidence}."
@@ -158,6 +172,6 @@ def _proof(problem: ReadyProblem, standing: Standing, answers: int) -> str:
         return f"{claim}: {evidence} {rule} out {others}."
     lose = "is" if dominated == 1 else "are each"
     return (
-        f"{claim}: {counted(dominated, 'strategy')} {lose} matched or beaten on every row by "
+        f"{claim}: {counted(dominated, 'strategy')} {lose} matched or beaten in every respect by "
         f"another, and {evidence} {rule} out {others}."
     )

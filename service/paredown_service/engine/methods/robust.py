@@ -52,6 +52,7 @@ class Robust:
             self.posterior.samples,
             self.sample_winners,
             self.settings.slip_rate,
+            self.settings.confidence,
             self.settings.options,
             is_barred=lambda a, b: frozenset((a, b)) in barred,
             was_asked=lambda a, b: frozenset((a, b)) in self.asked,

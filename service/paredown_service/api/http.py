@@ -1,0 +1,72 @@
+"""An HTTP server on the service's own event loop."""
+
+import asyncio
+import socket
+import ssl
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager
+from typing import Any, TypeAlias
+
+import uvicorn
+
+from ..addresses import cannot_listen, split
+from ..options import Options
+
+Send: TypeAlias = Callable[[Any], Awaitable[None]]
+App: TypeAlias = Callable[[Any, Any, Send], Awaitable[None]]
+_GRACE_SECONDS = 3
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """The service handles signals itself."""
+        yield
+
+
+@asynccontextmanager
+async def serving(app: App, address: str, tls: Options | None = None) -> AsyncIterator[int]:
+    """Yields the port."""
+    host, port = split(address)
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except OSError:
+        raise cannot_listen(address) from None
+    # Accepted sockets inherit this. Without it, each small reply waits 40 ms for an ACK.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    config = uvicorn.Config(
+        app,
+        interface="asgi3",
+        lifespan="off",
+        ws="none",
+        log_config=None,
+        log_level="critical",
+        access_log=False,
+        server_header=False,
+        proxy_headers=False,
+        timeout_graceful_shutdown=_GRACE_SECONDS,
+        ssl_certfile=(tls and tls.tls_cert) or None,
+        ssl_keyfile=(tls and tls.tls_key) or None,
+        ssl_ca_certs=(tls and tls.tls_client_ca) or None,
+        ssl_cert_reqs=ssl.CERT_REQUIRED if tls and tls.tls_client_ca else ssl.CERT_NONE,
+    )
+    server = _Server(config)
+    running = asyncio.create_task(server.serve([listener]))
+    try:
+        yield listener.getsockname()[1]
+    finally:
+        server.should_exit = True
+        await running
+
+
+async def respond(
+    send: Send,
+    status: int,
+    body: bytes,
+    kind: str = "text/plain; charset=utf-8",
+    headers: Sequence[tuple[bytes, bytes]] = (),
+) -> None:
+    head = [(b"content-type", kind.encode()), (b"content-length", b"%d" % len(body)), *headers]
+    await send({"type": "http.response.start", "status": status, "headers": head})
+    await send({"type": "http.response.body", "body": body})

@@ -1,0 +1,44 @@
+"""Which caller a request's credentials stand for."""
+
+import time
+from typing import TYPE_CHECKING
+
+from ...errors import Unauthenticated
+from ..callers import Caller, token_expired, token_invalid
+from .api_keys import ApiKeys
+from .invitations import PREFIX, Inviting
+
+if TYPE_CHECKING:
+    from .jwts import Jwts
+
+
+class Authentication:
+    def __init__(self, inviting: Inviting, api_keys: ApiKeys | None, jwts: "Jwts | None") -> None:
+        self._inviting, self._api_keys, self._jwts = inviting, api_keys, jwts
+        self.needs_token = bool(api_keys or jwts)
+
+    async def caller(self, authorization: str, certified: str = "") -> Caller:
+        """`certified` is the name in a client's certificate, which TLS has checked already."""
+        scheme, _, token = authorization.strip().partition(" ")
+        token = token.strip() if scheme.lower() == "bearer" else ""
+        if token.startswith(PREFIX):
+            caller = await self._inviting.caller_with(token)
+        elif not self.needs_token:
+            return Caller(subject=certified)
+        elif not token:
+            raise Unauthenticated(
+                "TOKEN_NEEDED",
+                (
+                    "This service needs a token: give one with --token or PAREDOWN_TOKEN, or as "
+                    "a bearer token."
+                ),
+            )
+        elif self._api_keys and (keyed := self._api_keys.caller_with(token)):
+            caller = keyed
+        elif self._jwts:
+            caller = await self._jwts.caller_with(token)
+        else:
+            raise token_invalid()
+        if time.time() >= caller.expires_at:
+            raise token_expired()
+        return caller

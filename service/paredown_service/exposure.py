@@ -1,0 +1,67 @@
+"""Checks, before anything listens, that the settings leave nothing open by mistake."""
+
+import logging
+import ssl
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import grpc
+
+from .addresses import is_loopback, split
+from .errors import misconfigured
+from .options import Options
+
+log = logging.getLogger(__name__)
+
+
+def check_exposure(options: Options) -> None:
+    jwt = [options.jwt_issuer, options.jwt_audience, options.jwt_keys]
+    if any(jwt) and not all(jwt):
+        raise misconfigured("JWTs need all of --jwt-issuer, --jwt-audience and --jwt-keys.")
+    keys = urlsplit(options.jwt_keys)
+    if (
+        keys.netloc
+        and keys.scheme != "https"
+        and not (keys.scheme == "http" and is_loopback(keys.hostname or ""))
+    ):
+        raise misconfigured("The URL in --jwt-keys must start with https://.")
+    if bool(options.tls_cert) != bool(options.tls_key) or (
+        options.tls_client_ca and not options.tls_cert
+    ):
+        raise misconfigured("TLS needs both --tls-cert and --tls-key.")
+    needs_token = options.api_keys or options.jwt_issuer
+    for address in filter(None, (options.listen, options.web)):
+        if is_loopback(split(address)[0]):
+            continue
+        if not (needs_token or options.tls_client_ca):
+            if not options.allow_unauthenticated:
+                raise misconfigured(
+                    f"Anybody who can reach {address} could read and change everything. Set up "
+                    "--api-keys, --jwt-issuer or --tls-client-ca, or say --allow-unauthenticated."
+                )
+            log.warning("Anybody who can reach %s can read and change everything", address)
+        elif not options.tls_cert:
+            log.warning(
+                "Tokens reach %s unencrypted. Use --tls-cert, or a proxy that ends TLS", address
+            )
+
+
+def grpc_credentials(options: Options) -> grpc.ServerCredentials | None:
+    if not options.tls_cert:
+        return None
+    try:
+        paths = (options.tls_key, options.tls_cert, options.tls_client_ca)
+        key, chain, authority = (Path(path).read_bytes() if path else b"" for path in paths)
+        # gRPC would only fail to listen, without saying why.
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        context.load_cert_chain(options.tls_cert, options.tls_key, password="")
+        if authority:
+            context.load_verify_locations(options.tls_client_ca)
+    except ssl.SSLError as error:
+        cause = str(error.reason or "not PEM").lower().replace("_", " ")
+        raise misconfigured(
+            f"The TLS certificate, key or authority cannot be used: {cause}."
+        ) from None
+    except OSError as error:
+        raise misconfigured(f"Cannot read {error.filename}: {error.strerror}.") from None
+    return grpc.ssl_server_credentials([(key, chain)], authority or None, bool(authority))

@@ -1,0 +1,82 @@
+"""A session's invitations: one hash beside its log, which holds only digests of their secrets."""
+
+import json
+from dataclasses import asdict, dataclass
+
+from ..errors import FailedPrecondition
+from .connection import Connection, Script
+
+FORMAT_VERSION = 1
+
+# Replaces one invitation if it is as the writer read it. Open streams are woken to look again.
+_SWAP = Script("""#!lua flags=allow-oom
+if redis.call('EXISTS', KEYS[1]) == 0 then return 0 end
+if (redis.call('HGET', KEYS[2], ARGV[1]) or '') ~= ARGV[2] then return 0 end
+if #ARGV > 4 then redis.call('HDEL', KEYS[2], unpack(ARGV, 5)) end
+redis.call('HSET', KEYS[2], ARGV[1], ARGV[3])
+if redis.call('PEXPIRETIME', KEYS[2]) < tonumber(ARGV[4]) then
+  redis.call('PEXPIREAT', KEYS[2], ARGV[4])
+end
+redis.call('PUBLISH', KEYS[1], 0)
+return 1
+""")
+
+
+@dataclass(frozen=True)
+class StoredInvitation:
+    guest: str
+    create_millis: int
+    expire_millis: int
+    request_print: str
+    # Empty once revoked.
+    digests: list[str]
+    v: int = FORMAT_VERSION
+
+    def encoded(self) -> str:
+        return json.dumps(asdict(self))
+
+
+def key_beside(session_key: str) -> str:
+    return f"{session_key}:invitations"
+
+
+def _decoded(stored: bytes) -> StoredInvitation:
+    fields = json.loads(stored)
+    if fields["v"] > FORMAT_VERSION:
+        raise FailedPrecondition(
+            "FORMAT_TOO_NEW", "This was stored by a newer paredown. Upgrade this service."
+        )
+    return StoredInvitation(**fields)
+
+
+class Invitations:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    async def one(self, session_key: str, invitation_id: str) -> StoredInvitation | None:
+        stored = await self._connection.call("HGET", key_beside(session_key), invitation_id)
+        return _decoded(stored) if stored else None
+
+    async def all(self, session_key: str) -> dict[str, StoredInvitation]:
+        stored = await self._connection.call("HGETALL", key_beside(session_key))
+        return {name.decode(): _decoded(value) for name, value in stored.items()}
+
+    async def swap(
+        self,
+        session_key: str,
+        invitation_id: str,
+        old: StoredInvitation | None,
+        new: StoredInvitation,
+        discard: list[str],
+    ) -> bool:
+        """False if the session is gone, or the invitation is no longer `old`."""
+        arguments: tuple[str | int, ...] = (
+            invitation_id,
+            old.encoded() if old else "",
+            new.encoded(),
+            new.expire_millis,
+            *discard,
+        )
+        return bool(
+            await self._connection.run(_SWAP, [session_key, key_beside(session_key)], *arguments)
+        )

@@ -1,0 +1,99 @@
+"""Every RPC in the proto files, over every transport, so that none can be forgotten."""
+
+import importlib
+
+import pytest
+from google.protobuf.message_factory import GetMessageClass
+
+from tests.support.processes import ROOT
+from tests.support.wire import TRANSPORTS
+
+METHODS = [
+    method
+    for path in sorted((ROOT / "proto/paredown/v1").glob("*.proto"))
+    for service in importlib.import_module(
+        f"paredown.v1.{path.stem}_pb2"
+    ).DESCRIPTOR.services_by_name.values()
+    for method in service.methods
+]
+# These name nothing that exists, so another tenant may call them, and must see nothing of ours.
+UNNAMED = {
+    "CreateProblem",
+    "UploadProblem",
+    "PreviewTable",
+    "ListProblems",
+    "ListSessions",
+    "ListPanels",
+}
+FOR_GUESTS = {
+    "GetSession",
+    "Answer",
+    "Converse",
+    "WatchSession",
+    "ListShortlist",
+    "Explain",
+    "RenderReport",
+}
+
+
+@pytest.fixture(scope="module")
+def world(acme, acme_problem):
+    session, panel = acme.start(acme_problem), acme.create_panel(acme_problem, ["a", "b"])
+    return {
+        "problem": acme_problem.name,
+        "session": session.name,
+        "panel": panel.name,
+        "invitation": acme.invite(session),
+        "stranger": acme.invite(panel.sessions["a"]).token,
+        "states": lambda: (
+            session.refresh().revision,
+            panel.refresh().revision,
+            len(list(acme.invitations(session))),
+        ),
+    }
+
+
+def request_for(method, world, kind=None):
+    """A sound request about the first tenant's things."""
+    request = GetMessageClass(method.input_type)()
+    about = request.watch if method.name == "Converse" else request
+    kind = kind or next((k for k in ("problem", "panel") if k.title() in method.name), "session")
+    named = world | {
+        "name": world["invitation"].name if "Invitation" in method.name else world[kind]
+    }
+    for field in about.DESCRIPTOR.fields:
+        if field.name in ("name", "problem", "session", "panel"):
+            setattr(about, field.name, named[field.name])
+    extras = {"Answer": {"answer": {"stop": {}}}, "CreatePanel": {"members": [{"member": "x"}]}}
+    request.MergeFrom(type(request)(**extras.get(method.name, {})))
+    return request
+
+
+@pytest.mark.parametrize("call", TRANSPORTS)
+@pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
+def test_outsiders_are_refused(guarded, world, method, call):
+    kinds = ["session", "panel"] if method.name in ("ExportRecord", "RenderReport") else [None]
+    for request in (request_for(method, world, kind) for kind in kinds):
+        for token in ("", "wrong", world["invitation"].token[:-1] + "!"):
+            assert call(guarded, method, request, token)[0] == "UNAUTHENTICATED"
+        assert call(guarded, method, request, world["stranger"])[0] == "PERMISSION_DENIED"
+        if method.name not in FOR_GUESTS:
+            assert (
+                call(guarded, method, request, world["invitation"].token)[0] == "PERMISSION_DENIED"
+            )
+        code, said = call(guarded, method, request, "rival_key")
+        if method.name in UNNAMED:
+            assert world["problem"].partition("/")[2] not in str(said)
+        else:
+            assert code == "NOT_FOUND" and said.startswith("There is no ")
+    assert world["states"]() == (1, 1, 1)
+
+
+@pytest.mark.parametrize("call", TRANSPORTS)
+@pytest.mark.parametrize(
+    "method", [m for m in METHODS if m.name in FOR_GUESTS], ids=lambda m: m.name
+)
+def test_an_invitation_opens_its_own_session(guarded, acme, world, method, call):
+    session = acme.start(world["problem"])
+    request = request_for(method, world | {"session": session.name})
+    assert call(guarded, method, request, acme.invite(session).token)[0] == "OK"
