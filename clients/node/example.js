@@ -10,7 +10,9 @@ const client = new Client(address, { token: process.env.PAREDOWN_TOKEN });
 try {
   const session = await client.start(await client.upload(file));
   const result = await client.run(session, ({ choice }) => {
-    const totals = choice.options.map(({ values }) => Object.values(values).reduce((a, b) => a + b));
+    const totals = choice.options.map(({ values }) =>
+      Object.values(values).reduce((a, b) => a + b),
+    );
     return { option: totals.indexOf(Math.min(...totals)) + 1 };
   });
   console.log(JSON.stringify({ best: result.best, reason: result.reason }));

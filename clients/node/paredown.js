@@ -12,7 +12,11 @@ const RETRY_MILLIS = 30_000;
 
 const definition = protoLoader.loadSync(
   ["paredown/v1/problem.proto", "paredown/v1/session_service.proto"],
-  { includeDirs: [fileURLToPath(new URL("../../proto", import.meta.url))], enums: String, defaults: true },
+  {
+    includeDirs: [fileURLToPath(new URL("../../proto", import.meta.url))],
+    enums: String,
+    defaults: true,
+  },
 );
 const { ProblemService, SessionService } = grpc.loadPackageDefinition(definition).paredown.v1;
 
@@ -29,7 +33,10 @@ async function retried(attempt) {
 
 function replyTo(start) {
   return retried(
-    () => new Promise((resolve, reject) => start((error, reply) => (error ? reject(error) : resolve(reply)))),
+    () =>
+      new Promise((resolve, reject) =>
+        start((error, reply) => (error ? reject(error) : resolve(reply))),
+      ),
   );
 }
 
@@ -68,7 +75,8 @@ export class Client {
 
   async start(problem, settings = {}) {
     const request = { requestId: randomUUID(), problem: problem.name, settings };
-    return (await replyTo((done) => this.#sessions.createSession(request, this.#metadata, done))).session;
+    return (await replyTo((done) => this.#sessions.createSession(request, this.#metadata, done)))
+      .session;
   }
 
   /** Puts each question to `decide`, which returns an Answer such as `{ option: 1 }`. */
@@ -86,7 +94,11 @@ export class Client {
           if (!question || question.id === sent) continue;
           // After a reconnection, a question that is still pending gets the answer it had.
           if (answer?.questionId !== question.id) {
-            answer = { requestId: randomUUID(), questionId: question.id, answer: await decide(question) };
+            answer = {
+              requestId: randomUUID(),
+              questionId: question.id,
+              answer: await decide(question),
+            };
           }
           sent = question.id;
           call.write({ answer });

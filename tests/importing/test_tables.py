@@ -120,6 +120,10 @@ def test_goals_are_never_guessed():
     assert problem.data.notes["colour"][0] == "red" and '"colour"' in notices(problem)
 
 
+def test_a_header_s_goal_can_be_set_aside():
+    assert values(read("name,a (max),b (min)\nA,1,2\n", notes="b")) == {"A": [1]}
+
+
 def test_rows_without_names_are_numbered():
     assert list(values(read("a (max),b (max)\n1,2\n2,1\n"))) == ["1", "2"]
 

@@ -30,7 +30,9 @@ class Relay:
         except OSError:
             writer.transport.abort()
         else:
-            await asyncio.gather(self._pipe(reader, far_writer), self._pipe(far_reader, writer))
+            # Python 3.11 logs a connection's task if it is cancelled.
+            with suppress(asyncio.CancelledError):
+                await asyncio.gather(self._pipe(reader, far_writer), self._pipe(far_reader, writer))
 
     async def _pipe(self, reader, writer):
         self._writers.add(writer)

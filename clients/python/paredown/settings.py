@@ -17,6 +17,7 @@ class TableSettings(TypedDict, total=False):
 
     maximize: Sequence[str]
     minimize: Sequence[str]
+    notes: Sequence[str]
     strategy: str
     scenario: str
     probability: str

@@ -108,12 +108,13 @@ def assign_roles(columns: list[Column], options: TableOptions, scored: list[Colu
                 raise Invalid("COLUMN_CONFLICT", f"{message}{taken[column.header]}.")
             taken[column.header] = f"--{role}"
             setattr(roles, role, column)
+    notes = {column.header for column in find_columns(columns, list(options.notes), "--notes")}
     for role, headers in [
         ("strategy", NAME_HEADERS),
         ("scenario", ("scenario",)),
         ("probability", ("probability",)),
     ]:
-        free = [column for column in columns if column.header not in taken]
+        free = [column for column in columns if column.header not in {*taken, *notes}]
         known = [
             c for header in headers for c in free if folded(Heading.of(c.header).bare) == header
         ]
@@ -141,5 +142,14 @@ def stated_goals(columns: list[Column], options: TableOptions) -> dict[str, Goal
                     f"The column {quoted(column.header)} cannot be both maximized and minimized."
                 )
                 raise Invalid("COLUMN_CONFLICT", message)
-    goals = {c.header: flagged.get(c.header) or Heading.of(c.header).goal for c in columns}
+    notes = {column.header for column in find_columns(columns, list(options.notes), "--notes")}
+    if both := notes & flagged.keys():
+        raise Invalid(
+            "COLUMN_CONFLICT", f"The column {quoted(min(both))} cannot be both scored and a note."
+        )
+    goals = {
+        c.header: flagged.get(c.header) or Heading.of(c.header).goal
+        for c in columns
+        if c.header not in notes
+    }
     return {header: goal for header, goal in goals.items() if goal}

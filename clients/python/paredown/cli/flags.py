@@ -132,6 +132,7 @@ def add_table_flags(parser: Parser, optional: bool = False) -> None:
     lists: dict[str, Any] = {"type": comma_list, "action": "extend", "metavar": "A,B"}
     table.add_argument("--maximize", help="columns in which more is better", **lists)
     table.add_argument("--minimize", help="columns in which less is better", **lists)
+    table.add_argument("--notes", help="columns not to score, whatever their headers say", **lists)
     table.add_argument("--strategy", metavar="COLUMN", help="the column of names")
     table.add_argument("--scenario", metavar="COLUMN", help="the column that tells outcomes apart")
     table.add_argument("--probability", metavar="COLUMN", help="the column of probabilities")

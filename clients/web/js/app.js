@@ -1,0 +1,109 @@
+// Picks the page for the address. Tokens live in its fragment, which no server is ever sent.
+import { Api } from "./api.js";
+import { errorBox, field, fill, focusHeading, h, heading } from "./dom.js";
+import { homePage } from "./home.js";
+import { panelPage } from "./panel.js";
+import { sessionPage } from "./session.js";
+
+const page = document.getElementById("page");
+const TOKEN = "[!-~]+";
+let leaving = new AbortController();
+
+function showConnection(isUp) {
+  const banner = document.getElementById("connection");
+  const text = isUp ? "" : "Reconnecting… Nothing is lost.";
+  if (banner.textContent !== text) banner.textContent = text;
+}
+
+async function route() {
+  leaving.abort();
+  const { signal } = (leaving = new AbortController());
+  const [, kind = "", id = ""] = location.hash.split("/");
+  const isGuest = kind === "answer";
+  const invitation = id.replace(/[^\w.-]/g, "");
+  const api = new Api(
+    isGuest ? invitation : sessionStorage.getItem("token"),
+    signal,
+    showConnection,
+  );
+  const brand = document.getElementById("brand");
+  if (isGuest) brand.removeAttribute("href");
+  else brand.href = "#/";
+  document.title = "paredown";
+  showConnection(true);
+  fill(page, h("p.soft", "Loading…"));
+  scrollTo(0, 0);
+  try {
+    const context = { api, page, signal, isGuest };
+    if (isGuest) await sessionPage(context, `sessions/${invitation.split(".")[2]}`);
+    else if (kind === "sessions") await sessionPage(context, `sessions/${id}`);
+    else if (kind === "panels") await panelPage(context, `panels/${id}`);
+    else await homePage(context);
+  } catch (error) {
+    if (signal.aborted) return;
+    leaving.abort();
+    showConnection(true);
+    fill(
+      page,
+      h(
+        ".narrow.sheet",
+        isGuest
+          ? deadLink(error)
+          : error.code === "unauthenticated"
+            ? signIn(error)
+            : failure(error),
+      ),
+    );
+    focusHeading(page);
+  }
+}
+
+function deadLink(error) {
+  const hasExpired = error.reason === "TOKEN_EXPIRED";
+  if (!["unauthenticated", "not_found", "invalid_argument"].includes(error.code))
+    return failure(error);
+  return [
+    heading(1, hasExpired ? "This link has expired" : "This link does not work"),
+    h("p", hasExpired ? "Your answers are saved." : "It may be incomplete, or it was withdrawn."),
+    h("p", "Ask whoever sent it for a new one."),
+  ];
+}
+
+function failure(error) {
+  return [
+    heading(1, "This cannot be shown"),
+    errorBox(error),
+    h("button", { onclick: route }, "Try again"),
+  ];
+}
+
+function signIn(error) {
+  const input = h("input", {
+    type: "password",
+    required: true,
+    autocomplete: "off",
+    pattern: `\\s*${TOKEN}\\s*`,
+  });
+  const onsubmit = (event) => {
+    event.preventDefault();
+    sessionStorage.setItem("token", input.value.trim());
+    route();
+  };
+  return [
+    heading(1, "Sign in"),
+    error.reason !== "TOKEN_NEEDED" && errorBox(error),
+    h(
+      "form",
+      { onsubmit },
+      field("API key or token", input, "It is kept in this tab only."),
+      h("button.primary", "Sign in"),
+    ),
+  ];
+}
+
+addEventListener("hashchange", route);
+// The brand leads home even when the address already says so.
+document.getElementById("brand").addEventListener("click", () => location.hash === "#/" && route());
+// A file dropped beside its target would otherwise replace the page.
+for (const name of ["dragover", "drop"]) addEventListener(name, (event) => event.preventDefault());
+route();

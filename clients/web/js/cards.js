@@ -1,0 +1,126 @@
+// Options side by side: each amount with a bar, and its risk drawn on the same scale.
+import { h } from "./dom.js";
+import { entry, percent, spoken } from "./words.js";
+
+export const titleOf = (option) => spoken(option.strategy) || "An imagined option";
+
+/** Where an amount lies from worst (0) to best (1), among all that these options can come to. */
+function scaleOf({ name, worst, best, goal }, options) {
+  const amounts = options.flatMap((option) => {
+    const spread = entry(option.spreads, name);
+    return [
+      option.values[name],
+      ...option.outcomes.map((o) => o.values[name]),
+      ...(spread ? [spread.low, spread.high] : []),
+    ];
+  });
+  const least = Math.min(worst, best, ...amounts);
+  const span = Math.max(worst, best, ...amounts) - least;
+  return (amount) => {
+    const share = span ? (amount - least) / span : 0.5;
+    // Even the worst amount gets a sliver, so that its bar can be seen.
+    return 0.03 + 0.95 * (goal === "GOAL_MAXIMIZE" ? share : 1 - share);
+  };
+}
+
+function risk(name, option, place) {
+  const spread = entry(option.spreads, name);
+  if (spread && spread.minimum < spread.maximum) {
+    const [from, to] = [place(spread.low), place(spread.high)].sort((a, b) => a - b);
+    return [
+      h(
+        ".risk",
+        h("i.range", { "--at": from, "--to": to }),
+        h("i.dot", { "--at": place(spread.median), "--chance": 0.3 }),
+      ),
+      h("small", `8 times in 10: ${spread.label}`),
+    ];
+  }
+  if (new Set(option.outcomes.map((outcome) => outcome.values[name])).size < 2) {
+    return option.outcomeCount > 1 && h("small", "for sure");
+  }
+  return [
+    h(
+      ".risk",
+      option.outcomes.map((o) =>
+        h("i.dot", { "--at": place(o.values[name]), "--chance": Math.sqrt(o.probability) }),
+      ),
+    ),
+    option.outcomes.map((o) =>
+      h(
+        "small",
+        h("b", `${percent(o.probability)}: `),
+        o.labels[name],
+        o.scenario && h("span.scenario", ` ${o.scenario}`),
+      ),
+    ),
+  ];
+}
+
+function amount(label, unit) {
+  if (/^\p{Sc}$/u.test(unit)) return h("strong", unit + label);
+  return unit === "%"
+    ? h("strong", `${label}%`)
+    : [h("strong", label), unit && h("span.unit", ` ${unit}`)];
+}
+
+function row(component, option, place, mark) {
+  const { name, unit, goal } = component;
+  const isBest = mark && option.bestOn.includes(name);
+  return h(
+    isBest ? ".measure.best" : ".measure",
+    h(
+      "dt",
+      h("bdi", name),
+      h("small", goal === "GOAL_MAXIMIZE" ? " higher is better" : " lower is better"),
+    ),
+    h(
+      "dd",
+      h(
+        ".amount",
+        h("span", amount(option.labels[name], unit)),
+        isBest && h("span.mark", `✓ ${mark}`),
+      ),
+      h(".bar", h("i", { "--to": place(option.values[name]) })),
+      risk(name, option, place),
+    ),
+  );
+}
+
+/** `extras(option, position)` may give a card a `tag`, a `title` and a `footer`. */
+export function cards(components, options, extras = () => ({}), scaledTo = options) {
+  const places = components.map((component) => scaleOf(component, scaledTo));
+  const mark = options.length > 1 && (options.length === 2 ? "better" : "best");
+  const made = options.map((option, position) => {
+    const { tag, title = titleOf(option), footer } = extras(option, position);
+    const notes = Object.entries(option.notes)
+      .sort()
+      .map(([subject, note]) => h("small", `${subject}: `, h("bdi", note)));
+    return h(
+      option.strategy ? "article.card" : "article.card.imagined",
+      h(
+        "header",
+        tag && h("p.tag", tag),
+        h("h3", h("bdi", title)),
+        !option.strategy && h("small", "Not on offer. Imagine having it for sure."),
+      ),
+      h(
+        "dl",
+        components.map((component, index) => row(component, option, places[index], mark)),
+      ),
+      h("footer", h(".notes", notes), footer),
+    );
+  });
+  return h(
+    ".cards",
+    { "--count": options.length, "--rows": components.length, "data-count": options.length },
+    made,
+  );
+}
+
+export function legend(options) {
+  const isRisky = options.some((option) => option.outcomeCount > 1);
+  const risky =
+    " Dots show how it could turn out; the large figure is what those chances are worth, as one sure amount.";
+  return h("p.legend", "A longer bar is always better.", isRisky && risky);
+}

@@ -1,0 +1,144 @@
+// One decision maker's page: follows the session, and sends each answer exactly once.
+import { newId } from "./api.js";
+import { announce, errorBox, fill, focusHeading, h } from "./dom.js";
+import { Field } from "./field.js";
+import { linkControl } from "./links.js";
+import { questionView, waitingView } from "./question.js";
+import { resultView } from "./result.js";
+import { counted } from "./words.js";
+
+// A click this soon after a new question was meant for the last one.
+const SETTLE_MILLIS = 400;
+
+function outlook({ question, progress }) {
+  const more = progress.estimatedQuestionsLeft - 1;
+  return (
+    question && (more > 0 ? `about ${counted(more, "more question")}` : "perhaps the last question")
+  );
+}
+
+export async function sessionPage({ api, page, signal, isGuest }, name) {
+  const [intro, messages, body, field] = [h(".intro"), h(""), h(""), new Field()];
+  const unsentKey = `unsent ${name}`;
+  let session;
+  let settling;
+  let isSending = false;
+  let [clicksWait, keysWait] = [false, false];
+
+  function markButtons() {
+    for (const button of body.querySelectorAll("[data-answer]")) {
+      button.setAttribute(
+        "aria-disabled",
+        isSending || clicksWait || button.hasAttribute("data-unusable"),
+      );
+    }
+    body.classList.toggle("sending", isSending);
+  }
+
+  function begin({ title, description, member, panel }) {
+    document.title = `${title} · paredown`;
+    const role = panel && `You are answering as ${member}. No other member sees your answers.`;
+    fill(
+      intro,
+      h("h1", h("bdi", title)),
+      [description, role].map((text) => text && h("p.soft", text)),
+    );
+    const sharing =
+      !isGuest &&
+      h(
+        "details.share",
+        h("summary", "Let somebody else answer"),
+        linkControl(api, name, "this session"),
+      );
+    fill(page, h(".heading", intro, field.element), messages, body, sharing);
+  }
+
+  function show(next) {
+    const isFirst = !session;
+    if (isFirst) begin(next);
+    [clicksWait, keysWait] = [!isFirst, !isFirst && !isSending];
+    session = next;
+    field.show(next.remainingCount, next.strategyCount, outlook(next));
+    fill(messages);
+    fill(
+      body,
+      next.question
+        ? questionView(next, send)
+        : next.result
+          ? resultView(api, next, send)
+          : waitingView(next, send),
+    );
+    clearTimeout(settling);
+    settling = setTimeout(() => {
+      [clicksWait, keysWait] = [false, false];
+      markButtons();
+    }, SETTLE_MILLIS);
+    markButtons();
+    if (isFirst) return;
+    focusHeading(body);
+    if (body.getBoundingClientRect().top < 0) scrollTo(0, 0);
+    announce(field.element.textContent);
+  }
+
+  function send(answer, event) {
+    // A click that a key caused has no count.
+    if (!answer || isSending || event.detail > 1 || (event.detail ? clicksWait : keysWait)) return;
+    const about = session.question
+      ? { questionId: session.question.id }
+      : { revision: session.revision };
+    deliver({ session: name, requestId: newId(), answer, ...about });
+  }
+
+  async function deliver(request) {
+    // Kept until it is acknowledged, so that a reload sends the same request again.
+    sessionStorage.setItem(unsentKey, JSON.stringify(request));
+    isSending = true;
+    markButtons();
+    try {
+      const reply = (await api.call("SessionService/Answer", request)).session;
+      if (reply.revision > session.revision) show(reply);
+    } catch (error) {
+      if (signal.aborted) return;
+      const isStale = error.code === "aborted";
+      fill(
+        messages,
+        isStale
+          ? h(
+              "p.notice",
+              { role: "status" },
+              "This had already moved on elsewhere, so that answer was not counted.",
+            )
+          : errorBox(error),
+      );
+      messages.scrollIntoView({ block: "nearest" });
+    }
+    sessionStorage.removeItem(unsentKey);
+    isSending = false;
+    markButtons();
+  }
+
+  function pressKey(event) {
+    const isTyping = event.target.matches("input:not([type=range]), textarea, select");
+    // Holding Enter on a button would otherwise answer question after question.
+    if (event.repeat && event.target.matches("button")) event.preventDefault();
+    if (isTyping || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
+    const buttons = [...body.querySelectorAll("[aria-keyshortcuts]")];
+    buttons
+      .find((button) => button.getAttribute("aria-keyshortcuts") === event.key.toUpperCase())
+      ?.click();
+  }
+
+  addEventListener("keydown", pressKey, { signal });
+  await api.watch("SessionService/WatchSession", { name }, ({ session: next }, isFirst) => {
+    if (!next) return;
+    const unsent = !session && sessionStorage.getItem(unsentKey);
+    // A new connection's word is final, even if the service was restored from a backup.
+    if (
+      !session ||
+      next.revision > session.revision ||
+      (isFirst && !isSending && next.updateTime !== session.updateTime)
+    )
+      show(next);
+    if (unsent) deliver(JSON.parse(unsent));
+  });
+}

@@ -1,0 +1,126 @@
+// What was read, and who is to decide.
+import { newId } from "./api.js";
+import { action, field, h, heading, list } from "./dom.js";
+import { linkFor } from "./links.js";
+import { number } from "./words.js";
+
+const STYLES = {
+  adaptive: [
+    "Fewest questions",
+    "Ends with a proof, if no answer is a slip.",
+    { method: "METHOD_ADAPTIVE" },
+  ],
+  robust: [
+    "Forgiving",
+    "A few more questions, and an occasional slip does no harm.",
+    { method: "METHOD_ROBUST" },
+  ],
+  monotone: [
+    "Fewest assumptions",
+    "Uses sliders. Slow unless only a few strategies are worth a look.",
+    { method: "METHOD_MONOTONE", search: "INDIFFERENCE_SEARCH_MATCH" },
+  ],
+};
+const RULES = {
+  RULE_FAIR: ["Fair", "Whoever gives up most gives up as little as possible."],
+  RULE_AVERAGE: ["Average", "The best for the members on average."],
+};
+const DECIDERS = {
+  one: ["One person", "You, or somebody to whom you send a link."],
+  panel: ["A panel", "Several people, each with a link, and one compromise."],
+};
+
+function radios(legend, name, choices) {
+  const buttons = Object.entries(choices).map(([value, [label, hint]], position) =>
+    h(
+      "label.radio",
+      h("input", { type: "radio", name, value, checked: position === 0 }),
+      h("span", h("strong", label), h("small", hint)),
+    ),
+  );
+  return h("fieldset", h("legend", legend), h(".radios", buttons));
+}
+
+function summary({ strategyCount, outcomeCount, efficientCount, components, notices }) {
+  const figure = (value, label) => h("", h("strong", number(value)), h("span.soft", label));
+  const goals = Object.entries({ GOAL_MAXIMIZE: "Higher", GOAL_MINIMIZE: "Lower" }).map(
+    ([goal, way]) => {
+      const names = components
+        .filter((component) => component.goal === goal)
+        .map(({ name }) => name);
+      return names.length > 0 && h("p", h("b", `${way} is better: `), names.join(", "));
+    },
+  );
+  return h(
+    "section.sheet",
+    h(
+      ".figures",
+      figure(strategyCount, strategyCount === 1 ? "strategy" : "strategies"),
+      outcomeCount > strategyCount && figure(outcomeCount, "possible outcomes"),
+      figure(efficientCount, "not beaten outright"),
+    ),
+    goals,
+    notices.length > 0 && h(".notice", list(notices)),
+  );
+}
+
+export function startView({ api }, problem, goBack) {
+  const errors = h("");
+  const members = h("textarea", {
+    name: "members",
+    rows: 4,
+    placeholder: "Finance\nQuality\nOperations",
+  });
+  const forOne = radios("How should it ask?", "style", STYLES);
+  const forPanel = h(
+    "",
+    { hidden: true },
+    field("Members", members, "One name a line."),
+    radios("What makes a good compromise?", "rule", RULES),
+  );
+  const isPanel = () => form.elements.who.value === "panel";
+
+  const onsubmit = action(errors, async () => {
+    const request = { requestId: newId(), problem: problem.name };
+    if (!isPanel()) {
+      const { session } = await api.call("SessionService/CreateSession", {
+        ...request,
+        settings: STYLES[form.elements.style.value][2],
+      });
+      location.hash = `#/${session.name}`;
+      return;
+    }
+    const names = members.value
+      .split("\n")
+      .map((name) => name.trim())
+      .filter(Boolean);
+    const { panel } = await api.call("PanelService/CreatePanel", {
+      ...request,
+      rule: form.elements.rule.value,
+      members: names.map((member) => ({ member })),
+    });
+    for (const { session } of panel.members) await linkFor(api, session);
+    location.hash = `#/${panel.name}`;
+  });
+  const back = action(errors, async () => {
+    await api.call("ProblemService/DeleteProblem", { name: problem.name, requestId: newId() });
+    goBack();
+  });
+  const onchange = () => ([forOne.hidden, forPanel.hidden] = [isPanel(), !isPanel()]);
+  const form = h(
+    "form",
+    { onsubmit, onchange },
+    heading(1, h("bdi", problem.title)),
+    summary(problem),
+    radios("Who decides?", "who", DECIDERS),
+    forOne,
+    forPanel,
+    errors,
+    h(
+      ".buttons",
+      h("button.primary", "Start"),
+      goBack && h("button", { type: "button", onclick: back }, "Change the columns"),
+    ),
+  );
+  return form;
+}
