@@ -14,4 +14,4 @@ def row(*cells):
 def target(what, measured, *, at_most=None, at_least=None):
     met = measured <= at_most if at_least is None else measured >= at_least
     aim = f"at most {at_most}" if at_least is None else f"at least {at_least}"
-    print(f"- {what}: {measured:.3g} ({aim}: {'met' if met else 'MISSED'})", flush=True)
+    print(f"- {what}: {round(measured, 2):,g} ({aim}: {'met' if met else 'MISSED'})", flush=True)

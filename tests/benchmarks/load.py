@@ -29,7 +29,7 @@ def run(options):
         RedisServer(Path(name) / "redis", *DURABLE) as store,
     ):
         for part in (throughput, open_streams, during_an_import, memory):
-            with Service("--redis", store.url) as service:
+            with Service("--redis", store.url, "--log-level", "warning") as service:
                 with Client(service.address) as client:
                     problem = client.upload(EXAMPLES / "university.yaml").name
                 asyncio.run(part(service, problem, store))

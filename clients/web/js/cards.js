@@ -79,7 +79,7 @@ function row(component, option, place, mark) {
       h(
         ".amount",
         h("span", amount(option.labels[name], unit)),
-        isBest && h("span.mark", `✓ ${mark}`),
+        isBest && h("span.mark", "✓", h("span.spare", ` ${mark}`)),
       ),
       h(".bar", h("i", { "--to": place(option.values[name]) })),
       risk(name, option, place),

@@ -1,4 +1,5 @@
 // Builds elements. A string is always a text node, so users' text can never become markup.
+import { withoutFlags } from "./flags.js";
 
 /** h("button.primary", { onclick }, "Go"). Attributes that start with "--" are CSS variables. */
 export function h(selector, ...children) {
@@ -45,7 +46,7 @@ export function list(lines) {
 }
 
 export function errorBox(error) {
-  const lines = error.message.split("\n");
+  const lines = withoutFlags(error.message).split("\n");
   return h(".error", { role: "alert" }, lines.length > 1 ? list(lines) : h("p", lines[0]));
 }
 

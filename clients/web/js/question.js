@@ -28,7 +28,7 @@ export function backButton(session, send, label = "Back") {
 function choice({ components, question }, send) {
   const { options } = question.choice;
   const footer = (option, position) => {
-    const label = ["Choose ", h("bdi.chosen", option.strategy ? titleOf(option) : "this one")];
+    const label = ["Choose ", h("bdi.spare", option.strategy ? titleOf(option) : "this one")];
     return {
       footer: answerButton(
         ".primary.choose",

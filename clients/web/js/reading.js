@@ -1,5 +1,6 @@
 // From a dropped file to a problem: shows how it is read, and asks what each column is for.
 import { action, field, fill, focusHeading, h, heading, list, select } from "./dom.js";
+import { withoutFlags } from "./flags.js";
 import { startView } from "./starting.js";
 import { counted } from "./words.js";
 
@@ -18,7 +19,7 @@ function useOf({ role, goal }) {
   return word === "note" ? "notes" : word;
 }
 
-/** The controls that settle what a file leaves open. Errors name them by their flags. */
+/** The controls that settle what a file leaves open. */
 function readingControls(reread) {
   const controls = {
     missing: select({
@@ -42,11 +43,11 @@ function readingControls(reread) {
     h("summary", "How to read the file"),
     h(
       ".fields",
-      field("Empty cells", controls.missing, "--missing"),
-      field("Decimal mark", controls.decimal, "--decimal"),
-      field("Rows with the same name", controls.distinctRows, "--distinct-rows"),
-      field("Row of column names", controls.headerRow, "--header-row"),
-      field("Text encoding", controls.encoding, "--encoding"),
+      field("Empty cells", controls.missing),
+      field("Decimal mark", controls.decimal),
+      field("Rows with the same name", controls.distinctRows),
+      field("Row of column names", controls.headerRow),
+      field("Text encoding", controls.encoding),
     ),
   );
   const values = () => ({
@@ -129,7 +130,7 @@ export function readFiles(context, files) {
             onchange,
           }),
         ),
-      notices.length > 0 && h(".notice", list(notices)),
+      notices.length > 0 && h(".notice", list(notices.map(withoutFlags))),
       columnRows(columns, uses),
     );
   });

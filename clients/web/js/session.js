@@ -58,6 +58,7 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
     if (isFirst) begin(next);
     [clicksWait, keysWait] = [!isFirst, !isFirst && !isSending];
     session = next;
+    intro.classList.toggle("begun", next.answerCount > 0);
     field.show(next.remainingCount, next.strategyCount, outlook(next));
     fill(messages);
     fill(

@@ -1,6 +1,7 @@
 // What was read, and who is to decide.
 import { newId } from "./api.js";
 import { action, field, h, heading, list } from "./dom.js";
+import { withoutFlags } from "./flags.js";
 import { linkFor } from "./links.js";
 import { number } from "./words.js";
 
@@ -60,7 +61,7 @@ function summary({ strategyCount, outcomeCount, efficientCount, components, noti
       figure(efficientCount, "not beaten outright"),
     ),
     goals,
-    notices.length > 0 && h(".notice", list(notices)),
+    notices.length > 0 && h(".notice", list(notices.map(withoutFlags))),
   );
 }
 

@@ -120,8 +120,8 @@ class _Explainer:
         if rival is not None and strategy not in self.shortlist:
             summary = (
                 f"{name} is out whatever your priorities: {self.said(rival)} is at least as "
-                "good on "
-                f"every row, and better on {self._leads(rival, strategy)}."
+                "good in "
+                f"every respect, and better on {self._leads(rival, strategy)}."
             )
             made = self._made(strategy, pb.VERDICT_DOMINATED, summary, [rival])
             made.rivals.append(problem.data.names[rival])

@@ -21,7 +21,7 @@ _CONTENDERS_SHOWN = 20
 # Every member's session repeats the result.
 _SHORTLIST_BYTES = 4096
 _RULES = {
-    "fair": "it leaves the member who gives up most as little short of their own best as can be",
+    "fair": "whoever gives up most gives up as little as possible",
     "average": "it is the best for the members on average",
 }
 

@@ -1,0 +1,22 @@
+// The service names its options by their command-line flags. Here they are controls.
+
+const CONTROLS = {
+  "--missing worst": "“Fill in the worst value”",
+  "--missing drop": "“Leave those strategies out”",
+  '--decimal "."': "“Point”",
+  '--decimal ","': "“Comma”",
+  "--decimal": "“Decimal mark”",
+  "--distinct-rows": "“Separate strategies”",
+  "--header-row": "“Row of column names”",
+  "--encoding": "“Text encoding”",
+  "--sheet": "“Sheet”",
+  "--strategy": "“The names”",
+  "--scenario": "“The scenario”",
+  "--probability": "“The probability”",
+  "--maximize": "“Higher is better”",
+  "--minimize": "“Lower is better”",
+};
+
+export function withoutFlags(text) {
+  return Object.entries(CONTROLS).reduce((said, [flag, name]) => said.replaceAll(flag, name), text);
+}

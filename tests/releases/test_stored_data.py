@@ -1,0 +1,88 @@
+"""Whatever a release stored opens whole, and its sessions can be finished."""
+
+import base64
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import redis
+from google.protobuf.json_format import ParseDict
+
+from paredown import Client, Panel, ParedownError, Problem, Session, verify
+from paredown.v1.session_pb2 import METHOD_ROBUST
+from paredown_service.store.embedded import EmbeddedServer
+from tests.releases.record import KEY, TENANT
+from tests.support.credentials import write_keys
+from tests.support.deciders import by_rescaled, student
+from tests.support.processes import Service
+
+FOLDER = Path(__file__).parent
+
+
+@pytest.fixture(params=sorted(FOLDER.glob("format-*.json")), ids=lambda path: path.stem)
+def release(request, tmp_path):
+    saved = json.loads(request.param.read_text())
+    keys = write_keys(tmp_path / "keys", **{KEY: TENANT})
+    with EmbeddedServer(tmp_path / "data") as server, redis.Redis.from_url(server.url) as store:
+        for key, dump in saved["redis"].items():
+            store.restore(key, 0, base64.b64decode(dump))
+        with (
+            Service("--redis", server.url, "--api-keys", keys) as service,
+            Client(service.address, token=KEY) as client,
+        ):
+            yield client, saved["expected"], service.address
+
+
+def test_everything_opens_as_it_was(release):
+    client, expected, address = release
+    for kind, message, found in [
+        ("problems", Problem, client.problems()),
+        ("panels", Panel, client.panels()),
+    ]:
+        assert list(found)[::-1] == [ParseDict(stored, message()) for stored in expected[kind]]
+    for stored in expected["sessions"]:
+        assert client.session(stored["name"]).state == ParseDict(stored, Session())
+    assert {s.name for s in client.sessions()} == {
+        s["name"] for s in expected["sessions"] if "panel" not in s
+    }
+    for name, utilities in expected["utilities"].items():
+        for strategy in client.analyze(name):
+            assert dict(strategy.utilities) == pytest.approx(utilities[strategy.name])
+
+    def reason_for(token):
+        with Client(address, token=token) as guest:
+            try:
+                guest.session(expected["sessions"][1]["name"])
+            except ParedownError as error:
+                return error.reason
+        return "accepted"
+
+    # In time the invitation expires, which the service can only tell once it has recognised it.
+    assert reason_for(expected["tokens"]["live"]) in ("accepted", "TOKEN_EXPIRED")
+    assert reason_for(expected["tokens"]["revoked"]) == "TOKEN_INVALID"
+
+
+def test_its_sessions_and_panels_can_be_finished(release):
+    client, expected, _ = release
+    sessions = [client.session(stored["name"]) for stored in expected["sessions"]]
+    while asking := [session for session in sessions if session.refresh().HasField("question")]:
+        session, count = asking[0], len(asking[0].state.components)
+        decide = (
+            student(0.5)
+            if count == 2
+            else by_rescaled(session.state.components, np.arange(count, 0, -1.0))
+        )
+        session.answer("50%" if session.question.HasField("match") else decide(session.question))
+    assert [session.result.best for session in sessions[:4]] == [["p15"]] * 4
+    alone = [
+        s.name for s in sessions if not s.state.panel and s.state.settings.method != METHOD_ROBUST
+    ]
+    for name in [*alone, *(panel["name"] for panel in expected["panels"])]:
+        assert verify(client.export(name))
+    assert sessions[5].answer("undo 2").answer_count == 0
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("record-*.json")), ids=lambda path: path.stem)
+def test_a_released_record_still_verifies(path):
+    assert "p15" in verify(path.read_bytes())[0]
