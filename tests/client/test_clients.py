@@ -122,3 +122,10 @@ async def test_closing_the_asyncio_client_ends_a_watch_with_an_error(service, un
 def test_a_match_may_be_written_as_it_is_shown():
     values = to_answer("price=251,220.5, rooms=3,size=-1e2").match.values
     assert dict(values) == {"price": 251220.5, "rooms": 3, "size": -100}
+
+
+def test_a_finished_session_says_that_it_has_no_question(client, university):
+    session = client.start(university)
+    session.answer("stop")
+    with pytest.raises(ParedownError, match="no question pending"):
+        session.answer(1)

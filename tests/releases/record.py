@@ -32,7 +32,7 @@ def store_everything(client):
 
     def start(problem, *replies, **settings):
         sessions.append(session := client.start(problem, **settings))
-        for reply in replies:
+        for reply in replies if session.question else ():
             session.answer(decide(session.question) if reply is decide else reply, by="Tester")
 
     for method in ("monotone", "linear", "adaptive", "robust"):

@@ -118,7 +118,7 @@ def _check_fields(request: pb.AnswerRequest) -> None:
         raise invalid_answer("The answer is empty.")
     if request.answer.undo.steps < 0:
         raise invalid_answer("An undo takes back one step or more.")
-    if not request.question_id and kind not in ("undo", "stop"):
+    if not (request.question_id or request.revision) and kind not in ("undo", "stop"):
         raise Invalid("FIELD_INVALID", "An answer must name its question.", "question_id")
     if len(request.answered_by) > _LONGEST_ANSWERER:
         message = f"answered_by has at most {_LONGEST_ANSWERER} characters."
