@@ -21,7 +21,8 @@ def main() -> int:
 
     status = 0
     try:
-        asyncio.run(serve(options))
+        # Not asyncio.run, which waits for every task: a Redis call can swallow its cancellation.
+        asyncio.new_event_loop().run_until_complete(serve(options))
     except ServiceError as error:
         print(f"paredown: {error.message}", file=sys.stderr)
         status = 1

@@ -52,6 +52,11 @@ async def test_mutual_tls_in_both_clients_and_to_redis(pki, tmp_path):
             ]
             assert session.name in Command()("list", "--server", service.address, *flags).stdout
 
+            untrusted = Command()(
+                "list", "--server", service.address, "--tls", status=1, GRPC_VERBOSITY=""
+            ).stderr
+            assert "--ca" in untrusted and len(untrusted.splitlines()) == 1
+
             outsider = dict(zip(("client_cert", "client_key"), pki["outsider"], strict=True))
             for wrong in ({}, {"ca": ca}, access | outsider, access | {"ca": pki["outsider"][0]}):
                 with (
@@ -82,9 +87,10 @@ async def test_mutual_tls_in_both_clients_and_to_redis(pki, tmp_path):
         (["--tls-cert", "absent.pem", "--tls-key", "absent.key"], "Cannot read absent"),
         (["--tls-cert", __file__, "--tls-key", __file__], "cannot be used"),
         (["--api-keys", __file__], "line 1"),
+        (["--jwt-issuer", "x", "--jwt-audience", "y", "--jwt-keys", __file__], "neither a JWKS"),
         (["--redis", "redis+sentinel://127.0.0.1:1"], "URL is not like"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_unsafe_or_wrong_settings_refuse_to_start(local_paredown, flags, cause):
     assert cause in local_paredown("serve", *flags, status=1).stderr

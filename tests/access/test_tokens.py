@@ -81,6 +81,9 @@ def test_a_stream_ends_when_its_token_does(guarded, acme, acme_problem, ending):
         changes = guest.session(session.name).watch()
         assert next(changes).revision == 1
         acme.revoke(invitation) if ending == "revoked" else keys()
+        if ending == "key removed":
+            with (guarded.folder / "keys").open("a") as file:
+                file.write("a typo must not keep the key alive\n")
         with pytest.raises(ParedownError) as caught:
             next(changes)
     assert caught.value.reason == ("TOKEN_EXPIRED" if "expires" in ending else "TOKEN_INVALID")

@@ -1,6 +1,7 @@
 """`robust` and `adaptive`, for simulated decision makers who slip."""
 
 import time
+from itertools import product
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .questions import generated
 
 TABLES, EACH = 4, 100
 NOISES = {"no slips": flipping(0), "10% flipped": flipping(0.1), "close calls": logistic(0.02)}
+RUNS = [("no slips", "adaptive"), *product(("10% flipped", "close calls"), ("adaptive", "robust"))]
 
 
 def sessions(method, width, noise):
@@ -36,7 +38,7 @@ def run(options):
     heading("m", "answers", "method", "right, %", "stated, %", "questions", "ms a step")
     found = {}
     for width in (3, 4, 6):
-        for noise, method in [(n, m) for n in NOISES for m in ("adaptive", "robust")]:
+        for noise, method in RUNS:
             right, asked, stated, seconds = found[width, noise, method] = sessions(
                 method, width, NOISES[noise]
             )

@@ -80,6 +80,10 @@ def test_spreads_categories_and_more_options_are_drawn(site, visitors, inspect, 
     _, page = invited(site, visitor, site.client.upload(EXAMPLES / "flood-defence.yaml"))
     expect(page.get_by_text("extreme flood").first).to_be_visible()
     inspect(page, "lotteries")
+    page.set_viewport_size({"width": 375, "height": 667})
+    expect(page.locator(".choose").first).to_be_in_viewport(ratio=1)
+    page.locator(".card h3").first.click()
+    expect_heading(page, "Question 2")
 
 
 def test_nothing_is_lost_or_answered_twice(site, visitors, inspect):

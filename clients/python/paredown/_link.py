@@ -45,7 +45,7 @@ class Link:
         self._web, self._credentials = web, Credentials(access)
         self.can_renew_token = callable(self._credentials.token)
         self.position = 0
-        self.has_answered = False
+        self.has_answered = self.uses_tls = False
         self.closed = False
 
     def open(self) -> None:
@@ -70,6 +70,7 @@ class Link:
             ("grpc.lb_policy_name", "round_robin"),
         ]
         if credentials := self._credentials.for_channel(address):
+            self.uses_tls = True
             return library.secure_channel(address, credentials, options)
         return library.insecure_channel(address, options)
 
@@ -130,8 +131,13 @@ class Patience:
                 raise error from None
             cause = error.message.rpartition("last error: ")[2]
             message = f"Cannot reach the service at {', '.join(link.addresses)} ({cause})."
-            if not link.has_answered and "refused" not in cause:
-                message += " Check that both sides agree on TLS, and on the certificates."
+            if not link.has_answered and link.uses_tls:
+                message += (
+                    " If it is running, its certificate may not be trusted (name the authority "
+                    "with --ca), or it may want yours."
+                )
+            elif not link.has_answered and "refused" not in cause:
+                message += " If it uses TLS, add --tls or --ca."
             raise Unavailable(message, "UNAVAILABLE", "UNREACHABLE") from None
         # Many calls fail together, and must not each move on by one.
         if link.position == self._position:

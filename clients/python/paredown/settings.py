@@ -23,6 +23,7 @@ class TableSettings(TypedDict, total=False):
     probability: str
     distinct_rows: bool
     missing: Literal["refuse", "drop", "worst"]
+    title: str
     sheet: str
     header_row: int
     decimal: Literal[".", ","]

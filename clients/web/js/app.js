@@ -7,11 +7,19 @@ import { sessionPage } from "./session.js";
 
 const page = document.getElementById("page");
 const TOKEN = "[!-~]+";
+const LONG_OUTAGE_MILLIS = 15_000;
+let lostAt = 0;
 let leaving = new AbortController();
 
 function showConnection(isUp) {
+  lostAt = isUp ? 0 : lostAt || Date.now();
   const banner = document.getElementById("connection");
-  const text = isUp ? "" : "Reconnecting… Nothing is lost.";
+  const isLong = Date.now() - lostAt > LONG_OUTAGE_MILLIS;
+  const text = isUp
+    ? ""
+    : isLong
+      ? "Still reconnecting. Your earlier answers are saved. If you were given a newer link, open that."
+      : "Reconnecting… Nothing is lost.";
   if (banner.textContent !== text) banner.textContent = text;
 }
 

@@ -87,17 +87,24 @@ function row(component, option, place, mark) {
   );
 }
 
-/** `extras(option, position)` may give a card a `tag`, a `title` and a `footer`. */
+/** `extras(option, position)` may give a card a `tag`, a `title` and a `button`. */
 export function cards(components, options, extras = () => ({}), scaledTo = options) {
   const places = components.map((component) => scaleOf(component, scaledTo));
   const mark = options.length > 1 && (options.length === 2 ? "better" : "best");
   const made = options.map((option, position) => {
-    const { tag, title = titleOf(option), footer } = extras(option, position);
+    const { tag, title = titleOf(option), button } = extras(option, position);
     const notes = Object.entries(option.notes)
       .sort()
       .map(([subject, note]) => h("small", `${subject}: `, h("bdi", note)));
     return h(
       option.strategy ? "article.card" : "article.card.imagined",
+      {
+        onclick:
+          button &&
+          ((event) =>
+            button.contains(event.target) ||
+            button.dispatchEvent(new MouseEvent("click", { detail: event.detail }))),
+      },
       h(
         "header",
         tag && h("p.tag", tag),
@@ -108,7 +115,8 @@ export function cards(components, options, extras = () => ({}), scaledTo = optio
         "dl",
         components.map((component, index) => row(component, option, places[index], mark)),
       ),
-      h("footer", h(".notes", notes), footer),
+      h("footer", notes),
+      button,
     );
   });
   return h(

@@ -1,6 +1,9 @@
 // The service names its options by their command-line flags. Here they are controls.
 
 const CONTROLS = {
+  "use --missing worst to fill in each column's worst value":
+    "set “Empty cells” to “Fill in the worst value”",
+  "--missing drop to leave out the strategies that have a gap": "to “Leave those strategies out”",
   "--missing worst": "“Fill in the worst value”",
   "--missing drop": "“Leave those strategies out”",
   '--decimal "."': "“Point”",

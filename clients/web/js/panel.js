@@ -29,7 +29,7 @@ function verdict({
       h("p.lead", "They can answer at the same time, or days apart. This page follows along."),
     ];
   }
-  const gap = `Another could still be a better compromise by ${bound(maxRegret)} of the way from worst to best. The panel ends at ${bound(tolerance)}.`;
+  const gap = `More answers could change this. On a scale from the worst strategy to the best, a better compromise could gain up to ${bound(maxRegret)}. The panel is decided once that is ${bound(tolerance)} or less.`;
   return [
     h(
       "h2",
@@ -48,14 +48,20 @@ function progress({ state, answerCount, estimatedShortfall, minShortfall, maxSho
     h("i.dot", { "--at": estimatedShortfall, "--chance": 0.5 }),
   );
   return [
-    h("span", STATES[state], h("small", counted(answerCount, "answer"))),
+    h(
+      "span",
+      state === "SESSION_STATE_FINISHED" && !answerCount ? "– Not heard" : STATES[state],
+      h("small", counted(answerCount, "answer")),
+    ),
     answerCount
       ? h(
           "",
           range,
           h(
             "small",
-            `Gives up about ${percent(Math.round(100 * estimatedShortfall) / 100)}, at most ${bound(maxShortfall)}`,
+            maxShortfall < 1e-9
+              ? "Gets their own best"
+              : `Gives up about ${percent(Math.round(100 * estimatedShortfall) / 100)}, at most ${bound(maxShortfall)}`,
           ),
         )
       : h(""),

@@ -27,10 +27,10 @@ export function backButton(session, send, label = "Back") {
 
 function choice({ components, question }, send) {
   const { options } = question.choice;
-  const footer = (option, position) => {
+  const withButton = (option, position) => {
     const label = ["Choose ", h("bdi.spare", option.strategy ? titleOf(option) : "this one")];
     return {
-      footer: answerButton(
+      button: answerButton(
         ".primary.choose",
         label,
         [String(position + 1)],
@@ -40,7 +40,7 @@ function choice({ components, question }, send) {
     };
   };
   return {
-    body: [cards(components, options, footer), legend(options)],
+    body: [cards(components, options, withButton), legend(options)],
     equal: { indifferent: {} },
   };
 }

@@ -62,12 +62,7 @@ function readingControls(reread) {
 
 function columnRows(columns, uses) {
   const rows = columns.map((column) => {
-    const { name, cells, numeric } = column;
-    const choices = Object.fromEntries(
-      Object.entries(USES).filter(
-        ([use]) => numeric || !use.endsWith("mize") || use === uses.get(name),
-      ),
-    );
+    const { name, cells } = column;
     const mark = () => row.classList.toggle("used", uses.get(name) !== "notes");
     const onchange = ({ target }) => (uses.set(name, target.value), mark());
     const row = h(
@@ -77,7 +72,7 @@ function columnRows(columns, uses) {
         "span.samples",
         cells.slice(0, 5).map((cell) => h("bdi", cell || "–")),
       ),
-      select(choices, uses.get(name), { onchange, "aria-label": `Use of ${name}` }),
+      select(USES, uses.get(name), { onchange, "aria-label": `Use of ${name}` }),
     );
     mark();
     return row;
@@ -85,8 +80,17 @@ function columnRows(columns, uses) {
   return h("ul.columns", rows);
 }
 
+/** A column of words is offered as the names, where the person can see it and change it. */
+function offerNames(columns, uses) {
+  const has = (...wanted) => columns.some(({ name }) => wanted.includes(uses.get(name)));
+  const words = columns.filter(({ name, numeric }) => !numeric && uses.get(name) === "notes");
+  const unique = words.find(({ cells }) => new Set(cells).size === cells.length);
+  const names = (!has("scenario", "probability") && unique) || words[0];
+  if (names && !has("strategy")) uses.set(names.name, "strategy");
+}
+
 export function readFiles(context, files) {
-  const { api, page } = context;
+  const { api, page, signal } = context;
   const file =
     files.find(({ name }) => /\.ya?ml$/i.test(name)) ??
     files.find(({ name }) => /\.json$/i.test(name)) ??
@@ -95,6 +99,7 @@ export function readFiles(context, files) {
   let beside = files.find((other) => other !== file);
   let preview;
   let sheet = "";
+  const title = h("input", { maxlength: 200, placeholder: file.name });
 
   const reread = action(errors, async () => {
     fill(table, h("p.soft", "Reading…"));
@@ -109,13 +114,7 @@ export function readFiles(context, files) {
     if (preview.isModel) return upload({});
     const { columns, rowCount, sheets, notices } = preview;
     for (const column of columns) if (!uses.has(column.name)) uses.set(column.name, useOf(column));
-    // A first column of words is offered as the names, where the person can see it.
-    if (
-      !columns[0].numeric &&
-      uses.get(columns[0].name) === "notes" &&
-      !columns.some(({ name }) => uses.get(name) === "strategy")
-    )
-      uses.set(columns[0].name, "strategy");
+    offerNames(columns, uses);
     const onchange = ({ target }) => ((sheet = target.value), reread());
     fill(
       table,
@@ -132,12 +131,14 @@ export function readFiles(context, files) {
         ),
       notices.length > 0 && h(".notice", list(notices.map(withoutFlags))),
       columnRows(columns, uses),
+      field("What is being decided?", title, "Whoever answers sees this as the heading."),
     );
   });
 
   function chosenOptions() {
     const options = {
       ...reading.values(),
+      title: title.value.trim(),
       sheet: preview.sheet,
       notes: [],
       maximize: [],
@@ -170,6 +171,7 @@ export function readFiles(context, files) {
           !preview.isModel && (() => (fill(page, form), focusHeading(page))),
         ),
       );
+      history.pushState({ step: "start" }, "");
       focusHeading(page);
       scrollTo(0, 0);
     } catch (error) {
@@ -205,6 +207,14 @@ export function readFiles(context, files) {
       ),
     ),
   );
+  // The browser's Back goes one step back here too.
+  const stepBack = ({ state }) => {
+    const back = state?.step === "columns" && page.querySelector("[data-back]");
+    if (back) back.click();
+    else dispatchEvent(new Event("hashchange"));
+  };
+  history.pushState({ step: "columns" }, "");
+  addEventListener("popstate", stepBack, { signal });
   fill(page, form);
   focusHeading(page);
   reread();

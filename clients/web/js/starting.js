@@ -120,7 +120,8 @@ export function startView({ api }, problem, goBack) {
     h(
       ".buttons",
       h("button.primary", "Start"),
-      goBack && h("button", { type: "button", onclick: back }, "Change the columns"),
+      goBack &&
+        h("button", { type: "button", "data-back": true, onclick: back }, "Change the columns"),
     ),
   );
   return form;

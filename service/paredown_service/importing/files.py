@@ -62,7 +62,7 @@ def read_problem(upload: Upload) -> ProblemData:
         data.header.notices.extend(notices)
         return data
     try:
-        return from_table(found, upload.options, upload.title)
+        return from_table(found, upload.options, upload.options.title or upload.title)
     except Invalid as error:
         raise in_sheet(error, found.sheet, found.sheets) from None
 
@@ -136,9 +136,9 @@ def _json_records(text: str) -> list[Any] | None:
 
 
 def _from_model_file(model: Model, upload: Upload) -> ProblemData:
-    model.title = model.title or upload.title
+    model.title = upload.options.title or model.title or upload.title
     if not model.HasField("table") or model.strategies:
-        if any(field.name != "encoding" for field, _ in upload.options.ListFields()):
+        if any(field.name not in ("encoding", "title") for field, _ in upload.options.ListFields()):
             raise Invalid("MODEL_INVALID", "This model has no table, so table flags do not apply.")
         return from_model(model)
     if not model.table.file or len(model.table.file) > 250:

@@ -37,7 +37,7 @@ def starter_model(
     chosen = scored or [column for column in notes if column.numeric]
     lines = [
         "# A paredown model. Edit it, then run: paredown decide THIS_FILE",
-        f"title: {_text(PurePosixPath(file).stem[:100])}",
+        f"title: {_text(options.title or PurePosixPath(file).stem[:100])}",
         'description: ""    # shown to the decision maker',
         "",
         "table:",
@@ -67,7 +67,7 @@ def starter_model(
 
 def _options(options: TableOptions, table: pb.PreviewTableResponse) -> dict[str, object]:
     stated = MessageToDict(options, preserving_proto_field_name=True)
-    for key in ("maximize", "minimize", "risk_tolerances"):
+    for key in ("maximize", "minimize", "risk_tolerances", "title"):
         stated.pop(key, None)
     stated["missing"] = stated.get("missing", "refuse").removeprefix("MISSING_POLICY_").lower()
     found = {_ROLES[column.role]: column.name for column in table.columns if column.role in _ROLES}

@@ -159,7 +159,10 @@ def _unavailable() -> Unavailable:
 
 def translated(error: Exception) -> ServiceError:
     if isinstance(error, exceptions.OutOfMemoryError):
-        return Exhausted("STORE_FULL", "Redis is out of memory, so nothing was written.")
+        return Exhausted(
+            "STORE_FULL",
+            "This was not saved, since the service's storage (Redis) is full. Try again later.",
+        )
     if isinstance(error, exceptions.ResponseError):
         # Only its first word: the rest may quote the command, with users' data.
         log.warning(

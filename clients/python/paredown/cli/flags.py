@@ -150,6 +150,7 @@ def add_table_flags(parser: Parser, optional: bool = False) -> None:
         metavar="A=AMOUNT",
         help="be averse to risk in a column: the smaller the amount, the more so",
     )
+    table.add_argument("--title", help="what to call the decision (default: the file's name)")
     table.add_argument("--sheet", metavar="NAME", help="a workbook's sheet, by name or number")
     table.add_argument("--header-row", type=count, metavar="N", help="the row of column names")
     table.add_argument(

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from ...errors import ServiceError, misconfigured
+from ...errors import misconfigured
 from ..callers import Caller
 from .invitations import digest_of
 
@@ -20,7 +20,9 @@ log = logging.getLogger(__name__)
 class ApiKeys:
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._owners = self._read()
+        self._owners, faults = _read(path)
+        if faults:
+            raise misconfigured(faults[0])
 
     def caller_with(self, token: str) -> Caller | None:
         digest = digest_of(token)
@@ -32,44 +34,36 @@ class ApiKeys:
         return Caller(*owner, holds=holds) if owner else None
 
     async def follow(self, on_change: Callable[[], None]) -> None:
-        """Runs until cancelled. A file that cannot be read leaves the keys as they were."""
-        complaint = ""
+        """Runs until cancelled. Only what can be read counts, so no typo can keep a key alive."""
+        reported: list[str] = []
         while True:
             await asyncio.sleep(_RELOAD_SECONDS)
-            try:
-                owners, complaint = await asyncio.to_thread(self._read), ""
-            except ServiceError as error:
-                if error.message != complaint:
-                    log.error(complaint := error.message)
-                continue
+            owners, faults = await asyncio.to_thread(_read, self._path)
+            if faults and faults != reported:
+                log.error("%s What cannot be read is not accepted.", faults[0])
+            reported = faults
             if owners != self._owners:
                 self._owners = owners
                 log.info("Read the API keys again", extra={"fields": {"keys": len(owners)}})
                 on_change()
 
-    def _read(self) -> dict[str, tuple[str, str]]:
+
+def _read(path: Path) -> tuple[dict[str, tuple[str, str]], list[str]]:
+    """Each digest's tenant and subject, and what is wrong with the file."""
+    try:
+        lines = path.read_text("utf-8-sig", "replace").splitlines()
+    except OSError as error:
+        return {}, [f"Cannot read the API keys in {path}: {error.strerror}."]
+    owners, faults = {}, []
+    for number, line in enumerate(lines, 1):
+        if not line.strip() or line.lstrip().startswith("#"):
+            continue
         try:
-            lines = self._path.read_text("utf-8-sig", "replace").splitlines()
-        except OSError as error:
-            raise misconfigured(
-                f"Cannot read the API keys in {self._path}: {error.strerror}."
-            ) from None
-        owners = {}
-        for number, line in enumerate(lines, 1):
-            if not line.strip() or line.lstrip().startswith("#"):
-                continue
-            try:
-                entry = json.loads(line)
-                digest, tenant, subject = entry["sha256"], entry["tenant"], entry.get("subject", "")
-                if (
-                    not re.fullmatch("[0-9a-f]{64}", digest)
-                    or not 0 < len(tenant) <= LONGEST_TENANT
-                ):
-                    raise ValueError
-                owners[digest] = (tenant.encode().decode(), subject.encode().decode())
-            except (ValueError, KeyError, TypeError, AttributeError):
-                raise misconfigured(
-                    f"{self._path}, line {number}: expected "
-                    f'{{"sha256": …, "tenant": …, "subject": …}}, as paredown keygen writes.'
-                ) from None
-        return owners
+            entry = json.loads(line)
+            digest, tenant, subject = entry["sha256"], entry["tenant"], entry.get("subject", "")
+            if not re.fullmatch("[0-9a-f]{64}", digest) or not 0 < len(tenant) <= LONGEST_TENANT:
+                raise ValueError
+            owners[digest] = (tenant.encode().decode(), subject.encode().decode())
+        except (ValueError, KeyError, TypeError, AttributeError):
+            faults.append(f"{path}, line {number}: this is not a line that paredown keygen writes.")
+    return owners, faults

@@ -234,7 +234,9 @@ def _without(step: Step, member: str) -> Step:
         raise Invalid("MEMBER_INVALID", message, "member")
     if len(names) == 1:
         raise Invalid(
-            "MEMBER_INVALID", "A panel needs at least one member. Delete it instead.", "member"
+            "MEMBER_INVALID",
+            "The last member cannot be removed. Add another first, or close the panel.",
+            "member",
         )
     seat = step.roster.seats[names.index(member)]
     places = [place for place in step.places if place.seat != seat]

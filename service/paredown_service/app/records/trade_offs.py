@@ -22,6 +22,7 @@ from ..views.labels import (
 )
 
 _MONEY = re.compile(r"cost|price|fee|profit|revenue|budget", re.IGNORECASE)
+_TRAILING_ZEROS = re.compile(r"(?<=\d)\.0+$")
 _BRACKET = re.compile(r" \(([^()]{1,20})\)$")
 
 
@@ -128,9 +129,8 @@ def levelling(problem: ReadyProblem, behind: int, ahead: int, weights: Floats) -
         if categories_of(data.header, component):
             value = math.ceil(value) if component.goal == GOAL_MAXIMIZE else math.floor(value)
         ends = [value, float(prepared.values[behind, index])]
-        new, old = (
-            amount(label, component.unit) for label in value_labels(data.header, component, ends, 2)
-        )
+        labels = value_labels(data.header, component, ends, 2, digits=3)
+        new, old = (amount(_TRAILING_ZEROS.sub("", label), component.unit) for label in labels)
         changes.append(
             f"{spoken(data.names[behind])} would about catch up with {spoken(data.names[ahead])} "
             f"if its “{shortened(component.name)}” were {new} instead of {old}."

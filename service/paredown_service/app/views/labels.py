@@ -74,11 +74,15 @@ def categories_of(header: Problem, component: Component) -> Sequence[str]:
 
 
 def value_labels(
-    header: Problem, component: Component, values: Sequence[float], distinct: int = 1
+    header: Problem,
+    component: Component,
+    values: Sequence[float],
+    distinct: int = 1,
+    digits: int = _USUAL_DIGITS,
 ) -> list[str]:
     categories = categories_of(header, component)
     if not categories:
-        return number_labels(values, distinct)
+        return number_labels(values, distinct, digits)
     labels = []
     for value, number in zip(values, number_labels(values, distinct, digits=3), strict=True):
         rank = min(max(value, 0), len(categories) - 1)

@@ -161,7 +161,7 @@ class Monotone:
             remaining_count=self.remaining_count,
             best=self.shortlist() if settled else self.remaining[:0],
             settled=settled,
-            questions_left=0 if settled else round(1.5 * (len(self._efficient()) - 1) - 0.1),
+            questions_left=0 if settled else round(1.5 * (len(self._efficient()) - 1)),
             regret=0.0 if settled else None,
         )
 
