@@ -30,6 +30,13 @@ from .v1.model_pb2 import Model
 from .v1.question_pb2 import Question
 from .v1.session_pb2 import Result, Session
 
+_Outbox = asyncio.Queue[session_api.ConverseRequest | None]
+
+
+async def _drained(outbox: _Outbox) -> AsyncIterator[session_api.ConverseRequest]:
+    while (request := await outbox.get()) is not None:
+        yield request
+
 
 class AsyncClient:
     """Like `Client`. It belongs to the event loop that first uses it."""
@@ -201,32 +208,31 @@ class AsyncSessionHandle(SessionView):
     ) -> Result:
         """`decide` may be a plain function or a coroutine function."""
         conversation = Conversation(self.state, by)
-        outbox: asyncio.Queue[session_api.ConverseRequest] = asyncio.Queue()
-
-        async def drain(
-            queue: asyncio.Queue[session_api.ConverseRequest],
-        ) -> AsyncIterator[session_api.ConverseRequest]:
-            while True:
-                yield await queue.get()
+        outbox: _Outbox = asyncio.Queue()
 
         def requests() -> AsyncIterator[session_api.ConverseRequest]:
             nonlocal outbox
+            outbox.put_nowait(None)
             outbox = asyncio.Queue()
             for request in conversation.opening():
                 outbox.put_nowait(request)
-            return drain(outbox)
+            return _drained(outbox)
 
         kinds = (session_api.ConverseRequest, requests, session_api.ConverseResponse)
-        async with aclosing(self._transport.stream(*kinds)) as responses:
-            async for response in responses:
-                question = conversation.receive(response)
-                self.state = conversation.session
-                if conversation.is_over:
-                    break
-                if question:
-                    reply = decide(question)
-                    reply = await reply if inspect.isawaitable(reply) else reply
-                    outbox.put_nowait(conversation.answer(reply))
+        try:
+            async with aclosing(self._transport.stream(*kinds)) as responses:
+                async for response in responses:
+                    question = conversation.receive(response)
+                    self.state = conversation.session
+                    if conversation.is_over:
+                        break
+                    if question:
+                        reply = decide(question)
+                        reply = await reply if inspect.isawaitable(reply) else reply
+                        outbox.put_nowait(conversation.answer(reply))
+        finally:
+            # gRPC's task that reads the outbox would otherwise wait for ever.
+            outbox.put_nowait(None)
         return self.state.result
 
     async def watch(self) -> AsyncIterator[Session]:
