@@ -3,6 +3,7 @@
 import json
 import logging
 import sys
+import warnings
 from datetime import UTC, datetime
 
 
@@ -31,4 +32,7 @@ def configure_logs(kind: str, level: str) -> None:
     handler.setFormatter(_Formatter(kind == "json" or (not kind and not sys.stderr.isatty())))
     # Libraries may log what they send, tokens included, so only ours gets the chosen level.
     logging.basicConfig(handlers=[handler], level=logging.WARNING)
+    logging.captureWarnings(True)
+    # grpc.aio says this of a stream that is refused or closed before its first read.
+    warnings.filterwarnings("ignore", "coroutine '_MessageReceiver", RuntimeWarning)
     logging.getLogger(__package__).setLevel(level.upper())
