@@ -55,34 +55,38 @@ def key(tenant):
     return keys.resource(tenant, "sessions", "one")
 
 
+async def append(store, *arguments):
+    """The new entry, or None if the log had moved on."""
+    write = Write.appending(*arguments)
+    return write.entry if await store.journal.commit([write]) else None
+
+
 async def test_a_log_reads_back_what_was_appended(store, key):
-    first = await store.journal.append(key, None, {"n": 1}, b"\x00view")
-    second = await store.journal.append(key, first, {"n": 0.1 + 0.2}, b"")
+    first = await append(store, key, None, {"n": 1}, b"\x00view")
+    second = await append(store, key, first, {"n": 0.1 + 0.2}, b"")
     assert await store.journal.read(key) == [first, second]
     assert await store.journal.read(key, 2) == [second]
     assert await store.journal.last(key) == second
 
 
 async def test_one_of_many_racing_appends_wins(store, key):
-    first = await store.journal.append(key, None, {}, b"")
-    tries = await asyncio.gather(
-        *(store.journal.append(key, first, {"n": n}, b"") for n in range(30))
-    )
+    first = await append(store, key, None, {}, b"")
+    tries = await asyncio.gather(*(append(store, key, first, {"n": n}, b"") for n in range(30)))
     assert [entry for entry in tries if entry] == [await store.journal.last(key)]
 
 
 async def test_an_append_sent_twice_counts_once(store, key):
-    first = await store.journal.append(key, None, {"n": 1}, b"")
-    assert await store.journal.append(key, None, {"n": 1}, b"") == first
+    first = await append(store, key, None, {"n": 1}, b"")
+    assert await append(store, key, None, {"n": 1}, b"") == first
     assert len(await store.journal.read(key)) == 1
 
 
 async def test_an_append_cannot_land_on_another_log_of_the_same_length(store, key):
-    old = await store.journal.append(key, None, {"n": 1}, b"")
+    old = await append(store, key, None, {"n": 1}, b"")
     await store.journal.delete(key)
-    assert await store.journal.append(key, old, {}, b"") is None
-    await store.journal.append(key, None, {"n": 2}, b"")
-    assert await store.journal.append(key, old, {}, b"") is None
+    assert await append(store, key, old, {}, b"") is None
+    await append(store, key, None, {"n": 2}, b"")
+    assert await append(store, key, old, {}, b"") is None
 
 
 async def test_a_newer_format_is_refused(store, key):
@@ -130,7 +134,7 @@ async def test_a_watcher_wakes_on_subscribing_and_on_each_append(store, key):
         for _ in range(3):
             assert await asyncio.wait_for(stirred.wait(), 20)
             stirred.clear()
-            last = await store.journal.append(key, last, {}, b"")
+            last = await append(store, key, last, {}, b"")
     listener.cancel()
 
 
@@ -164,7 +168,7 @@ async def test_a_tenant_s_bytes_are_counted_and_freed(store, tenant):
 async def test_an_invitation_changes_only_from_what_was_read(store, key):
     one, other = (StoredInvitation("", 1, 2**42, "", [digest]) for digest in "ab")
     assert not await store.invitations.swap(key, "i", None, one, [])
-    await store.journal.append(key, None, {}, b"")
+    await append(store, key, None, {}, b"")
     assert await store.invitations.swap(key, "i", None, one, [])
     assert not await store.invitations.swap(key, "i", None, other, [])
     assert await store.invitations.swap(key, "i", one, other, [])

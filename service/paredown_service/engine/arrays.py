@@ -22,3 +22,10 @@ def blocks(rows: int, width: int) -> Iterator[slice]:
     """Slices of `rows` small enough that a rows × width product stays near the CPU's cache."""
     step = max(1, _BLOCK_CELLS // max(1, width))
     return (slice(start, start + step) for start in range(0, rows, step))
+
+
+def commonest(strategies: Indices, most: int | None = None) -> tuple[Indices, Indices]:
+    """The distinct ones and their counts, commonest first, and in order among equals."""
+    distinct, counts = np.unique(strategies, return_counts=True)
+    order = np.argsort(-counts, kind="stable")[:most]
+    return distinct[order], counts[order]

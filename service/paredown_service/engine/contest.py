@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .arrays import ROUNDING, TIE, Floats, Indices, Mask
+from .arrays import ROUNDING, TIE, Floats, Indices, Mask, commonest
 from .contenders import examine
 from .dominance import outweighed, winners
 from .prepared import Prepared
@@ -138,7 +138,11 @@ def _narrowed(
     outposts = region.corners
     sample_winners = remaining[winners(points[remaining], samples)]
     if region.polytope:
-        rivals = remaining if len(remaining) <= _RIVAL_COUNT else _commonest(sample_winners)
+        rivals = (
+            remaining
+            if len(remaining) <= _RIVAL_COUNT
+            else commonest(sample_winners, _RIVAL_COUNT)[0]
+        )
         remaining = remaining[~outweighed(points[remaining], points[rivals], outposts)]
     advice = recommend(points[remaining], region, samples, tolerance)
     outposts = np.vstack([outposts, advice.witnesses])
@@ -179,8 +183,3 @@ def _among(
         return recommend(points[kept], region, samples, tolerance)
     row = int(np.count_nonzero(kept[: advice.row]))
     return Recommendation(row, advice.regret, advice.no_better[kept], advice.witnesses[:0])
-
-
-def _commonest(strategies: Indices) -> Indices:
-    distinct, counts = np.unique(strategies, return_counts=True)
-    return distinct[np.argsort(-counts, kind="stable")[:_RIVAL_COUNT]]

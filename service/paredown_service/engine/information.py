@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Indices, Mask
+from .arrays import Floats, Indices, Mask, commonest
 from .lookahead import soonest_ending
 from .splitting import entropy
 
@@ -27,8 +27,7 @@ def most_telling(
     is_barred: PairTest,
     was_asked: PairTest,
 ) -> Indices | None:
-    strategies, counts = np.unique(sample_winners, return_counts=True)
-    candidates = strategies[np.argsort(-counts, kind="stable")[:_CANDIDATES]]
+    candidates, _ = commonest(sample_winners, _CANDIDATES)
     # Evenly through the winners in turn, so that each keeps its share.
     order = np.argsort(sample_winners, kind="stable")[:: max(len(samples) // _SAMPLES_SCORED, 1)]
     starts = np.flatnonzero(np.diff(sample_winners[order], prepend=-1))

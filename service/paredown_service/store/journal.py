@@ -118,18 +118,6 @@ class Journal:
             await self._connection.run(_APPEND, [write.key for write in writes], *arguments)
         )
 
-    async def append(
-        self,
-        key: str,
-        after: Entry | None,
-        event: dict[str, Any],
-        view: bytes,
-        expire_millis: int = 0,
-    ) -> Entry | None:
-        """The new entry, or None if `after` is not the log's last."""
-        write = Write.appending(key, after, event, view, expire_millis)
-        return write.entry if await self.commit([write]) else None
-
     async def confirm(self, key: str, entry: Entry) -> None:
         await self._connection.confirm(key, entry.revision)
 

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, commonest
 from ..dominance import winners
 from ..information import most_telling
 from ..knowledge import starting_region
@@ -126,10 +126,9 @@ class Robust:
         )
 
     def _holding(self, share: float) -> Indices:
-        strategies, counts = np.unique(self.sample_winners, return_counts=True)
-        order = np.argsort(-counts, kind="stable")
-        enough = int(np.searchsorted(np.cumsum(counts[order]), share * counts.sum())) + 1
-        return np.sort(strategies[order[:enough]])
+        strategies, counts = commonest(self.sample_winners)
+        enough = int(np.searchsorted(np.cumsum(counts), share * counts.sum())) + 1
+        return np.sort(strategies[:enough])
 
     def _best(self) -> tuple[Indices, float]:
         """The likeliest winner with those called its equals, and the chance that one is best."""

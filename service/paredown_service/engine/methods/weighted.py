@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Indices
+from ..arrays import Indices, commonest
 from ..contest import Contest
 from ..knowledge import starting_region
 from ..prepared import Prepared
@@ -19,9 +19,8 @@ def begin_contest(prepared: Prepared, settings: Settings) -> Contest:
 
 
 def leaders(sample_winners: Indices) -> tuple[tuple[int, float], ...]:
-    strategies, counts = np.unique(sample_winners, return_counts=True)
-    order = np.argsort(-counts, kind="stable")[:_LEADERS]
-    return tuple((int(strategies[i]), counts[i] / len(sample_winners)) for i in order)
+    strategies, counts = commonest(sample_winners, _LEADERS)
+    return tuple(zip(strategies.tolist(), (counts / len(sample_winners)).tolist(), strict=True))
 
 
 def contest_standing(contest: Contest, remaining_count: int, pace: float) -> Standing:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Indices, blocks
+from ..arrays import Floats, Indices, blocks, commonest
 from ..dominance import winners
 from ..prepared import Prepared
 from ..questions import Answer, Option, Question, comparisons, skipped_pairs
@@ -93,10 +93,8 @@ class Stance:
     @cached_property
     def least_shortfalls(self) -> Floats:
         """Proved: each strategy trails this member's best by at least this much."""
-        rows, counts = np.unique(winners(self.field.points, self.samples[:40]), return_counts=True)
-        rivals = rows[
-            np.argsort(-counts, kind="stable")[: _FAVOURITES if self.region.polytope else 0]
-        ]
+        seen = winners(self.field.points, self.samples[:40])
+        rivals, _ = commonest(seen, _FAVOURITES if self.region.polytope else 0)
         least = -self.leads_over(self.favourite)
         for rival in rivals:
             least = np.maximum(least, -self._greatest(self.field.points - self.field.points[rival]))
