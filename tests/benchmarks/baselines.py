@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paredown_service.engine.contest import Contest
-from paredown_service.engine.region import WeightRegion
+from paredown_service.engine.methods.contest import Contest
+from paredown_service.engine.weights.region import WeightRegion
 
 
 def current_solution(contest):

@@ -10,7 +10,7 @@ from paredown.settings import built
 from paredown.v1.model_pb2 import TableOptions
 from paredown_service.engine.methods import begin
 from paredown_service.engine.methods.interface import Settings
-from paredown_service.engine.prepared import prepare, prepare_utilities
+from paredown_service.engine.problem.prepared import prepare, prepare_utilities
 from paredown_service.importing.files import Upload, read_problem
 from tests.support.simulation import answer, linear_utility, tradeoff_table
 

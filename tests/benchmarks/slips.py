@@ -7,7 +7,7 @@ import numpy as np
 
 from paredown_service.engine.methods import begin
 from paredown_service.engine.methods.interface import Settings
-from paredown_service.engine.steps import next_step
+from paredown_service.engine.methods.steps import next_step
 from tests.support.simulation import flipping, logistic
 
 from .figures import heading, row, target

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from paredown_service.engine import dominance
-from paredown_service.engine.contenders import possible_winners
-from paredown_service.engine.prepared import prepare_utilities
+from paredown_service.engine.problem.prepared import prepare_utilities
+from paredown_service.engine.weights.possible_winners import possible_winners
 from tests.support.simulation import TABLE_KINDS, table, tradeoff_table
 
 

@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 import pytest
 
-from paredown_service.engine import region
 from paredown_service.engine.methods import begin
 from paredown_service.engine.methods.interface import Settings
-from paredown_service.engine.prepared import prepare_utilities
+from paredown_service.engine.problem.prepared import prepare_utilities
 from paredown_service.engine.questions import Best, Choice, Contradiction, Matched, Skip
+from paredown_service.engine.weights import region
 from tests.support import simulation
 from tests.support.brute_force import greatest
 from tests.support.simulation import TABLE_KINDS, answer, linear_utility, table, walk

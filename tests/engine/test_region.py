@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from paredown_service.engine import region as region_module
 from paredown_service.engine.questions import Contradiction
-from paredown_service.engine.region import WeightRegion
-from paredown_service.engine.sampling import fresh_samples, narrowed_samples
+from paredown_service.engine.weights import region as region_module
+from paredown_service.engine.weights.region import WeightRegion
+from paredown_service.engine.weights.sampling import fresh_samples, narrowed_samples
 from tests.support.brute_force import greatest
 
 

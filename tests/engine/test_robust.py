@@ -3,7 +3,7 @@ import pytest
 
 from paredown_service.engine.methods import begin
 from paredown_service.engine.methods.interface import Settings
-from paredown_service.engine.prepared import prepare_utilities
+from paredown_service.engine.problem.prepared import prepare_utilities
 from paredown_service.engine.questions import Best, Skip
 from tests.support.simulation import TABLE_KINDS, answer, flipping, linear_utility, table, walk
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from paredown_service.engine import region
-from paredown_service.engine.knowledge import hull_normals
 from paredown_service.engine.methods import begin
 from paredown_service.engine.methods.interface import Settings
-from paredown_service.engine.prepared import prepare_utilities
-from paredown_service.engine.steps import next_step
+from paredown_service.engine.methods.steps import next_step
+from paredown_service.engine.problem.prepared import prepare_utilities
+from paredown_service.engine.weights import region
+from paredown_service.engine.weights.priors import hull_normals
 from tests.support.brute_force import greatest
 from tests.support.simulation import answer, linear_utility, tradeoff_table, walk
 

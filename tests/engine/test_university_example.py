@@ -6,7 +6,7 @@ import pytest
 from paredown.v1.model_pb2 import TableOptions
 from paredown_service.engine.methods import begin
 from paredown_service.engine.methods.interface import Settings
-from paredown_service.engine.prepared import prepare
+from paredown_service.engine.problem.prepared import prepare
 from paredown_service.engine.questions import Best, Matched
 from paredown_service.importing.files import Upload, read_problem
 from tests.support.processes import EXAMPLES

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from paredown.v1.model_pb2 import Model
 from paredown.v1.problem_pb2 import PreviewTableResponse, Problem, UploadHeader
 
-from ..engine.components import Component
-from ..engine.panels.stances import Field
-from ..engine.prepared import Prepared, prepare
+from ..engine.panels.members import Field
+from ..engine.problem.components import Component
+from ..engine.problem.prepared import Prepared, prepare
 from ..errors import quoted
 from ..importing.inline import from_model
 from ..importing.problem_data import ProblemData

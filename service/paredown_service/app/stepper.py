@@ -6,10 +6,10 @@ from functools import partial
 from paredown.v1.session_pb2 import Settings
 
 from ..engine import methods
-from ..engine.knowledge import Clash
 from ..engine.methods.interface import Method
+from ..engine.methods.steps import next_step
 from ..engine.questions import Question
-from ..engine.steps import next_step
+from ..engine.weights.priors import Clash
 from ..errors import Invalid
 from .caches import ByteCache
 from .history import Path

@@ -8,7 +8,7 @@ import numpy as np
 from paredown.v1 import session_pb2 as pb
 
 from ..engine.arrays import Floats
-from ..engine.knowledge import Statement, TooComplex, hull_normals
+from ..engine.weights.priors import Statement, TooComplex, hull_normals
 from ..errors import Invalid, quoted, suggestion
 from .preparation import ReadyProblem
 

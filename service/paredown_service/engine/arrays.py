@@ -29,3 +29,8 @@ def commonest(strategies: Indices, most: int | None = None) -> tuple[Indices, In
     distinct, counts = np.unique(strategies, return_counts=True)
     order = np.argsort(-counts, kind="stable")[:most]
     return distinct[order], counts[order]
+
+
+def entropy(shares: Floats) -> Floats:
+    """In bits, over the last axis."""
+    return np.asarray(-(shares * np.log2(np.maximum(shares, 1e-300))).sum(axis=-1))

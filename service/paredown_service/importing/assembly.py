@@ -8,7 +8,7 @@ from paredown.v1.model_pb2 import Model
 from paredown.v1.problem_pb2 import Problem
 
 from ..engine.arrays import Floats, Indices
-from ..engine.lotteries import Lotteries
+from ..engine.problem.lotteries import Lotteries
 from ..errors import listed, quoted
 from .faults import SHOWN, Faults
 from .problem_data import ProblemData

@@ -9,8 +9,8 @@ import numpy as np
 from paredown.v1.model_pb2 import GOAL_MAXIMIZE, Component
 from paredown.v1.problem_pb2 import Problem
 
-from ..engine import components, curves
-from ..engine.lotteries import Lotteries
+from ..engine.problem import components, curves
+from ..engine.problem.lotteries import Lotteries
 from ..errors import FailedPrecondition
 from .texts import Texts
 

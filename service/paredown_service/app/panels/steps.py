@@ -13,8 +13,8 @@ from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
 
 from ...engine.panels.compromise import Compromise, compromise
+from ...engine.panels.members import Stance
 from ...engine.panels.rounds import Round, next_round
-from ...engine.panels.stances import Stance
 from ...engine.questions import Question
 from ...errors import FailedPrecondition, NotFound, not_found
 from ...store.journal import Entry, Write

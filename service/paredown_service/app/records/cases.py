@@ -6,11 +6,11 @@ from functools import cached_property
 from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
 
-from ...engine.certificates import Premises
-from ...engine.knowledge import starting_region
 from ...engine.methods.interface import Method
 from ...engine.panels.compromise import Compromise
-from ...engine.region import WeightRegion
+from ...engine.proofs.certificates import Premises
+from ...engine.weights.priors import starting_region
+from ...engine.weights.region import WeightRegion
 from ..events import Json
 from ..history import History
 from ..preparation import ReadyProblem

@@ -11,13 +11,13 @@ import numpy as np
 from paredown.v1 import record_service_pb2 as pb
 
 from ...engine.arrays import ROUNDING, Floats, Indices
-from ...engine.methods.adaptive import Adaptive
+from ...engine.methods.adaptive.method import Adaptive
 from ...engine.methods.linear import Linear
 from ...engine.methods.robust import Robust
 from ...engine.panels.compromise import Compromise
+from ...engine.proofs.exchange_rates import likely_ratio_range, ratio_range
+from ...engine.proofs.refutations import Refutation, by_chain, by_weights, direct_loss, dominator
 from ...engine.questions import strategies_in
-from ...engine.rates import likely_ratio_range, ratio_range
-from ...engine.verdicts import Refutation, by_chain, by_weights, direct_loss, dominator
 from ...errors import Invalid, quoted
 from ..preparation import ReadyProblem
 from ..views.labels import amount, counted, joined, shortened, spoken

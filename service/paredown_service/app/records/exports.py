@@ -13,9 +13,9 @@ from paredown.v1.model_pb2 import Model
 from paredown.v1.session_pb2 import METHOD_MONOTONE, METHOD_ROBUST
 
 from ...engine.arrays import TIE, Floats, Indices
-from ...engine.certificates import Argument, Cover, witness
-from ...engine.chains import downward, links_of
 from ...engine.panels.proofs import covers
+from ...engine.proofs.certificates import Argument, Cover, witness
+from ...engine.proofs.chains import downward, links_of
 from ...engine.questions import Answer, Best, Choice, Matched, Option, Question
 from ..events import answer_from, question_from
 from ..preparation import ReadyProblem

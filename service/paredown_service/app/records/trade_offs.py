@@ -9,7 +9,7 @@ from paredown.v1.model_pb2 import GOAL_MAXIMIZE, Component
 from paredown.v1.record_service_pb2 import TradeOff
 
 from ...engine.arrays import Floats
-from ...engine.rates import levelling_values, slopes
+from ...engine.proofs.exchange_rates import levelling_values, slopes
 from ..preparation import ReadyProblem
 from ..views.labels import (
     amount,

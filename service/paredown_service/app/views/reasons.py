@@ -7,8 +7,8 @@ import numpy as np
 from paredown.v1 import session_pb2 as pb
 
 from ...engine.methods.interface import Standing
+from ...engine.methods.steps import Conclusion
 from ...engine.questions import Answer, Best, Choice, Matched, Option, Question, Skip
-from ...engine.steps import Conclusion
 from ..history import Path
 from ..preparation import ReadyProblem
 from .labels import counted, number_labels, spoken, with_unit

@@ -4,7 +4,7 @@ from paredown.v1 import session_pb2 as pb
 
 from ...engine.arrays import Indices
 from ...engine.methods.interface import Standing
-from ...engine.steps import Conclusion, Step
+from ...engine.methods.steps import Conclusion, Step
 from ..history import Path
 from ..preparation import ReadyProblem
 from .options import option_views, question_view

@@ -1,10 +1,10 @@
 """One file a method, all behind `interface.Method`."""
 
-from ..prepared import Prepared
-from .adaptive import Adaptive
+from ..problem.prepared import Prepared
+from .adaptive.method import Adaptive
 from .interface import Method, Settings
 from .linear import Linear
-from .monotone import Monotone
+from .monotone.method import Monotone
 from .robust import Robust
 
 

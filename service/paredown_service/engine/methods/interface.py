@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal, Protocol
 
 from ..arrays import Floats, Indices
-from ..knowledge import Statement
 from ..questions import Answer, Question
+from ..weights.priors import Statement
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Indices
-from ..contest import Contest
 from ..dominance import anchors, outweighed
-from ..prepared import Prepared
+from ..problem.prepared import Prepared
 from ..questions import Answer, Question
+from .contest import Contest
 from .interface import Settings, Standing
 from .weighted import begin_contest, contest_standing
 

@@ -5,14 +5,13 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Floats, Indices, commonest
+from ..arrays import Floats, Indices, commonest, entropy
+from ..belief.information import most_telling
+from ..belief.posterior import Posterior
 from ..dominance import winners
-from ..information import most_telling
-from ..knowledge import starting_region
-from ..posterior import Posterior
-from ..prepared import Prepared
+from ..problem.prepared import Prepared
 from ..questions import Answer, Best, Choice, Question, comparisons, strategies_in
-from ..splitting import entropy
+from ..weights.priors import starting_region
 from .interface import Settings, Standing
 from .weighted import leaders
 

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Indices, commonest
-from ..contest import Contest
-from ..knowledge import starting_region
-from ..prepared import Prepared
-from ..splitting import entropy
+from ..arrays import Indices, commonest, entropy
+from ..problem.prepared import Prepared
+from ..weights.priors import starting_region
+from .contest import Contest
 from .interface import Settings, Standing
 
 _LEADERS = 5

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import TIE, Floats
 from ..questions import Choice, Option
-from .stances import Stance
+from .members import Stance
 
 _POOL = 500
 _NEIGHBOURS = 10

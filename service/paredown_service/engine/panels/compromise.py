@@ -19,7 +19,7 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import TIE, Floats, Indices
-from .stances import Stance
+from .members import Stance
 
 Rule = Literal["fair", "average"]
 _DIRECTIONS = 8

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import TIE
-from ..certificates import Cover, Premises
+from ..proofs.certificates import Cover, Premises
 from .compromise import Compromise
 
 

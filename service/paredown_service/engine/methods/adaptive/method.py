@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Indices
+from ...arrays import Indices
+from ...problem.prepared import Prepared
+from ...questions import Answer, Question
 from ..contest import Contest
-from ..prepared import Prepared
-from ..questions import Answer, Question
-from ..splitting import Splitter
-from .interface import Settings, Standing
-from .weighted import begin_contest, contest_standing
+from ..interface import Settings, Standing
+from ..weighted import begin_contest, contest_standing
+from .splitting import Splitter
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import ROUNDING, Floats, Indices, Mask, blocks
+from ..arrays import ROUNDING, Floats, Indices, Mask, blocks
 
 
 @dataclass(frozen=True)

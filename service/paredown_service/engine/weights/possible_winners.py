@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .arrays import TIE, Floats, Indices, Mask
-from .dominance import winners
+from ..arrays import TIE, Floats, Indices, Mask
+from ..dominance import winners
 from .region import WeightRegion
 
 # How much work a problem's preparation may spend on linear programs: programs × their rows.

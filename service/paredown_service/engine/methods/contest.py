@@ -11,14 +11,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .arrays import ROUNDING, TIE, Floats, Indices, Mask, commonest
-from .contenders import examine
-from .dominance import outweighed, winners
-from .prepared import Prepared
-from .questions import Answer, Choice, Option, Question, comparisons, skipped_pairs
-from .region import WeightRegion
-from .regret import Recommendation, recommend
-from .sampling import fresh_samples, narrowed_samples
+from ..arrays import ROUNDING, TIE, Floats, Indices, Mask, commonest
+from ..dominance import outweighed, winners
+from ..problem.prepared import Prepared
+from ..questions import Answer, Choice, Option, Question, comparisons, skipped_pairs
+from ..weights.possible_winners import examine
+from ..weights.region import WeightRegion
+from ..weights.regret import Recommendation, recommend
+from ..weights.sampling import fresh_samples, narrowed_samples
 
 # How many of the likeliest winners are tried as outweighing the rest.
 _RIVAL_COUNT = 48

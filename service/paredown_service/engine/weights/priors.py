@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import ROUNDING, TIE, Floats
-from .prepared import Prepared
-from .questions import Contradiction
+from ..arrays import ROUNDING, TIE, Floats
+from ..problem.prepared import Prepared
+from ..questions import Contradiction
+from .polytope import Polytope
 from .region import VERTEX_LIMIT, WeightRegion
-from .vertices import Polytope
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import ROUNDING, Floats
+from ...arrays import ROUNDING, Floats
 
 
 @dataclass(frozen=True)

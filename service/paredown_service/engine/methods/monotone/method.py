@@ -9,11 +9,10 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import ROUNDING, Floats, Indices
-from ..dominance import anchors, approximation_set, at_least, dominates, equal
-from ..preferences import Preferences
-from ..prepared import Prepared
-from ..questions import (
+from ...arrays import ROUNDING, Floats, Indices
+from ...dominance import anchors, approximation_set, at_least, dominates, equal
+from ...problem.prepared import Prepared
+from ...questions import (
     Answer,
     Choice,
     Comparison,
@@ -25,8 +24,9 @@ from ..questions import (
     comparisons,
     skipped_pairs,
 )
-from ..rays import Ray
-from .interface import Settings, Standing
+from ..interface import Settings, Standing
+from .preferences import Preferences
+from .rays import Ray
 
 
 @dataclass(frozen=True)

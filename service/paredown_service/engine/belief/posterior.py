@@ -12,10 +12,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from .arrays import ROUNDING, Floats
-from .questions import Comparison
-from .region import WeightRegion
-from .sampling import fresh_samples, walls_and_flattener
+from ..arrays import ROUNDING, Floats
+from ..questions import Comparison
+from ..weights.region import WeightRegion
+from ..weights.sampling import fresh_samples, walls_and_flattener
 
 _SAMPLE_COUNT = 6000
 # People call options equal when they are this close, as a share of their greatest difference.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .arrays import TIE, Floats
-from .prepared import Prepared
-from .questions import Option
-from .region import WeightRegion
+from ..arrays import TIE, Floats
+from ..problem.prepared import Prepared
+from ..questions import Option
+from ..weights.region import WeightRegion
 
 
 def slopes(prepared: Prepared, strategy: int) -> Floats:

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..arrays import Floats, Indices, blocks, commonest
 from ..dominance import winners
-from ..prepared import Prepared
+from ..problem.prepared import Prepared
 from ..questions import Answer, Option, Question, comparisons, skipped_pairs
-from ..region import WeightRegion
-from ..sampling import fresh_samples, narrowed_samples
+from ..weights.region import WeightRegion
+from ..weights.sampling import fresh_samples, narrowed_samples
 
 # Without a list of vertices, each bound costs a linear program.
 _PROGRAM_BUDGET = 1500

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import ROUNDING, TIE, Floats, Mask, blocks
+from ..arrays import ROUNDING, TIE, Floats, Mask, blocks
 from .region import WeightRegion
 
 # Linear programs to spend on tightening a bound that cannot end the session anyway.

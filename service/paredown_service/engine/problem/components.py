@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats
+from ..arrays import Floats
 from .curves import Assessment, Curve
 from .lotteries import Lotteries
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from .arrays import Indices
-from .methods.interface import Method, Settings, Standing
-from .questions import Question
+from ..arrays import Indices
+from ..questions import Question
+from .interface import Method, Settings, Standing
 
 Ending = Literal["proved", "stopped", "exhausted", "tolerance", "shortlist", "confident"]
 

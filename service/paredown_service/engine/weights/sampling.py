@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from .arrays import Floats
+from ..arrays import Floats
 from .region import WeightRegion
 
 SAMPLE_COUNT = 2500

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import ROUNDING, Floats, Mask
-from .programs import WeightProgram
-from .questions import Comparison, Contradiction
-from .vertices import Polytope
+from ..arrays import ROUNDING, Floats, Mask
+from ..questions import Comparison, Contradiction
+from .linear_programs import WeightProgram
+from .polytope import Polytope
 
 # Beyond this many vertices, linear programs are faster.
 VERTEX_LIMIT = 3000

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import TIE, Floats, Indices, Mask
-from .programs import Optimum, WeightProgram
-from .questions import Answer, Comparison, Question, comparisons
-from .region import WeightRegion
+from ..arrays import TIE, Floats, Indices, Mask
+from ..questions import Answer, Comparison, Question, comparisons
+from ..weights.linear_programs import Optimum, WeightProgram
+from ..weights.region import WeightRegion
 
 Exchanges = Sequence[tuple[Question, Answer]]
 

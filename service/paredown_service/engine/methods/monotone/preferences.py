@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Indices, Mask
-from .dominance import at_least, dominates
+from ...arrays import Floats, Indices, Mask
+from ...dominance import at_least, dominates
 
 # How a point stands to the real strategies.
 _UNRELATED, _MATCHED, _BEATEN = 0, 1, 2

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import dominance
-from .arrays import ROUNDING, TIE, Floats, Indices, Mask
+from .. import dominance
+from ..arrays import ROUNDING, TIE, Floats, Indices, Mask
+from ..questions import Option
+from ..weights.possible_winners import possible_winners
 from .components import Component
-from .contenders import possible_winners
 from .curves import Linear, Scale
 from .lotteries import Lotteries
-from .questions import Option
 
 
 @dataclass(frozen=True)

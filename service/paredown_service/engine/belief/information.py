@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Indices, Mask, commonest
+from ..arrays import Floats, Indices, Mask, commonest, entropy
 from .lookahead import soonest_ending
-from .splitting import entropy
 
 _CANDIDATES = 24
 _SAMPLES_SCORED = 3000

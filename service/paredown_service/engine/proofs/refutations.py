@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import ROUNDING, TIE, Indices
+from ..arrays import ROUNDING, TIE, Indices
+from ..dominance import dominates
+from ..problem.prepared import Prepared
 from .certificates import Exchanges, Premises, facts_of
 from .chains import beating, links_of
-from .dominance import dominates
-from .prepared import Prepared
 
 _MOST_RIVALS = 2000
 

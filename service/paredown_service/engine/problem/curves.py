@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .arrays import ROUNDING, Floats
+from ..arrays import ROUNDING, Floats
 from .lotteries import Lotteries
 
 

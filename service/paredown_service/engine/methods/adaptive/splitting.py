@@ -13,9 +13,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from .arrays import TIE, Floats, Indices, Mask
-from .contest import Contest
-from .dominance import winners
+from ...arrays import TIE, Floats, Indices, Mask, entropy
+from ...dominance import winners
+from ..contest import Contest
 
 _CORNER_PROBES = 300
 _EDGE_PROBES = 600
@@ -24,11 +24,6 @@ _CANDIDATES = 40
 _PAIRS = 300
 # Options closer than this on every component look alike to a person, so they are asked last.
 _VISIBLE = 1e-3
-
-
-def entropy(shares: Floats) -> Floats:
-    """In bits, over the last axis."""
-    return np.asarray(-(shares * np.log2(np.maximum(shares, 1e-300))).sum(axis=-1))
 
 
 def _cost(chances: Floats, survivors: NDArray[np.integer]) -> Floats:

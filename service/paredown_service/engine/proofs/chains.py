@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats
+from ..arrays import Floats
+from ..dominance import at_least, dominates
 from .certificates import Exchanges, facts_of
-from .dominance import at_least, dominates
 
 
 @dataclass(frozen=True)

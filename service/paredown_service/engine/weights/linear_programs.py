@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
-from .arrays import Floats, Mask
+from ..arrays import Floats, Mask
 
 
 @dataclass(frozen=True)

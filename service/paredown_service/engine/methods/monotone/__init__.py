@@ -1,0 +1,1 @@
+"""The `monotone` method."""

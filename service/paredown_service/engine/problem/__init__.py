@@ -1,0 +1,1 @@
+"""From lotteries and curves to the points that the methods compare."""

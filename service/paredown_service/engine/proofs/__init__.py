@@ -1,0 +1,1 @@
+"""Why a result holds: certificates for a checker, and reasons for people."""
