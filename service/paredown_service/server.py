@@ -24,8 +24,8 @@ from .api.routes import routes
 from .api.telemetry import Telemetry
 from .app.access.api_keys import ApiKeys
 from .app.access.authentication import Authentication
+from .app.access.quotas import Limits
 from .app.application import Application
-from .app.quotas import Limits
 from .exposure import check_exposure, grpc_credentials
 from .options import Options
 from .store.connection import Connection

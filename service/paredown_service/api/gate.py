@@ -5,8 +5,8 @@ from contextlib import AbstractContextManager, aclosing, nullcontext
 from typing import Any
 
 from ..app.access.authentication import Authentication
-from ..app.callers import Caller, current_tenant, for_one_session
-from ..app.quotas import Quotas
+from ..app.access.callers import Caller, current_tenant, for_one_session
+from ..app.access.quotas import Quotas
 from .routes import Route
 from .telemetry import Observation, Telemetry
 

@@ -15,8 +15,8 @@ from paredown.v1 import (
     session_service_pb2,
 )
 
+from ..app.access.quotas import Slot
 from ..app.application import Application
-from ..app.quotas import Slot
 
 SERVICES = [
     service

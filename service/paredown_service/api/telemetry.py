@@ -9,7 +9,7 @@ from typing import Any
 
 from prometheus_client import Counter, Gauge, Histogram
 
-from ..app.callers import Caller
+from ..app.access.callers import Caller
 from ..errors import ServiceError, misconfigured
 from .routes import Route
 from .statuses import public_error

@@ -5,20 +5,20 @@ from contextlib import suppress
 
 from ..errors import ServiceError
 from ..store.store import Store
-from .access.invitations import Inviting
-from .answering import Answering
-from .conversations import Conversations
-from .feeds import Feeds
-from .library import Library
-from .logs import SessionLogs
+from .access.quotas import Limits, Quotas
 from .panels.facilitating import Panels
 from .panels.steps import PanelSteps
-from .problems import Problems
-from .quotas import Limits, Quotas
+from .problems.problems import Problems
+from .problems.repository import Library
 from .records.accounts import Accounts
-from .sessions import Sessions
-from .stepper import Stepper
-from .workers import Workers
+from .runtime.feeds import Feeds
+from .runtime.workers import Workers
+from .sessions.answering import Answering
+from .sessions.invitations import Inviting
+from .sessions.replay import Stepper
+from .sessions.repository import SessionLogs
+from .sessions.sessions import Sessions
+from .sessions.streams import Conversations
 
 _SWEEP_SECONDS = 10
 

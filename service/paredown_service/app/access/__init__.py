@@ -1,1 +1,1 @@
-"""From a bearer token to a caller: API keys, JWTs and invitations."""
+"""From a bearer token to a caller, and what a caller may ask for at a time."""

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...errors import misconfigured
-from ..callers import Caller
-from .invitations import digest_of
+from ..sessions.invitations import digest_of
+from .callers import Caller
 
 LONGEST_TENANT = 200
 _RELOAD_SECONDS = 1.0

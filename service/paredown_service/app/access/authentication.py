@@ -4,9 +4,9 @@ import time
 from typing import TYPE_CHECKING
 
 from ...errors import Unauthenticated
-from ..callers import Caller, token_expired, token_invalid
+from ..sessions.invitations import PREFIX, Inviting
 from .api_keys import ApiKeys
-from .invitations import PREFIX, Inviting
+from .callers import Caller, token_expired, token_invalid
 
 if TYPE_CHECKING:
     from .jwts import Jwts

@@ -9,15 +9,15 @@ from paredown.v1.session_service_pb2 import Heartbeat
 from ...errors import FailedPrecondition, Invalid, not_found, quoted, request_id_reused, suggestion
 from ...store.journal import Entry, Write
 from ...store.store import Store
-from ..callers import Caller
+from ..access.callers import Caller
 from ..deletion import delete_once
-from ..events import Json
-from ..feeds import Feeds
-from ..history import Path
-from ..library import Library
-from ..logs import now_micros
 from ..names import fingerprint, id_for, id_in, request_id_or_new
 from ..paging import catalog_page
+from ..problems.repository import Library
+from ..runtime.feeds import Feeds
+from ..sessions.events import Json
+from ..sessions.history import Path
+from ..sessions.repository import now_micros
 from .roster import PanelRef, Roster, Seat
 from .steps import PanelSteps, Place, Step, check_open
 

@@ -7,9 +7,9 @@ import numpy as np
 from ...engine.arrays import Floats
 from ...engine.panels.compromise import Rule
 from ...store import keys
-from ..events import Json
-from ..library import ProblemRef
-from ..logs import SessionRef
+from ..problems.repository import ProblemRef
+from ..sessions.events import Json
+from ..sessions.repository import SessionRef
 
 
 @dataclass(frozen=True)

@@ -19,15 +19,15 @@ from ...engine.questions import Question
 from ...errors import FailedPrecondition, NotFound, not_found
 from ...store.journal import Entry, Write
 from ...store.store import Store
-from ..caches import ByteCache
-from ..events import Json
-from ..history import History, Path
-from ..library import Library, ProblemRef
-from ..logs import Change, Draft, SessionLogs, SessionRef, charge_for, now_micros
-from ..preparation import ReadyProblem
-from ..views.panels import PanelViews
-from ..workers import Workers
+from ..problems.preparation import ReadyProblem
+from ..problems.repository import Library, ProblemRef
+from ..runtime.caches import ByteCache
+from ..runtime.workers import Workers
+from ..sessions.events import Json
+from ..sessions.history import History, Path
+from ..sessions.repository import Change, Draft, SessionLogs, SessionRef, charge_for, now_micros
 from .roster import PanelRef, Roster, Seat
+from .views import PanelViews
 
 # A watcher can catch up on this many revisions. The members' logs hold the rest.
 _STANDINGS_KEPT = 50

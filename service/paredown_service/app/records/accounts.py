@@ -9,15 +9,15 @@ from paredown.v1.panel_pb2 import Panel
 from ...engine.panels.compromise import Compromise
 from ...errors import FailedPrecondition, not_found
 from ...store.journal import Journal
-from ..callers import Caller
-from ..library import Library
-from ..logs import SessionLogs, SessionRef
+from ..access.callers import Caller
 from ..panels.facilitating import MOST_CHANGES, panel_ref
 from ..panels.roster import PanelRef
 from ..panels.steps import PanelSteps
-from ..sessions import session_ref
-from ..stepper import Stepper
-from ..workers import Workers
+from ..problems.repository import Library
+from ..runtime.workers import Workers
+from ..sessions.replay import Stepper
+from ..sessions.repository import SessionLogs, SessionRef
+from ..sessions.sessions import session_ref
 from .cases import PanelCase, SessionCase, Testimony
 from .explanations import explain, explain_to_member
 from .exports import panel_record, record_json, session_record

@@ -11,10 +11,10 @@ from ...engine.panels.compromise import Compromise
 from ...engine.proofs.certificates import Premises
 from ...engine.weights.priors import starting_region
 from ...engine.weights.region import WeightRegion
-from ..events import Json
-from ..history import History
-from ..preparation import ReadyProblem
-from ..weight_statements import statements
+from ..problems.preparation import ReadyProblem
+from ..sessions.events import Json
+from ..sessions.history import History
+from ..sessions.weight_statements import statements
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from ...engine.proofs.exchange_rates import likely_ratio_range, ratio_range
 from ...engine.proofs.refutations import Refutation, by_chain, by_weights, direct_loss, dominator
 from ...engine.questions import strategies_in
 from ...errors import Invalid, quoted
-from ..preparation import ReadyProblem
+from ..problems.preparation import ReadyProblem
 from ..views.labels import amount, counted, joined, shortened, spoken
 from ..views.options import option_views
 from ..views.reasons import chance_in_words, cited

@@ -17,8 +17,8 @@ from ...engine.panels.proofs import covers
 from ...engine.proofs.certificates import Argument, Cover, witness
 from ...engine.proofs.chains import downward, links_of
 from ...engine.questions import Answer, Best, Choice, Matched, Option, Question
-from ..events import answer_from, question_from
-from ..preparation import ReadyProblem
+from ..problems.preparation import ReadyProblem
+from ..sessions.events import answer_from, question_from
 from .cases import PanelCase, SessionCase, Testimony
 
 FORMAT_VERSION = 1

@@ -9,8 +9,8 @@ from paredown.v1 import session_pb2 as pb
 from ...engine.methods.interface import Standing
 from ...engine.methods.steps import Conclusion
 from ...engine.questions import Answer, Best, Choice, Matched, Option, Question, Skip
-from ..history import Path
-from ..preparation import ReadyProblem
+from ..problems.preparation import ReadyProblem
+from ..sessions.history import Path
 from .labels import counted, number_labels, spoken, with_unit
 from .options import option_views
 

@@ -5,8 +5,8 @@ from paredown.v1 import session_pb2 as pb
 from ...engine.arrays import Indices
 from ...engine.methods.interface import Standing
 from ...engine.methods.steps import Conclusion, Step
-from ..history import Path
-from ..preparation import ReadyProblem
+from ..problems.preparation import ReadyProblem
+from ..sessions.history import Path
 from .options import option_views, question_view
 from .reasons import assumption, cited, opening_notices, reason
 

@@ -7,13 +7,13 @@ from functools import cached_property
 
 from paredown.v1.session_pb2 import Session
 
-from ..engine.questions import Question
-from ..errors import not_found
-from ..store import keys
-from ..store.invitations import key_beside
-from ..store.journal import Entry, Write
-from ..store.store import Store
-from .caches import ByteCache
+from ...engine.questions import Question
+from ...errors import not_found
+from ...store import keys
+from ...store.invitations import key_beside
+from ...store.journal import Entry, Write
+from ...store.store import Store
+from ..runtime.caches import ByteCache
 from .events import Json, question_json
 from .history import History
 

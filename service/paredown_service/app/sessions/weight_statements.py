@@ -7,10 +7,10 @@ import numpy as np
 
 from paredown.v1 import session_pb2 as pb
 
-from ..engine.arrays import Floats
-from ..engine.weights.priors import Statement, TooComplex, hull_normals
-from ..errors import Invalid, quoted, suggestion
-from .preparation import ReadyProblem
+from ...engine.arrays import Floats
+from ...engine.weights.priors import Statement, TooComplex, hull_normals
+from ...errors import Invalid, quoted, suggestion
+from ..problems.preparation import ReadyProblem
 
 _MOST_STATEMENTS = 100
 _GREATEST_RATIO = 1e9

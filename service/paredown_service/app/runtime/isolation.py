@@ -19,7 +19,7 @@ from typing import IO, Any, TypeVar
 
 import numpy as np
 
-from ..errors import Invalid, ServiceError
+from ...errors import Invalid, ServiceError
 
 Result = TypeVar("Result")
 

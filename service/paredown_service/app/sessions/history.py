@@ -9,10 +9,10 @@ from google.protobuf.json_format import ParseDict
 
 from paredown.v1.session_pb2 import Settings
 
-from ..engine.questions import Answer, Question
-from ..store.journal import Entry
+from ...engine.questions import Answer, Question
+from ...store.journal import Entry
+from ..problems.repository import ProblemRef
 from .events import Json, answer_from, question_from
-from .library import ProblemRef
 
 Known = TypeVar("Known")
 

@@ -5,19 +5,19 @@ from functools import partial
 
 from paredown.v1.session_pb2 import Settings
 
-from ..engine import methods
-from ..engine.methods.interface import Method
-from ..engine.methods.steps import next_step
-from ..engine.questions import Question
-from ..engine.weights.priors import Clash
-from ..errors import Invalid
-from .caches import ByteCache
+from ...engine import methods
+from ...engine.methods.interface import Method
+from ...engine.methods.steps import next_step
+from ...engine.questions import Question
+from ...engine.weights.priors import Clash
+from ...errors import Invalid
+from ..problems.preparation import ReadyProblem
+from ..problems.repository import Library, ProblemRef
+from ..runtime.caches import ByteCache
+from ..runtime.workers import Workers
+from ..views.sessions import session_view
 from .history import Path
-from .library import Library, ProblemRef
-from .preparation import ReadyProblem
 from .settings import for_engine
-from .views.sessions import session_view
-from .workers import Workers
 
 # Above this many strategies × components, a step may take long enough to hold others up.
 _HEAVY_CELLS = 20_000

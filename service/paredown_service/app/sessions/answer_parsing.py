@@ -4,10 +4,10 @@ import numpy as np
 
 from paredown.v1 import question_pb2 as pb
 
-from ..engine.questions import Answer, Best, Choice, Match, Matched, Question, Skip
-from ..errors import Invalid, quoted, suggestion
-from ..importing.limits import MAGNITUDE
-from .preparation import ReadyProblem
+from ...engine.questions import Answer, Best, Choice, Match, Matched, Question, Skip
+from ...errors import Invalid, quoted, suggestion
+from ...importing.limits import MAGNITUDE
+from ..problems.preparation import ReadyProblem
 
 
 def invalid_answer(message: str) -> Invalid:

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from paredown.v1.model_pb2 import Model
 from paredown.v1.problem_pb2 import PreviewTableResponse, Problem, UploadHeader
 
-from ..engine.panels.members import Field
-from ..engine.problem.components import Component
-from ..engine.problem.prepared import Prepared, prepare
-from ..errors import quoted
-from ..importing.inline import from_model
-from ..importing.problem_data import ProblemData
+from ...engine.panels.members import Field
+from ...engine.problem.components import Component
+from ...engine.problem.prepared import Prepared, prepare
+from ...errors import quoted
+from ...importing.inline import from_model
+from ...importing.problem_data import ProblemData
 
 # Beyond this many risk tolerances, an exponential curve is flat to within a tie.
 _SATURATION = 20
@@ -94,15 +94,15 @@ def declare(model: Model) -> NewProblem:
 def import_upload(header: UploadHeader, file: int, table: int | None) -> NewProblem:
     """The files are open descriptors, never paths."""
     # The table libraries take a while to load, and a replica may never need them.
-    from ..importing.files import Upload, read_problem
+    from ...importing.files import Upload, read_problem
 
     content, beside = read_descriptor(file), None if table is None else read_descriptor(table)
     return _new(read_problem(Upload(header.file_name, content, header.options, beside)))
 
 
 def preview_upload(header: UploadHeader, file: int, table: int | None) -> PreviewTableResponse:
-    from ..importing.files import Upload
-    from ..importing.previews import preview
+    from ...importing.files import Upload
+    from ...importing.previews import preview
 
     return preview(Upload(header.file_name, read_descriptor(file), header.options))
 

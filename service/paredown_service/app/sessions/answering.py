@@ -4,18 +4,18 @@ from paredown.v1 import session_service_pb2 as pb
 from paredown.v1.question_pb2 import Answer
 from paredown.v1.session_pb2 import Session
 
-from ..engine.questions import Contradiction, Question
-from ..errors import Aborted, FailedPrecondition, Invalid, ServiceError, request_id_reused
-from .answers import engine_answer, invalid_answer
-from .callers import Caller
+from ...engine.questions import Contradiction, Question
+from ...errors import Aborted, FailedPrecondition, Invalid, ServiceError, request_id_reused
+from ..access.callers import Caller
+from ..names import fingerprint, request_id_or_new
+from ..panels.steps import PanelSteps
+from ..problems.repository import Library
+from .answer_parsing import engine_answer, invalid_answer
 from .events import Json, answer_json, question_from
 from .history import History
-from .library import Library
-from .logs import Change, SessionLogs, SessionRef
-from .names import fingerprint, request_id_or_new
-from .panels.steps import PanelSteps
+from .replay import Stepper
+from .repository import Change, SessionLogs, SessionRef
 from .sessions import session_ref
-from .stepper import Stepper
 
 _LONGEST_ANSWERER = 200
 # A log is read whole, so it must not grow without end.

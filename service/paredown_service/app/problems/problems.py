@@ -5,20 +5,20 @@ from functools import partial
 
 from paredown.v1 import problem_pb2 as pb
 
-from ..errors import FailedPrecondition, Invalid, not_found, request_id_reused
-from ..store import keys
-from ..store.catalog import USERS
-from ..store.store import Store
-from .callers import Caller
-from .deletion import delete_once, sweep_listings
-from .library import Library, ProblemRef
-from .names import fingerprint, id_for, id_in, request_id_or_new
-from .paging import catalog_page, page_bounds
+from ...errors import FailedPrecondition, Invalid, not_found, request_id_reused
+from ...store import keys
+from ...store.catalog import USERS
+from ...store.store import Store
+from ..access.callers import Caller
+from ..deletion import delete_once, sweep_listings
+from ..names import fingerprint, id_for, id_in, request_id_or_new
+from ..paging import catalog_page, page_bounds
+from ..runtime.workers import Workers
+from ..views.analysis import analysis_page
+from ..views.plots import draw, plot_of
 from .preparation import NewProblem, declare, import_upload, preview_upload
+from .repository import Library, ProblemRef
 from .uploads import received
-from .views.analysis import analysis_page
-from .views.plots import draw, plot_of
-from .workers import Workers
 
 
 class Problems:

@@ -9,7 +9,7 @@ from typing import Literal
 
 from cachetools import LRUCache
 
-from ..errors import Exhausted
+from ...errors import Exhausted
 from .callers import Caller
 
 Slot = Literal["streams", "heavy"]

@@ -9,11 +9,11 @@ from paredown.v1 import invitation_pb2 as pb
 
 from ...errors import FailedPrecondition, Invalid, not_found, request_id_reused
 from ...store.invitations import Invitations, StoredInvitation
-from ..callers import Caller, token_invalid
-from ..logs import SessionLogs, SessionRef, now_micros
+from ..access.callers import Caller, token_invalid
 from ..names import fingerprint, id_for, request_id_or_new
 from ..paging import page_bounds
-from ..sessions import session_ref
+from .repository import SessionLogs, SessionRef, now_micros
+from .sessions import session_ref
 
 PREFIX = "pdi."
 _TOKEN = re.compile(

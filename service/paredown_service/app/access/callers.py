@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from ..errors import PermissionDenied, Unauthenticated
+from ...errors import PermissionDenied, Unauthenticated
 
 DEFAULT_TENANT = "default"
 # Whose call the running task serves, so that its work can queue behind that tenant's alone.

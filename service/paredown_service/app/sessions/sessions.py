@@ -5,21 +5,21 @@ from google.protobuf.json_format import MessageToDict
 from paredown.v1 import session_service_pb2 as pb
 from paredown.v1.session_pb2 import Session
 
-from ..errors import FailedPrecondition, Invalid, not_found, request_id_reused
-from ..store.store import Store
-from .callers import Caller
-from .deletion import delete_once
+from ...errors import FailedPrecondition, Invalid, not_found, request_id_reused
+from ...store.store import Store
+from ..access.callers import Caller
+from ..deletion import delete_once
+from ..names import fingerprint, id_for, id_in, request_id_or_new
+from ..paging import PAGE_BYTES, catalog_page, page_bounds
+from ..panels.roster import PanelRef
+from ..panels.steps import PanelSteps
+from ..problems.repository import Library
+from ..runtime.workers import Workers
+from ..views.sessions import names_within
 from .history import Path
-from .library import Library
-from .logs import Change, SessionLogs, SessionRef, charge_for
-from .names import fingerprint, id_for, id_in, request_id_or_new
-from .paging import PAGE_BYTES, catalog_page, page_bounds
-from .panels.roster import PanelRef
-from .panels.steps import PanelSteps
+from .replay import Stepper
+from .repository import Change, SessionLogs, SessionRef, charge_for
 from .settings import completed
-from .stepper import Stepper
-from .views.sessions import names_within
-from .workers import Workers
 
 _LONGEST_TTL_SECONDS = 100 * 365 * 86400
 

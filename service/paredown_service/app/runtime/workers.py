@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
-from .callers import current_tenant
+from ..access.callers import current_tenant
 from .isolation import run_isolated
 
 Result = TypeVar("Result")

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..errors import not_found
-from ..store import keys
-from ..store.blobs import Label
-from ..store.store import Store
-from .caches import ByteCache
+from ...errors import not_found
+from ...store import keys
+from ...store.blobs import Label
+from ...store.store import Store
+from ..runtime.caches import ByteCache
+from ..runtime.workers import Workers
 from .preparation import ReadyProblem, restore
-from .workers import Workers
 
 
 @dataclass(frozen=True)

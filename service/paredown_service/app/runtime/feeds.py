@@ -5,10 +5,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..errors import Unavailable, not_found
-from ..store.journal import Entry
-from ..store.store import Store
-from .callers import Caller
+from ...errors import Unavailable, not_found
+from ...store.journal import Entry
+from ...store.store import Store
+from ..access.callers import Caller
 
 _BATCH = 20
 

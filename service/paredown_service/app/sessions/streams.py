@@ -6,12 +6,12 @@ from collections.abc import AsyncIterator
 from paredown.v1 import session_service_pb2 as pb
 from paredown.v1.session_pb2 import Session
 
-from ..errors import Invalid, ServiceError, Unavailable
+from ...errors import Invalid, ServiceError, Unavailable
+from ..access.callers import Caller
+from ..access.quotas import Quotas
+from ..names import request_id_or_new
+from ..runtime.feeds import Feeds
 from .answering import Answering
-from .callers import Caller
-from .feeds import Feeds
-from .names import request_id_or_new
-from .quotas import Quotas
 from .sessions import session_ref
 
 

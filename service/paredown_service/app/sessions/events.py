@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..engine.questions import Answer, Best, Choice, Match, Matched, Option, Question, Skip
+from ...engine.questions import Answer, Best, Choice, Match, Matched, Option, Question, Skip
 
 Json = dict[str, Any]
 

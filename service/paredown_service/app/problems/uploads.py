@@ -9,10 +9,10 @@ from typing import IO, TypeVar
 
 from paredown.v1.problem_pb2 import PreviewTableRequest, UploadHeader, UploadProblemRequest
 
-from ..errors import Exhausted, Invalid
-from ..importing import limits
-from .names import fingerprint
-from .workers import Workers
+from ...errors import Exhausted, Invalid
+from ...importing import limits
+from ..names import fingerprint
+from ..runtime.workers import Workers
 
 Result = TypeVar("Result")
 

@@ -10,12 +10,12 @@ from paredown.v1 import panel_pb2
 from paredown.v1 import session_pb2 as pb
 
 from ...engine.panels.rounds import Round
-from ..panels.roster import PanelRef, Roster
-from ..preparation import ReadyProblem
-from .labels import spoken
-from .options import option_views, question_view
-from .reasons import share_of_scale
-from .sessions import names_within, shown_components
+from ..problems.preparation import ReadyProblem
+from ..views.labels import spoken
+from ..views.options import option_views, question_view
+from ..views.reasons import share_of_scale
+from ..views.sessions import names_within, shown_components
+from .roster import PanelRef, Roster
 
 _CONTENDERS_SHOWN = 20
 # Every member's session repeats the result.

@@ -1,0 +1,1 @@
+"""Problems: taking them in, storing them, and preparing them for sessions."""
