@@ -1,5 +1,6 @@
 """A table's cells, whatever file they came from."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -83,3 +84,7 @@ class Cells:
     def only(self, rows: slice | Indices) -> "Cells":
         columns = [column.only(rows) for column in self.columns]
         return replace(self, columns=columns, row_numbers=self.row_numbers[rows])
+
+
+def folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())

@@ -30,3 +30,7 @@ class Faults:
         unseen = self._count - len(self._lines)
         more = [f"… and {unseen:,} more."] if unseen else []
         raise Invalid(self._reason, "\n".join(self._lines + more + self._advice))
+
+
+def malformed(message: str, line: int = 0) -> Invalid:
+    return Invalid("FILE_UNREADABLE", f"Line {line}: {message}" if line else message)

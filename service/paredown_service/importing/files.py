@@ -11,16 +11,17 @@ from paredown.v1.model_pb2 import Model, TableOptions
 from ..errors import FailedPrecondition, Invalid, quoted
 from . import limits
 from .cells import Cells
-from .decoding import utf8
-from .delimited import read_delimited
-from .documents import malformed, parse_json, read_json, read_yaml
-from .inline import from_model
-from .layout import table_in
-from .model_files import read_model
+from .faults import malformed
+from .formats.decoding import utf8
+from .formats.delimited import read_delimited
+from .formats.parquet_json import read_parquet, read_records
+from .formats.workbooks import in_sheet, read_workbook
+from .formats.yaml_json import parse_json, read_json, read_yaml
+from .from_table import from_model_table, from_table
+from .models.inline import from_model
+from .models.model_files import read_model
 from .problem_data import ProblemData
-from .records import read_parquet, read_records
-from .tables import from_model_table, from_table
-from .workbooks import in_sheet, read_workbook
+from .tables.layout import table_in
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 _NOT_TABLES = {

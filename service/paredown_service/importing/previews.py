@@ -4,9 +4,9 @@ from paredown.v1 import problem_pb2 as pb
 from paredown.v1.model_pb2 import Model
 
 from .files import Upload, read_file
-from .numbers import is_numeric
-from .roles import assign_roles, stated_goals
-from .starter import starter_model
+from .models.starter import starter_model
+from .tables.roles import assign_roles, stated_goals
+from .values.numbers import is_numeric
 
 _ROWS_SHOWN = 8
 _LONGEST_CELL = 80

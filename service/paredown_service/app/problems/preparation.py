@@ -16,7 +16,7 @@ from ...engine.panels.members import Field
 from ...engine.problem.components import Component
 from ...engine.problem.prepared import Prepared, prepare
 from ...errors import quoted
-from ...importing.inline import from_model
+from ...importing.models.inline import from_model
 from ...importing.problem_data import ProblemData
 
 # Beyond this many risk tolerances, an exponential curve is flat to within a tie.

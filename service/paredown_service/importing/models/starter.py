@@ -8,7 +8,8 @@ from google.protobuf.json_format import MessageToDict
 from paredown.v1 import problem_pb2 as pb
 from paredown.v1.model_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE, TableOptions
 
-from .roles import Heading, folded
+from ..cells import folded
+from ..tables.roles import Heading
 
 _GOALS = {GOAL_MAXIMIZE: "maximize", GOAL_MINIMIZE: "minimize"}
 _ROLES = {

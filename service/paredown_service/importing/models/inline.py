@@ -8,14 +8,14 @@ from google.protobuf.struct_pb2 import Value
 
 from paredown.v1.model_pb2 import GOAL_MAXIMIZE, Attribute, Model, Outcome
 
-from ..errors import Invalid, listed, quoted, suggestion
-from . import limits
-from .assembly import OutcomeRows, assemble
+from ...errors import Invalid, listed, quoted, suggestion
+from .. import limits
+from ..assembly import OutcomeRows, assemble
+from ..faults import Faults
+from ..problem_data import ProblemData
+from ..texts import Texts
+from ..values.scalars import read_scalar
 from .declaration import check_names, declared_header
-from .faults import Faults
-from .problem_data import ProblemData
-from .scalars import read_scalar
-from .texts import Texts
 
 
 def from_model(model: Model) -> ProblemData:

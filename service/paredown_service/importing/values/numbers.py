@@ -4,13 +4,12 @@ from functools import cached_property
 
 import polars as pl
 
-from ..engine.arrays import Floats
-from ..errors import Invalid, listed, quoted
-from . import limits
-from .cells import Cells, Column
-from .faults import SHOWN, Faults
+from ...engine.arrays import Floats
+from ...errors import Invalid, listed, quoted
+from .. import limits
+from ..cells import Cells, Column, folded
+from ..faults import SHOWN, Faults
 from .notations import is_missing, marks_shown, readings
-from .roles import folded
 
 _SAMPLE_ROWS = 1000
 

@@ -8,12 +8,11 @@ from statistics import median_high
 
 import numpy as np
 
-from ..engine.arrays import Indices
-from ..errors import Invalid, quoted
-from . import limits
-from .cells import Cells, Column
-from .documents import malformed
-from .faults import SHOWN, Faults
+from ...engine.arrays import Indices
+from ...errors import Invalid, quoted
+from .. import limits
+from ..cells import Cells, Column
+from ..faults import SHOWN, Faults, malformed
 from .roles import names_a_goal
 
 _SEARCH_ROWS = 100

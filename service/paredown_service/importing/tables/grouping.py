@@ -3,13 +3,13 @@
 import numpy as np
 import polars as pl
 
-from ..engine.arrays import Indices
-from ..errors import Invalid, quoted
-from . import limits
-from .cells import Cells
-from .faults import SHOWN, Faults
+from ...engine.arrays import Indices
+from ...errors import Invalid, quoted
+from .. import limits
+from ..cells import Cells
+from ..faults import SHOWN, Faults
+from ..texts import Texts
 from .roles import Roles
-from .texts import Texts
 
 _VALUES_IN_A_NOTE = 3
 

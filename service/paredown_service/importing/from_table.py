@@ -18,13 +18,13 @@ from ..engine.arrays import Floats, Indices, Mask
 from ..errors import Invalid, listed, quoted
 from .assembly import OutcomeRows, assemble
 from .cells import Cells, Column
-from .declaration import declared_header
 from .faults import SHOWN, Faults
-from .grouping import group_rows, notes_of, numbered, texts_of
-from .numbers import NumberReader
+from .models.declaration import declared_header
 from .problem_data import ProblemData
-from .roles import Heading, Roles, assign_roles, find_column, stated_goals
-from .totals import note_likely_totals, without_totals
+from .tables.grouping import group_rows, notes_of, numbered, texts_of
+from .tables.roles import Heading, Roles, assign_roles, find_column, stated_goals
+from .tables.totals import note_likely_totals, without_totals
+from .values.numbers import NumberReader
 
 _MAY_BE_MINUTES = re.compile(
     r"(time|life|duration|length|endurance|dauer|zeit|durée)\W*[(\[]min\.?[)\]]", re.IGNORECASE

@@ -1,14 +1,13 @@
 """What each column of a table is for."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from paredown.v1.model_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE, Goal, TableOptions
 
-from ..errors import Invalid, listed, quoted, suggestion
-from .cells import Column
+from ...errors import Invalid, listed, quoted, suggestion
+from ..cells import Column, folded
 
 NAME_HEADERS = ("strategy", "alternative", "option", "name")
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
@@ -38,10 +37,6 @@ class Heading:
                 bracket = f" ({', '.join(parts)})" if parts else ""
             bare, kept = bare[: match.start()], bracket + kept
         return cls(bare + kept, bare, goal)
-
-
-def folded(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def names_a_goal(header: str, wanted: Sequence[str]) -> bool:

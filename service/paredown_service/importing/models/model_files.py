@@ -8,10 +8,10 @@ from google.protobuf.struct_pb2 import Value
 
 from paredown.v1.model_pb2 import Model
 
-from ..errors import quoted, suggestion
-from .documents import Node
-from .faults import Faults
-from .scalars import read_scalar
+from ...errors import quoted, suggestion
+from ..faults import Faults
+from ..formats.yaml_json import Node
+from ..values.scalars import read_scalar
 
 _PROBABILITY_FIELDS = ("paredown.v1.Outcome.probability", "paredown.v1.Model.ScenariosEntry.value")
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}

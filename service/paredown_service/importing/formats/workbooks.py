@@ -21,13 +21,13 @@ from python_calamine import (
 
 from paredown.v1.model_pb2 import TableOptions
 
-from ..errors import Invalid, listed, quoted, suggestion
-from . import limits
-from .cells import Cells, Column
-from .documents import malformed
-from .layout import Grid, letters, table_in
-from .looks import looks_of
-from .roles import folded, names_a_goal
+from ...errors import Invalid, listed, quoted, suggestion
+from .. import limits
+from ..cells import Cells, Column, folded
+from ..faults import malformed
+from ..tables.layout import Grid, letters, table_in
+from ..tables.roles import names_a_goal
+from .xlsx_formats import looks_of
 
 _BATCH_ROWS = 20_000
 _SHEETS_SEARCHED = 20

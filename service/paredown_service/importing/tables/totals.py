@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ..errors import listed, quoted
-from .cells import Cells, Column
-from .faults import Faults
-from .limits import MAGNITUDE
-from .numbers import NumberReader
+from ...errors import listed, quoted
+from ..cells import Cells, Column
+from ..faults import Faults
+from ..limits import MAGNITUDE
+from ..values.numbers import NumberReader
 
 _LABEL = (
     r"(?i)^((grand |sub-?)?totals?|sum|summe|gesamt|合計|合计"

@@ -7,10 +7,10 @@ from itertools import pairwise
 from paredown.v1.model_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE, Attribute, Component, Model
 from paredown.v1.problem_pb2 import Problem
 
-from ..errors import quoted, suggestion
-from . import limits
-from .faults import Faults
-from .problem_data import sign_of
+from ...errors import quoted, suggestion
+from .. import limits
+from ..faults import Faults
+from ..problem_data import sign_of
 
 
 def declared_header(model: Model) -> Problem:

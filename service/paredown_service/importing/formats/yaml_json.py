@@ -10,8 +10,9 @@ from typing import Any
 
 import yaml
 
-from ..errors import Invalid, quoted
-from . import limits
+from ...errors import Invalid, quoted
+from .. import limits
+from ..faults import malformed
 
 
 @dataclass(slots=True)
@@ -22,10 +23,6 @@ class Node:
     # How many values it holds, with aliases expanded.
     size: int = 1
     depth: int = 0
-
-
-def malformed(message: str, line: int = 0) -> Invalid:
-    return Invalid("FILE_UNREADABLE", f"Line {line}: {message}" if line else message)
 
 
 def _too_deep() -> Invalid:

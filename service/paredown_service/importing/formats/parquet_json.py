@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ..errors import listed
-from . import limits
-from .cells import Cells, Column
-from .documents import malformed, whole
-from .layout import with_headers
+from ...errors import listed
+from .. import limits
+from ..cells import Cells, Column
+from ..faults import malformed
+from ..tables.layout import with_headers
+from .yaml_json import whole
 
 _BATCH_CELLS = 2_000_000
 

@@ -3,9 +3,9 @@
 import codecs
 import re
 
-from ..errors import Invalid, quoted
-from . import limits
-from .documents import malformed
+from ...errors import Invalid, quoted
+from .. import limits
+from ..faults import malformed
 
 # UTF-32's mark starts like UTF-16's, so it comes first.
 _MARKS = [

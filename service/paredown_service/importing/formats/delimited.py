@@ -11,10 +11,10 @@ from itertools import islice, zip_longest
 import numpy as np
 import polars as pl
 
-from . import limits
-from .cells import Column
-from .documents import malformed
-from .layout import Grid
+from .. import limits
+from ..cells import Column
+from ..faults import malformed
+from ..tables.layout import Grid
 
 # On a tie the comma loses, since it may be a decimal mark.
 _SEPARATORS = "\t;|,"

@@ -1,0 +1,1 @@
+"""Declared models: reading them, checking them, and writing one to start from."""

@@ -1,0 +1,1 @@
+"""From a grid to a table: its header, its rows, and what each column is for."""
