@@ -124,7 +124,7 @@ async def _authentication(
             )
         )
         await jwts.start()
-    return Authentication(app.inviting, api_keys, jwts)
+    return Authentication(app.inviting.caller_with, api_keys, jwts)
 
 
 def _bind(

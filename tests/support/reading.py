@@ -7,7 +7,7 @@ import pytest
 
 from paredown.settings import built
 from paredown.v1.model_pb2 import TableOptions
-from paredown_service.app.problems.preparation import ReadyProblem
+from paredown_service.app.ready_problem import ReadyProblem
 from paredown_service.engine.problem.prepared import prepare
 from paredown_service.errors import ServiceError
 from paredown_service.importing.files import Upload, read_problem

@@ -1,5 +1,6 @@
 """What every method asks, and what it can be told."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -51,6 +52,7 @@ class Skip:
 
 Question: TypeAlias = Choice | Match
 Answer: TypeAlias = Best | Matched | Skip
+Exchanges: TypeAlias = Sequence[tuple[Question, Answer]]
 
 
 @dataclass(frozen=True)

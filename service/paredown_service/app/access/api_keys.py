@@ -8,8 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...errors import misconfigured
-from ..sessions.invitations import digest_of
-from .callers import Caller
+from .callers import Caller, digest_of
 
 LONGEST_TENANT = 200
 _RELOAD_SECONDS = 1.0

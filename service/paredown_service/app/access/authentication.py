@@ -1,28 +1,34 @@
 """Which caller a request's credentials stand for."""
 
 import time
+from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING
 
 from ...errors import Unauthenticated
-from ..sessions.invitations import PREFIX, Inviting
 from .api_keys import ApiKeys
-from .callers import Caller, token_expired, token_invalid
+from .callers import INVITATION_PREFIX, Caller, token_expired, token_invalid
 
 if TYPE_CHECKING:
     from .jwts import Jwts
 
 
 class Authentication:
-    def __init__(self, inviting: Inviting, api_keys: ApiKeys | None, jwts: "Jwts | None") -> None:
-        self._inviting, self._api_keys, self._jwts = inviting, api_keys, jwts
+    def __init__(
+        self,
+        invited: Callable[[str], Awaitable[Caller]],
+        api_keys: ApiKeys | None,
+        jwts: "Jwts | None",
+    ) -> None:
+        """`invited` gives the holder of an invitation's token."""
+        self._invited, self._api_keys, self._jwts = invited, api_keys, jwts
         self.needs_token = bool(api_keys or jwts)
 
     async def caller(self, authorization: str, certified: str = "") -> Caller:
         """`certified` is the name in a client's certificate, which TLS has checked already."""
         scheme, _, token = authorization.strip().partition(" ")
         token = token.strip() if scheme.lower() == "bearer" else ""
-        if token.startswith(PREFIX):
-            caller = await self._inviting.caller_with(token)
+        if token.startswith(INVITATION_PREFIX):
+            caller = await self._invited(token)
         elif not self.needs_token:
             return Caller(subject=certified)
         elif not token:

@@ -5,10 +5,12 @@ import time
 from collections.abc import Awaitable, Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
+from hashlib import sha256
 
 from ...errors import PermissionDenied, Unauthenticated
 
 DEFAULT_TENANT = "default"
+INVITATION_PREFIX = "pdi."
 # Whose call the running task serves, so that its work can queue behind that tenant's alone.
 current_tenant: ContextVar[str] = ContextVar("current_tenant", default="")
 
@@ -48,3 +50,8 @@ def token_expired() -> Unauthenticated:
 
 def token_invalid() -> Unauthenticated:
     return Unauthenticated("TOKEN_INVALID", "The token is not valid: it is wrong, or was revoked.")
+
+
+def digest_of(token: str) -> str:
+    """Tokens are random, so a plain hash is as good as a slow one."""
+    return sha256(token.encode(errors="replace")).hexdigest()

@@ -15,9 +15,8 @@ from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives.serialization import load_pem_public_key
 
 from ...errors import Unauthenticated, Unavailable, misconfigured
-from ..sessions.invitations import digest_of
 from .api_keys import LONGEST_TENANT
-from .callers import Caller, token_expired, token_invalid
+from .callers import Caller, digest_of, token_expired, token_invalid
 
 # No shared secrets, with which a public key could be made to sign.
 _ALGORITHMS = [

@@ -12,6 +12,7 @@ import numpy as np
 from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
 
+from ...engine.arrays import Indices
 from ...engine.panels.compromise import Compromise, compromise
 from ...engine.panels.members import Stance
 from ...engine.panels.rounds import Round, next_round
@@ -19,8 +20,8 @@ from ...engine.questions import Question
 from ...errors import FailedPrecondition, NotFound, not_found
 from ...store.journal import Entry, Write
 from ...store.store import Store
-from ..problems.preparation import ReadyProblem
 from ..problems.repository import Library, ProblemRef
+from ..ready_problem import ReadyProblem
 from ..runtime.caches import ByteCache
 from ..runtime.workers import Workers
 from ..sessions.events import Json
@@ -78,7 +79,10 @@ class PanelSteps:
         self._turns: WeakValueDictionary[PanelRef, asyncio.Lock] = WeakValueDictionary()
 
     def turn(self, ref: PanelRef) -> asyncio.Lock:
-        """Only spares work. Between replicas, the write itself decides who was first."""
+        """Queues this replica's changes to a panel, so that they do not make each other retry.
+
+        Between replicas, the write itself decides who was first.
+        """
         return self._turns.setdefault(ref, asyncio.Lock())
 
     async def load(self, ref: PanelRef) -> Step:
@@ -118,10 +122,13 @@ class PanelSteps:
         job = partial(_compromise, step.roster, stances, shown, insist=True)
         return step, problem, await self._workers.run(job, heavy=True)
 
+    async def shortlist(self, session: SessionRef) -> Indices:
+        _, _, found = await self.present(PanelRef(session.tenant, session.panel_id))
+        return found.shortlist
+
     async def answer(
         self, session: SessionRef, history: History, event: Json, restored: Question | None
     ) -> Session | None:
-        """The member's session after the event, or None if it has moved on from `history`."""
         ref = PanelRef(session.tenant, session.panel_id)
         path, stopped_at = history.outcome_of(event)
         async with self.turn(ref):

@@ -10,7 +10,7 @@ from paredown.v1 import panel_pb2
 from paredown.v1 import session_pb2 as pb
 
 from ...engine.panels.rounds import Round
-from ..problems.preparation import ReadyProblem
+from ..ready_problem import ReadyProblem
 from ..views.labels import spoken
 from ..views.options import option_views, question_view
 from ..views.reasons import share_of_scale

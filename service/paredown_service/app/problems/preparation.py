@@ -4,61 +4,21 @@ These functions are the ones that may run in a worker process.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from paredown.v1.model_pb2 import Model
-from paredown.v1.problem_pb2 import PreviewTableResponse, Problem, UploadHeader
+from paredown.v1.problem_pb2 import PreviewTableResponse, UploadHeader
 
-from ...engine.panels.members import Field
-from ...engine.problem.components import Component
-from ...engine.problem.prepared import Prepared, prepare
+from ...engine.problem.prepared import prepare
 from ...errors import quoted
 from ...importing.models.inline import from_model
 from ...importing.problem_data import ProblemData
+from ..ready_problem import ReadyProblem
 
 # Beyond this many risk tolerances, an exponential curve is flat to within a tie.
 _SATURATION = 20
-
-
-@dataclass(frozen=True)
-class ReadyProblem:
-    data: ProblemData
-    prepared: Prepared
-
-    @property
-    def nbytes(self) -> int:
-        return self.data.nbytes + self.prepared.nbytes + 20_000
-
-    @cached_property
-    def components(self) -> list[Component]:
-        return self.data.components()
-
-    @cached_property
-    def value_ranges(self) -> list[tuple[float, float]]:
-        """Each component's worst and best value."""
-        gains = (self.prepared.values * self.prepared.signs).T
-        signs = self.prepared.signs
-        return [
-            (sign * row.min(), sign * row.max()) for sign, row in zip(signs, gains, strict=True)
-        ]
-
-    @cached_property
-    def field(self) -> Field:
-        return Field.of(self.prepared)
-
-    def summary(self) -> Problem:
-        problem = Problem()
-        problem.CopyFrom(self.data.header)
-        problem.strategy_count = self.data.lotteries.count
-        problem.outcome_count = len(self.data.lotteries.probabilities)
-        problem.efficient_count = len(self.prepared.efficient)
-        problem.approximation_count = len(self.prepared.approximation)
-        problem.anchors.extend(self.data.names[anchor] for anchor in self.prepared.anchors)
-        problem.note_subjects.extend(self.data.notes)
-        return problem
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,10 @@ from ...errors import not_found
 from ...store import keys
 from ...store.blobs import Label
 from ...store.store import Store
+from ..ready_problem import ReadyProblem
 from ..runtime.caches import ByteCache
 from ..runtime.workers import Workers
-from .preparation import ReadyProblem, restore
+from .preparation import restore
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from ...engine.panels.compromise import Compromise
 from ...engine.proofs.certificates import Premises
 from ...engine.weights.priors import starting_region
 from ...engine.weights.region import WeightRegion
-from ..problems.preparation import ReadyProblem
+from ..ready_problem import ReadyProblem
 from ..sessions.events import Json
 from ..sessions.history import History
 from ..sessions.weight_statements import statements
@@ -34,9 +34,8 @@ class Testimony:
 
     @cached_property
     def prior(self) -> WeightRegion:
-        return starting_region(
-            self.problem.prepared, statements(self.session.settings, self.problem)
-        )
+        prepared, known = self.problem.prepared, statements(self.session.settings, self.problem)
+        return starting_region(known, prepared.active, prepared.spans)
 
     @cached_property
     def premises(self) -> Premises:

@@ -19,7 +19,7 @@ from ...engine.proofs.exchange_rates import likely_ratio_range, ratio_range
 from ...engine.proofs.refutations import Refutation, by_chain, by_weights, direct_loss, dominator
 from ...engine.questions import strategies_in
 from ...errors import Invalid, quoted
-from ..problems.preparation import ReadyProblem
+from ..ready_problem import ReadyProblem
 from ..views.labels import amount, counted, joined, shortened, spoken
 from ..views.options import option_views
 from ..views.reasons import chance_in_words, cited
@@ -189,7 +189,7 @@ class _Explainer:
             )
         made = self._made(strategy, verdict, summary, found.rivals)
         made.rivals.extend(self.problem.data.names[rival] for rival in found.rivals)
-        made.answers.extend(cited(self.problem, path, place) for place in found.answers)
+        made.answers.extend(cited(self.problem, path.pairs, place) for place in found.answers)
         return made
 
     def _by_chance(self, strategy: int, winners: Indices) -> pb.Explanation:
@@ -205,7 +205,7 @@ class _Explainer:
             made.summary += (
                 f" {counted(len(found.answers), 'answer')} of yours would rule it out, if right."
             )
-            made.answers.extend(cited(self.problem, path, place) for place in found.answers)
+            made.answers.extend(cited(self.problem, path.pairs, place) for place in found.answers)
         return made
 
     def _leads(self, this: int, that: int) -> str:

@@ -17,7 +17,7 @@ from ...engine.panels.proofs import covers
 from ...engine.proofs.certificates import Argument, Cover, witness
 from ...engine.proofs.chains import downward, links_of
 from ...engine.questions import Answer, Best, Choice, Matched, Option, Question
-from ..problems.preparation import ReadyProblem
+from ..ready_problem import ReadyProblem
 from ..sessions.events import answer_from, question_from
 from .cases import PanelCase, SessionCase, Testimony
 

@@ -10,7 +10,7 @@ from paredown.v1.record_service_pb2 import TradeOff
 
 from ...engine.arrays import Floats
 from ...engine.proofs.exchange_rates import levelling_values, slopes
-from ..problems.preparation import ReadyProblem
+from ..ready_problem import ReadyProblem
 from ..views.labels import (
     amount,
     categories_of,

@@ -7,7 +7,7 @@ from paredown.v1 import question_pb2 as pb
 from ...engine.questions import Answer, Best, Choice, Match, Matched, Question, Skip
 from ...errors import Invalid, quoted, suggestion
 from ...importing.limits import MAGNITUDE
-from ..problems.preparation import ReadyProblem
+from ..ready_problem import ReadyProblem
 
 
 def invalid_answer(message: str) -> Invalid:

@@ -8,11 +8,11 @@ from ...engine.questions import Contradiction, Question
 from ...errors import Aborted, FailedPrecondition, Invalid, ServiceError, request_id_reused
 from ..access.callers import Caller
 from ..names import fingerprint, request_id_or_new
-from ..panels.steps import PanelSteps
 from ..problems.repository import Library
 from .answer_parsing import engine_answer, invalid_answer
 from .events import Json, answer_json, question_from
 from .history import History
+from .membership import Membership
 from .replay import Stepper
 from .repository import Change, SessionLogs, SessionRef
 from .sessions import session_ref
@@ -24,7 +24,7 @@ _MOST_REVISIONS = 20_000
 
 class Answering:
     def __init__(
-        self, library: Library, logs: SessionLogs, stepper: Stepper, panels: PanelSteps
+        self, library: Library, logs: SessionLogs, stepper: Stepper, panels: Membership
     ) -> None:
         self._library, self._logs, self._stepper, self._panels = library, logs, stepper, panels
 

@@ -3,19 +3,17 @@
 import re
 import secrets
 from dataclasses import replace
-from hashlib import sha256
 
 from paredown.v1 import invitation_pb2 as pb
 
 from ...errors import FailedPrecondition, Invalid, not_found, request_id_reused
 from ...store.invitations import Invitations, StoredInvitation
-from ..access.callers import Caller, token_invalid
+from ..access.callers import INVITATION_PREFIX, Caller, digest_of, token_invalid
 from ..names import fingerprint, id_for, request_id_or_new
 from ..paging import page_bounds
 from .repository import SessionLogs, SessionRef, now_micros
 from .sessions import session_ref
 
-PREFIX = "pdi."
 _TOKEN = re.compile(
     r"pdi\.((?:[0-9a-f]{2}){1,800})\.([a-z0-9-]{1,63})\.([a-z0-9]{12})\.[\w-]{32}", re.ASCII
 )
@@ -23,11 +21,6 @@ _DAY_MILLIS = 86_400_000
 _MOST_INVITATIONS = 200
 _DIGESTS_KEPT = 8
 _LONGEST_GUEST = 100
-
-
-def digest_of(token: str) -> str:
-    """Tokens are random, so a plain hash is as good as a slow one."""
-    return sha256(token.encode(errors="replace")).hexdigest()
 
 
 class Inviting:
@@ -69,7 +62,7 @@ class Inviting:
             )
         invitation_id = id_for(ref.tenant, ref.name, request_id_or_new(request.request_id))
         place = f"{ref.tenant.encode().hex()}.{ref.id}.{invitation_id}"
-        token = f"{PREFIX}{place}.{secrets.token_urlsafe(24)}"
+        token = f"{INVITATION_PREFIX}{place}.{secrets.token_urlsafe(24)}"
         request_print = fingerprint(request.guest, request.ttl)
         while session := await self._logs.latest(ref):
             expiry = min(now + life, session.expire_time.ToMilliseconds() or now + life)

@@ -11,8 +11,8 @@ from ...engine.methods.steps import next_step
 from ...engine.questions import Question
 from ...engine.weights.priors import Clash
 from ...errors import Invalid
-from ..problems.preparation import ReadyProblem
 from ..problems.repository import Library, ProblemRef
+from ..ready_problem import ReadyProblem
 from ..runtime.caches import ByteCache
 from ..runtime.workers import Workers
 from ..views.sessions import session_view
@@ -78,5 +78,6 @@ def _begin(problem: ReadyProblem, path: Path) -> Method:
 def _stage(problem: ReadyProblem, path: Path, state: Method, stopped: bool = False) -> Stage:
     settings = Settings.FromString(path.settings)
     step = next_step(state, for_engine(settings, problem), stopped=stopped)
-    view = session_view(problem, path, settings, step)
+    view = session_view(problem, path.pairs, settings, step)
+    view.problem = path.problem.name
     return Stage(state, step.question, view.SerializeToString())

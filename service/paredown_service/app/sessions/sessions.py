@@ -11,12 +11,11 @@ from ..access.callers import Caller
 from ..deletion import delete_once
 from ..names import fingerprint, id_for, id_in, request_id_or_new
 from ..paging import PAGE_BYTES, catalog_page, page_bounds
-from ..panels.roster import PanelRef
-from ..panels.steps import PanelSteps
 from ..problems.repository import Library
 from ..runtime.workers import Workers
 from ..views.sessions import names_within
 from .history import Path
+from .membership import Membership
 from .replay import Stepper
 from .repository import Change, SessionLogs, SessionRef, charge_for
 from .settings import completed
@@ -36,7 +35,7 @@ class Sessions:
         library: Library,
         logs: SessionLogs,
         stepper: Stepper,
-        panels: PanelSteps,
+        panels: Membership,
         workers: Workers,
     ) -> None:
         self._store, self._library, self._logs = store, library, logs
@@ -131,8 +130,7 @@ class Sessions:
         path = (await self._logs.load(ref)).path
         problem = await self._library.ready(path.problem)
         if ref.panel_id:
-            _, _, found = await self._panels.present(PanelRef(ref.tenant, ref.panel_id))
-            strategies = found.shortlist
+            strategies = await self._panels.shortlist(ref)
         else:
             stage = await self._stepper.stage(path)
             strategies = await self._workers.run(stage.state.shortlist, heavy=True)

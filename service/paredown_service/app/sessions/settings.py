@@ -5,7 +5,7 @@ from typing import Any
 from paredown.v1 import session_pb2 as pb
 
 from ...engine.methods.interface import Settings
-from ..problems.preparation import ReadyProblem
+from ..ready_problem import ReadyProblem
 from ..views.labels import joined
 from .weight_statements import invalid_setting, statements
 

@@ -10,7 +10,7 @@ from paredown.v1 import session_pb2 as pb
 from ...engine.arrays import Floats
 from ...engine.weights.priors import Statement, TooComplex, hull_normals
 from ...errors import Invalid, quoted, suggestion
-from ..problems.preparation import ReadyProblem
+from ..ready_problem import ReadyProblem
 
 _MOST_STATEMENTS = 100
 _GREATEST_RATIO = 1e9

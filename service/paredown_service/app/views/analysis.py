@@ -7,7 +7,7 @@ from paredown.v1 import problem_pb2 as pb
 from ...engine.arrays import Indices
 from ...errors import Invalid
 from ..paging import fitting
-from ..problems.preparation import ReadyProblem
+from ..ready_problem import ReadyProblem
 from .labels import categories_of, value_labels
 from .options import notes_view
 

@@ -8,7 +8,7 @@ from paredown.v1 import question_pb2 as pb
 
 from ...engine.arrays import ROUNDING, Floats
 from ...engine.questions import Choice, Option, Question
-from ..problems.preparation import ReadyProblem
+from ..ready_problem import ReadyProblem
 from .labels import shortened, spoken, value_labels
 
 _MOST_OUTCOMES_LISTED = 6

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...engine.arrays import Floats
 from ...errors import printable
-from ..problems.preparation import ReadyProblem
+from ..ready_problem import ReadyProblem
 from .labels import value_labels
 
 _MOST_DRAWN = 1000

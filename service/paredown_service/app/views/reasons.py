@@ -8,9 +8,8 @@ from paredown.v1 import session_pb2 as pb
 
 from ...engine.methods.interface import Standing
 from ...engine.methods.steps import Conclusion
-from ...engine.questions import Answer, Best, Choice, Matched, Option, Question, Skip
-from ..problems.preparation import ReadyProblem
-from ..sessions.history import Path
+from ...engine.questions import Answer, Best, Choice, Exchanges, Matched, Option, Question, Skip
+from ..ready_problem import ReadyProblem
 from .labels import counted, number_labels, spoken, with_unit
 from .options import option_views
 
@@ -67,9 +66,9 @@ def subject_of(problem: ReadyProblem, standing: Standing) -> str:
     return f"{first} and {others:,} others" if others else first
 
 
-def reason(problem: ReadyProblem, path: Path, standing: Standing, end: Conclusion) -> str:
+def reason(problem: ReadyProblem, exchanges: Exchanges, standing: Standing, end: Conclusion) -> str:
     if end.ending == "proved":
-        answers = sum(not isinstance(exchange.answer, Skip) for exchange in path.exchanges)
+        answers = sum(not isinstance(answer, Skip) for _, answer in exchanges)
         return _proof(problem, standing, answers)
     if standing.probability is not None:
         return _likelihood(problem, standing, standing.probability, end)
@@ -110,9 +109,8 @@ def _likelihood(problem: ReadyProblem, standing: Standing, chance: float, end: C
     )
 
 
-def cited(problem: ReadyProblem, path: Path, place: int) -> pb.CitedAnswer:
-    exchange = path.exchanges[place]
-    text = answer_in_words(problem, exchange.question, exchange.answer)
+def cited(problem: ReadyProblem, exchanges: Exchanges, place: int) -> pb.CitedAnswer:
+    text = answer_in_words(problem, *exchanges[place])
     return pb.CitedAnswer(number=place + 1, text=f"Answer {place + 1}: {text}")
 
 

@@ -5,8 +5,8 @@ from paredown.v1 import session_pb2 as pb
 from ...engine.arrays import Indices
 from ...engine.methods.interface import Standing
 from ...engine.methods.steps import Conclusion, Step
-from ..problems.preparation import ReadyProblem
-from ..sessions.history import Path
+from ...engine.questions import Exchanges
+from ..ready_problem import ReadyProblem
 from .options import option_views, question_view
 from .reasons import assumption, cited, opening_notices, reason
 
@@ -18,15 +18,14 @@ _MOST_SLIPS_SHOWN = 20
 
 
 def session_view(
-    problem: ReadyProblem, path: Path, settings: pb.Settings, step: Step
+    problem: ReadyProblem, exchanges: Exchanges, settings: pb.Settings, step: Step
 ) -> pb.Session:
     header = problem.data.header
     session = pb.Session(
-        problem=path.problem.name,
         title=header.title,
         description=header.description,
         settings=settings,
-        answer_count=len(path.exchanges),
+        answer_count=len(exchanges),
         remaining_count=step.standing.remaining_count,
         strategy_count=problem.data.lotteries.count,
         components=shown_components(problem),
@@ -35,13 +34,15 @@ def session_view(
     if step.question:
         session.state = pb.SESSION_STATE_ASKING
         session.question.CopyFrom(question_view(problem, step.question))
-        if not path.exchanges:
+        if not exchanges:
             session.notices.extend(opening_notices(problem, settings))
     elif step.conclusion:
         session.state = pb.SESSION_STATE_FINISHED
         session.progress.estimated_questions_left = 0
         session.remaining_count = len(step.conclusion.shortlist)
-        session.result.CopyFrom(_result(problem, path, settings, step.standing, step.conclusion))
+        session.result.CopyFrom(
+            _result(problem, exchanges, settings, step.standing, step.conclusion)
+        )
     return session
 
 
@@ -94,7 +95,11 @@ def _progress(problem: ReadyProblem, standing: Standing) -> pb.Progress:
 
 
 def _result(
-    problem: ReadyProblem, path: Path, settings: pb.Settings, standing: Standing, end: Conclusion
+    problem: ReadyProblem,
+    exchanges: Exchanges,
+    settings: pb.Settings,
+    standing: Standing,
+    end: Conclusion,
 ) -> pb.Result:
     shown = (standing.best if len(standing.best) else end.shortlist)[:_MOST_OPTIONS_SHOWN]
     return pb.Result(
@@ -102,9 +107,9 @@ def _result(
         shortlist=names_within(problem, end.shortlist),
         max_regret=1.0 if standing.regret is None else standing.regret,
         ending=pb.Ending.Value(f"ENDING_{end.ending.upper()}"),
-        reason=reason(problem, path, standing, end),
+        reason=reason(problem, exchanges, standing, end),
         assumption=assumption(settings),
         probability=standing.probability,
-        slips=[cited(problem, path, place) for place, _ in standing.slips[:_MOST_SLIPS_SHOWN]],
+        slips=[cited(problem, exchanges, place) for place, _ in standing.slips[:_MOST_SLIPS_SHOWN]],
         options=option_views(problem, [problem.prepared.option(strategy) for strategy in shown]),
     )

@@ -38,7 +38,7 @@ class Robust:
     @classmethod
     def begin(cls, prepared: Prepared, settings: Settings) -> "Robust":
         posterior = Posterior.begin(
-            starting_region(prepared, settings.knowledge), settings.slip_rate
+            starting_region(settings.knowledge, prepared.active, prepared.spans), settings.slip_rate
         )
         return cls(prepared, settings, posterior, _winners(prepared, posterior.samples))
 

@@ -13,7 +13,9 @@ _LEADERS = 5
 
 def begin_contest(prepared: Prepared, settings: Settings) -> Contest:
     return Contest.begin(
-        prepared, starting_region(prepared, settings.knowledge), settings.tolerance
+        prepared,
+        starting_region(settings.knowledge, prepared.active, prepared.spans),
+        settings.tolerance,
     )
 
 

@@ -13,11 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import TIE, Floats, Indices, Mask
-from ..questions import Answer, Comparison, Question, comparisons
+from ..questions import Comparison, Exchanges, comparisons
 from ..weights.linear_programs import Optimum, WeightProgram
 from ..weights.region import WeightRegion
-
-Exchanges = Sequence[tuple[Question, Answer]]
 
 
 def facts_of(exchanges: Exchanges) -> list[tuple[int, Comparison]]:

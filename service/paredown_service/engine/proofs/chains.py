@@ -7,7 +7,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..dominance import at_least, dominates
-from .certificates import Exchanges, facts_of
+from ..questions import Exchanges
+from .certificates import facts_of
 
 
 @dataclass(frozen=True)

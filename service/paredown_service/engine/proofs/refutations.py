@@ -7,7 +7,8 @@ import numpy as np
 from ..arrays import ROUNDING, TIE, Indices
 from ..dominance import dominates
 from ..problem.prepared import Prepared
-from .certificates import Exchanges, Premises, facts_of
+from ..questions import Exchanges
+from .certificates import Premises, facts_of
 from .chains import beating, links_of
 
 _MOST_RIVALS = 2000

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import ROUNDING, TIE, Floats
-from ..problem.prepared import Prepared
+from ..arrays import ROUNDING, TIE, Floats, Indices
 from ..questions import Contradiction
 from .polytope import Polytope
 from .region import VERTEX_LIMIT, WeightRegion
@@ -58,27 +57,29 @@ def hull_normals(matrix: Floats) -> Floats:
     return np.vstack([faces.vertices @ inside if rank > 1 else inside[:0], across, -across])
 
 
-def starting_region(prepared: Prepared, statements: Sequence[Statement]) -> WeightRegion:
-    region = _region(prepared, statements)
+def starting_region(
+    statements: Sequence[Statement], active: Indices, spans: Floats
+) -> WeightRegion:
+    region = _region(statements, active, spans)
     if region is not None:
         return region
     clashing = list(statements)
     for statement in statements:
         others = [other for other in clashing if other is not statement]
-        if _region(prepared, others) is None:
+        if _region(others, active, spans) is None:
             clashing = others
     raise Clash(clashing)
 
 
-def _region(prepared: Prepared, statements: Sequence[Statement]) -> WeightRegion | None:
-    region = WeightRegion.everything(len(prepared.active))
-    normals = [row for statement in statements for row in statement.normals[:, prepared.active]]
+def _region(statements: Sequence[Statement], active: Indices, spans: Floats) -> WeightRegion | None:
+    region = WeightRegion.everything(len(active))
+    normals = [row for statement in statements for row in statement.normals[:, active]]
     try:
         for normal in normals:
-            region = region.cut(normal / prepared.spans)
+            region = region.cut(normal / spans)
     except Contradiction:
         return None
-    greatest = prepared.on_all_components(region.corners)
-    if any(s.divisor is not None and greatest[:, s.divisor].max() <= ROUNDING for s in statements):
+    weightless = active[region.corners.max(axis=0) <= ROUNDING]
+    if any(statement.divisor in weightless for statement in statements):
         return None
     return region.with_equalities_found()

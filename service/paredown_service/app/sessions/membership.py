@@ -1,0 +1,21 @@
+"""What a session needs of its panel, if it is a member's. `app/panels` provides it."""
+
+from typing import Protocol
+
+from paredown.v1.session_pb2 import Session
+
+from ...engine.arrays import Indices
+from ...engine.questions import Question
+from .events import Json
+from .history import History
+from .repository import SessionRef
+
+
+class Membership(Protocol):
+    async def answer(
+        self, session: SessionRef, history: History, event: Json, restored: Question | None
+    ) -> Session | None:
+        """The member's session after the event, or None if it has moved on from `history`."""
+
+    async def shortlist(self, session: SessionRef) -> Indices:
+        """The strategies that can still be the compromise."""
