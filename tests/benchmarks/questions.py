@@ -8,8 +8,7 @@ import numpy as np
 from paredown.cli.flags import table_settings
 from paredown.settings import built
 from paredown.v1.model_pb2 import TableOptions
-from paredown_service.engine.methods import begin
-from paredown_service.engine.methods.interface import Settings
+from paredown_service.engine.methods.registry import begin
 from paredown_service.engine.problem.prepared import prepare, prepare_utilities
 from paredown_service.importing.files import Upload, read_problem
 from tests.support.simulation import answer, linear_utility, tradeoff_table
@@ -20,9 +19,9 @@ from .figures import heading, row, target
 METHODS = {
     "CSS": lambda prepared: Baseline.begin(current_solution, prepared),
     "random pairs": lambda prepared: Baseline.begin(random_pair, prepared),
-    "linear": lambda prepared: begin(prepared, Settings("linear")),
-    "adaptive": lambda prepared: begin(prepared, Settings("adaptive")),
-    "adaptive, 4 options": lambda prepared: begin(prepared, Settings("adaptive", options=4)),
+    "linear": lambda prepared: begin(prepared, "linear"),
+    "adaptive": lambda prepared: begin(prepared, "adaptive"),
+    "adaptive, 4 options": lambda prepared: begin(prepared, "adaptive", options=4),
 }
 SHAPES = [(1000, 3), (1000, 4), (100_000, 4), (300, 6), (10_000, 6)]
 

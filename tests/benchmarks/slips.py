@@ -5,8 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from paredown_service.engine.methods import begin
-from paredown_service.engine.methods.interface import Settings
+from paredown_service.engine.methods.registry import begin
 from paredown_service.engine.methods.steps import next_step
 from tests.support.simulation import flipping, logistic
 
@@ -20,13 +19,13 @@ RUNS = [("no slips", "adaptive"), *product(("10% flipped", "close calls"), ("ada
 
 def sessions(method, width, noise):
     """For each: whether it was right, its questions, its stated chance, and seconds a step."""
-    results, settings = [], Settings(method)
+    results, settings = [], {"method": method}
     for seed in range(TABLES):
         prepared, rng = generated(1000, width, seed), np.random.default_rng([width, seed])
-        start = begin(prepared, settings)
+        start = begin(prepared, **settings)
         for weights in rng.dirichlet(np.ones(width), EACH):
             state, asked, began = start, 0, time.perf_counter()
-            while question := (step := next_step(state, settings)).question:
+            while question := (step := next_step(state)).question:
                 state, asked = state.tell(question, noise(weights, question, rng)), asked + 1
             seconds = (time.perf_counter() - began) / max(asked, 1)
             is_right = (prepared.points @ weights).argmax() in step.standing.best

@@ -5,8 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from paredown_service.engine.methods import begin
-from paredown_service.engine.methods.interface import Settings
+from paredown_service.engine.methods.registry import begin
 from paredown_service.engine.problem.prepared import prepare_utilities
 from paredown_service.engine.questions import Best, Choice, Contradiction, Matched, Skip
 from paredown_service.engine.weights import region
@@ -14,9 +13,9 @@ from tests.support import simulation
 from tests.support.brute_force import greatest
 from tests.support.simulation import TABLE_KINDS, answer, linear_utility, table, walk
 
-LINEAR_FAMILY = [Settings("linear"), Settings("adaptive"), Settings("adaptive", options=4)]
+LINEAR_FAMILY = [{"method": "linear"}, {"method": "adaptive"}, {"method": "adaptive", "options": 4}]
 MONOTONE = [
-    Settings("monotone", search, direction)
+    {"method": "monotone", "search": search, "direction": direction}
     for search in ("choices", "match")
     for direction in ("ideal", "equal_share")
 ]
@@ -40,7 +39,7 @@ def check_walk(prepared, settings, utility):
     counts = [state.standing().remaining_count for state in run.states]
     assert counts == sorted(counts, reverse=True)
     standing = run.end.standing()
-    assert standing.settled
+    assert standing.ending == "proved"
     assert scores[standing.best].min() >= scores.max() - 1e-8
     twins = (prepared.points[:, None] == prepared.points[standing.best]).all(axis=2).any(axis=1)
     assert np.flatnonzero(twins).tolist() == standing.best.tolist()
@@ -103,14 +102,14 @@ def test_monotone_ends_on_every_true_best(shape, kind, width):
     ids=["one strategy", "one component", "constant", "all equal", "dominant"],
 )
 def test_a_plain_problem_ends_with_no_question(settings, rows, best):
-    state = begin(prepare_utilities(np.array(rows, dtype=float)), settings)
+    state = begin(prepare_utilities(np.array(rows, dtype=float)), **settings)
     assert state.ask() is None
     assert state.standing().best.tolist() == best
 
 
 def test_the_indifferent_list_empties_only_when_its_leader_is_beaten():
     prepared = prepare_utilities(np.array([[4.0, 0], [0, 4], [3, 1], [1, 3], [2.5, 2.5]]))
-    tied = begin(prepared, Settings("monotone"))
+    tied = begin(prepared, "monotone")
     tied = tied.tell(tied.ask(), Best((0, 1)))
     assert tied.indifferent.tolist() == [1]
     assert tied.tell(tied.ask(), Best((0,))).indifferent.tolist() == [1]
@@ -120,7 +119,7 @@ def test_the_indifferent_list_empties_only_when_its_leader_is_beaten():
 @pytest.mark.parametrize("point", [(1.0, 0.5), (0.5, 0.0), (0.0, 1.0), (0.0, 0.9)])
 def test_a_match_that_contradicts_monotonicity_is_refused(point):
     prepared = prepare_utilities(np.array([[1.0, 0], [0, 1], [0.6, 0.6]]))
-    state = begin(prepared, Settings("monotone", "match"))
+    state = begin(prepared, "monotone", search="match")
     state = state.tell(state.ask(), Best((0,)))
     with pytest.raises(Contradiction):
         state.tell(state.ask(), Matched(point))
@@ -150,7 +149,7 @@ def test_skips_remove_nothing_and_are_not_asked_again(settings, chance):
 def test_adaptive_is_exact_with_many_components(width):
     rng = np.random.default_rng(width)
     prepared = prepare_utilities(table("tradeoff", rng, 60, width))
-    check_walk(prepared, Settings("adaptive"), linear_utility(rng.dirichlet(np.ones(width))))
+    check_walk(prepared, {"method": "adaptive"}, linear_utility(rng.dirichlet(np.ones(width))))
 
 
 @pytest.mark.parametrize("kind", ["tradeoff", "integers", "collinear"])

@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
 
-from paredown_service.engine.methods import begin
-from paredown_service.engine.methods.interface import Settings
+from paredown_service.engine.methods.registry import begin
 from paredown_service.engine.problem.prepared import prepare_utilities
 from paredown_service.engine.questions import Best, Skip
 from tests.support.simulation import TABLE_KINDS, answer, flipping, linear_utility, table, walk
 
-ROBUST = Settings("robust")
+ROBUST = {"method": "robust"}
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -25,7 +24,7 @@ def test_its_belief_is_the_posterior_found_by_brute_force(seed):
     standing = run.end.standing()
     wins = np.isin((grid @ prepared.points.T).argmax(axis=1), standing.best)
     assert standing.probability == pytest.approx(np.average(wins, weights=likelihood), abs=0.02)
-    assert not standing.settled and standing.regret is None
+    assert standing.ending != "proved" and standing.regret is None
 
 
 @pytest.mark.parametrize("kind", TABLE_KINDS)
@@ -50,7 +49,10 @@ def test_a_pair_is_asked_again_when_nothing_else_can_tell_but_not_once_skipped()
 
 def test_more_options_and_more_confidence():
     prepared = prepare_utilities(table("tradeoff", np.random.default_rng(0), 200, 3))
-    settings, weights = Settings("robust", options=4, confidence=0.99), np.array([0.5, 0.3, 0.2])
-    assert len(begin(prepared, settings).ask().options) == 4
+    settings, weights = (
+        {"method": "robust", "options": 4, "confidence": 0.99},
+        np.array([0.5, 0.3, 0.2]),
+    )
+    assert len(begin(prepared, **settings).ask().options) == 4
     standing = walk(prepared, settings, lambda q: answer(linear_utility(weights), q)).end.standing()
     assert standing.probability >= 0.99 and (prepared.points @ weights).argmax() in standing.best

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from paredown_service.engine.methods import begin
-from paredown_service.engine.methods.interface import Settings
+from paredown_service.engine.methods.registry import begin
 from paredown_service.engine.methods.steps import next_step
 from paredown_service.engine.problem.prepared import prepare_utilities
 from paredown_service.engine.weights import region
@@ -22,8 +21,8 @@ def setting(seed, rows=80, width=4):
 
 
 def steps(prepared, settings, weights):
-    state = begin(prepared, settings)
-    while (step := next_step(state, settings)).question:
+    state = begin(prepared, **settings)
+    while (step := next_step(state)).question:
         yield state, step
         state = state.tell(step.question, answer(linear_utility(weights), step.question))
     yield state, step
@@ -43,7 +42,7 @@ def test_a_tolerance_ends_as_soon_as_it_is_proved(method, limit, monkeypatch):
     monkeypatch.setattr(region, "VERTEX_LIMIT", limit)
     for seed in range(3):
         prepared, weights = setting(seed, rows=40)
-        *earlier, (state, last) = steps(prepared, Settings(method, tolerance=0.05), weights)
+        *earlier, (state, last) = steps(prepared, {"method": method, "tolerance": 0.05}, weights)
         leads = prepared.points[prepared.efficient] - prepared.points[last.standing.best[0]]
         true_regret = max(greatest(state.contest.region, lead) for lead in leads)
         assert true_regret == pytest.approx(last.standing.regret, abs=1e-7)
@@ -54,7 +53,7 @@ def test_a_tolerance_ends_as_soon_as_it_is_proved(method, limit, monkeypatch):
 def test_a_shortlist_holds_the_true_best(method):
     for seed in range(4):
         prepared, weights = setting(seed, rows=30)
-        *earlier, (_, last) = steps(prepared, Settings(method, shortlist=4), weights)
+        *earlier, (_, last) = steps(prepared, {"method": method, "shortlist": 4}, weights)
         assert len(last.conclusion.shortlist) <= 4
         assert (prepared.points @ weights).argmax() in last.conclusion.shortlist
         assert all(len(state.shortlist()) > 4 for state, _ in earlier)
@@ -62,9 +61,9 @@ def test_a_shortlist_holds_the_true_best(method):
 
 def test_a_stop_lists_exactly_what_can_still_be_best():
     prepared, weights = setting(1, rows=50)
-    for state, _ in list(steps(prepared, Settings(), weights))[:4]:
+    for state, _ in list(steps(prepared, {}, weights))[:4]:
         contest = state.contest
-        stopped = next_step(state, Settings(), stopped=True)
+        stopped = next_step(state, stopped=True)
         expected = set(can_be_best(prepared, contest.region.cuts))
         # A loser still ties on the region's very edge, but its defeat was strict.
         losers = expected - set(contest.remaining)
@@ -76,7 +75,7 @@ def test_progress_is_true_at_every_step():
     prepared, weights = setting(2)
     own_scale = weights / prepared.spans / (weights / prepared.spans).sum()
     scores = prepared.points @ weights
-    for _, step in steps(prepared, Settings(), weights):
+    for _, step in steps(prepared, {}, weights):
         standing = step.standing
         assert scores.max() - scores[standing.best[0]] <= standing.regret + 1e-9
         assert (standing.corners.min(axis=0) <= own_scale).all()
@@ -90,8 +89,8 @@ def test_adaptive_repeats_itself_and_does_not_put_the_favourite_first():
     for seed in range(10):
         prepared, weights = setting(seed)
         respond = partial(answer, linear_utility(weights))
-        run = walk(prepared, Settings(), respond)
-        assert walk(setting(seed)[0], Settings(), respond).questions == run.questions
+        run = walk(prepared, {}, respond)
+        assert walk(setting(seed)[0], {}, respond).questions == run.questions
         for state, question in zip(run.states, run.questions, strict=False):
             shares = [np.mean(state.contest.sample_winners == o.strategy) for o in question.options]
             firsts.append(shares[0] > shares[1])
@@ -105,7 +104,7 @@ def test_adaptive_asks_less_than_linear_and_less_still_with_more_options():
             len(walk(p, settings, partial(answer, linear_utility(w))).questions) for p, w in cases
         )
 
-    assert asked(Settings(options=4)) < asked(Settings()) < asked(Settings("linear"))
+    assert asked({"options": 4}) < asked({}) < asked({"method": "linear"})
 
 
 @pytest.mark.parametrize(("rows", "width"), [(1, 3), (2, 2), (2, 4), (3, 3), (7, 3), (9, 5)])

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from paredown.v1.model_pb2 import TableOptions
-from paredown_service.engine.methods import begin
-from paredown_service.engine.methods.interface import Settings
+from paredown_service.engine.methods.registry import begin
 from paredown_service.engine.problem.prepared import prepare
 from paredown_service.engine.questions import Best, Matched
 from paredown_service.importing.files import Upload, read_problem
@@ -26,7 +25,7 @@ def numbers(strategies):
 
 
 def after_first_answer(prepared, settings, answer):
-    state = begin(prepared, settings)
+    state = begin(prepared, **settings)
     question = state.ask()
     assert numbers(option.strategy for option in question.options) == [14, 1]
     return state.tell(question, answer)
@@ -52,7 +51,7 @@ def test_efficient_set(prepared):
 
 
 def test_p14_indifferent_to_p1(prepared):
-    state = after_first_answer(prepared, Settings("monotone"), TIE)
+    state = after_first_answer(prepared, {"method": "monotone"}, TIE)
     assert numbers(state.remaining) == [14, 15]
     assert numbers(state.indifferent) == [1]
 
@@ -66,7 +65,7 @@ def test_p14_indifferent_to_p1(prepared):
     ],
 )
 def test_the_indifference_points(prepared, first, utilities, remaining, then):
-    state = after_first_answer(prepared, Settings("monotone", "match"), first)
+    state = after_first_answer(prepared, {"method": "monotone", "search": "match"}, first)
     matched = Matched(tuple((np.array(utilities) - prepared.origins) / prepared.spans))
     assert numbers(state.learn(state.ask(), matched).remaining) == remaining
     assert numbers(state.tell(state.ask(), matched).remaining) == then
@@ -77,7 +76,7 @@ def test_the_indifference_points(prepared, first, utilities, remaining, then):
     [(P14, [(1, 0), (0.377, 0.623)], [14, 15]), (P1, [(0.377, 0.623), (0, 1)], [1, 15])],
 )
 def test_the_information_sets(prepared, first, matrix, approximation):
-    state = after_first_answer(prepared, Settings("linear"), first)
+    state = after_first_answer(prepared, {"method": "linear"}, first)
     assert state.standing().corners == pytest.approx(np.array(matrix), abs=0.001)
     assert numbers(state.approximation) == approximation
 
@@ -88,7 +87,7 @@ def test_the_information_sets(prepared, first, matrix, approximation):
 def test_the_best_for_each_weight(prepared, weight, best):
     scores = prepared.utilities @ [weight, 1 - weight]
     assert scores.argmax() + 1 == best
-    state = begin(prepared, Settings("linear"))
+    state = begin(prepared, "linear")
     while question := state.ask():
         preferred = np.argmax([scores[option.strategy] for option in question.options])
         state = state.tell(question, Best((int(preferred),)))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paredown_service.engine.methods import begin
+from paredown_service.engine.methods.registry import begin
 from paredown_service.engine.questions import Best, Match, Matched
 
 TABLE_KINDS = ["uniform", "tradeoff", "integers", "duplicates", "collinear", "near_duplicates"]
@@ -95,7 +95,7 @@ class Walk:
 
 def walk(prepared, settings, respond, limit=3000):
     """Run a method to its end. `respond` maps a question to an answer."""
-    run = Walk([begin(prepared, settings)], [], [])
+    run = Walk([begin(prepared, **settings)], [], [])
     while (question := run.end.ask()) is not None:
         run.questions.append(question)
         run.answers.append(respond(question))

@@ -6,10 +6,18 @@ from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 from google.protobuf.message import Message
 
 from .errors import ParedownError
-from .v1.session_pb2 import Settings
+from .v1.session_pb2 import Method, Settings
 
 Built = TypeVar("Built", bound=Message)
 Limits: TypeAlias = tuple[float | None, float | None]
+
+
+def _words(enum: Any) -> dict[str, int]:
+    prefix = enum.values[0].name.removesuffix("UNSPECIFIED")
+    return {value.name.removeprefix(prefix).lower(): value.number for value in enum.values[1:]}
+
+
+METHODS = tuple(_words(Method.DESCRIPTOR))
 
 
 class TableSettings(TypedDict, total=False):
@@ -34,7 +42,8 @@ class TableSettings(TypedDict, total=False):
 class SessionSettings(TypedDict, total=False):
     """The fields of `Settings`."""
 
-    method: Literal["monotone", "linear", "adaptive", "robust"]
+    # One of `METHODS`.
+    method: str
     search: Literal["choices", "match"]
     direction: Literal["ideal", "equal_share"]
     options: int
@@ -76,8 +85,7 @@ def built(kind: type[Built], settings: Mapping[str, Any]) -> Built:
 
 
 def _enum_number(enum: Any, name: str, word: str) -> int:
-    prefix = enum.values[0].name.removesuffix("UNSPECIFIED")
-    numbers = {value.name.removeprefix(prefix).lower(): value.number for value in enum.values[1:]}
+    numbers = _words(enum)
     if word.replace("-", "_") not in numbers:
         message = f"The {name} must be one of {', '.join(numbers)}, not {word!r}."
         raise ParedownError(message, reason="SETTINGS_INVALID")

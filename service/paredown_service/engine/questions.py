@@ -92,3 +92,8 @@ def strategies_in(question: Question) -> list[int]:
         question.options if isinstance(question, Choice) else (question.reference, question.start)
     )
     return [option.strategy for option in options if option.strategy is not None]
+
+
+def facts_of(exchanges: Exchanges) -> list[tuple[int, Comparison]]:
+    """All that the answers say, each with its answer's place from 0."""
+    return [(place, fact) for place, pair in enumerate(exchanges) for fact in comparisons(*pair)]

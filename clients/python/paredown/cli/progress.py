@@ -44,7 +44,7 @@ def show_progress(screen: Console, session: Session) -> None:
         )
     if any(weight.maximum - weight.minimum < 1 for weight in progress.weights):
         ranges = (f"{w.component} {100 * w.minimum:.0f}–{w.maximum:.0%}" for w in progress.weights)
-        matters = "probably matters" if session.settings.confidence else "can matter"
+        matters = "can matter" if progress.HasField("max_regret") else "probably matters"
         say(
             screen,
             f"How much each {matters} to you: {', '.join(ranges)}",

@@ -4,16 +4,14 @@ import argparse
 from typing import Any, cast
 
 from ..errors import ParedownError
-from ..settings import Limits, SessionSettings
+from ..settings import METHODS, Limits, SessionSettings
 from ..v1.problem_pb2 import Problem
 from .flags import Options, Parser, comma_list, count, given, share
 
 
 def add_session_flags(parser: Parser) -> None:
     asking = parser.add_argument_group("asking")
-    asking.add_argument(
-        "--method", choices=["monotone", "linear", "adaptive", "robust"], help="default: adaptive"
-    )
+    asking.add_argument("--method", choices=METHODS, help="default: adaptive")
     asking.add_argument(
         "--options", type=int, choices=range(2, 6), metavar="K", help="show 2 to 5 at a time"
     )

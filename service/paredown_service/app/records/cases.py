@@ -8,13 +8,9 @@ from paredown.v1.session_pb2 import Session
 
 from ...engine.methods.interface import Method
 from ...engine.panels.compromise import Compromise
-from ...engine.proofs.certificates import Premises
-from ...engine.weights.priors import starting_region
-from ...engine.weights.region import WeightRegion
 from ..ready_problem import ReadyProblem
 from ..sessions.events import Json
 from ..sessions.history import History
-from ..sessions.weight_statements import statements
 
 
 @dataclass(frozen=True)
@@ -31,15 +27,6 @@ class Testimony:
     @cached_property
     def session(self) -> Session:
         return Session.FromString(self.history.last.view)
-
-    @cached_property
-    def prior(self) -> WeightRegion:
-        prepared, known = self.problem.prepared, statements(self.session.settings, self.problem)
-        return starting_region(known, prepared.active, prepared.spans)
-
-    @cached_property
-    def premises(self) -> Premises:
-        return Premises.of(self.prior, self.history.path.pairs)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """Why a strategy is out, or why the best is best, in plain words and real units."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import partial
 from itertools import islice
@@ -10,16 +9,16 @@ import numpy as np
 
 from paredown.v1 import record_service_pb2 as pb
 
-from ...engine.arrays import ROUNDING, Floats, Indices
-from ...engine.methods.adaptive.method import Adaptive
-from ...engine.methods.linear import Linear
-from ...engine.methods.robust import Robust
+from ...engine.arrays import ROUNDING, Indices
+from ...engine.methods.interface import Assumptions, Evidence
 from ...engine.panels.compromise import Compromise
-from ...engine.proofs.exchange_rates import likely_ratio_range, ratio_range
-from ...engine.proofs.refutations import Refutation, by_chain, by_weights, direct_loss, dominator
+from ...engine.panels.members import ASSUMPTIONS
+from ...engine.proofs.exchange_rates import ratio_range
+from ...engine.proofs.refutations import Refutation, dominator
 from ...engine.questions import strategies_in
 from ...errors import Invalid, quoted
 from ..ready_problem import ReadyProblem
+from ..sessions.weight_statements import statements
 from ..views.labels import amount, counted, joined, shortened, spoken
 from ..views.options import option_views
 from ..views.reasons import chance_in_words, cited
@@ -37,12 +36,8 @@ class _Explainer:
     testimony: Testimony
     best: Indices
     shortlist: Indices
-    refute: Callable[[int], Refutation | None]
-    # For the methods that have weights: central ones, and the range of one over another.
-    centre: Floats | None = None
-    ratios: Callable[[int, int], tuple[float, float]] | None = None
-    # For `robust`: each sample's winner.
-    winners: Indices | None = None
+    evidence: Evidence
+    assumed: Assumptions
     in_panel: bool = False
 
     @property
@@ -80,10 +75,8 @@ class _Explainer:
         )
         second = None if self.in_panel else self._runner_up()
         made = self._made(strategy, pb.VERDICT_BEST, summary, [] if second is None else [second])
-        if self.ratios and len(problem.prepared.efficient) > len(self.best):
-            made.trade_offs.extend(
-                trade_offs(problem, strategy, self.ratios, self.winners is not None)
-            )
+        if (ratios := self.evidence.ratios) and len(problem.prepared.efficient) > len(self.best):
+            made.trade_offs.extend(trade_offs(problem, strategy, ratios, not self.assumed.exact))
         if second is not None:
             made.runner_up, its = problem.data.names[second], self._of_another(second)
             made.answers.extend(its.answers)
@@ -102,8 +95,8 @@ class _Explainer:
         others = others if len(others) else np.setdiff1d(np.arange(len(prepared.points)), self.best)
         if not len(others):
             return None
-        if self.centre is not None:
-            return int(others[(prepared.points[others] @ self.centre).argmax()])
+        if self.evidence.centre is not None:
+            return int(others[(prepared.points[others] @ self.evidence.centre).argmax()])
         # With no weights, it is the last real option to have been in the running.
         shown = [
             s
@@ -125,10 +118,8 @@ class _Explainer:
             )
             made = self._made(strategy, pb.VERDICT_DOMINATED, summary, [rival])
             made.rivals.append(problem.data.names[rival])
-        elif self.winners is not None and strategy in problem.prepared.with_twins(
-            problem.prepared.contenders
-        ):
-            made = self._by_chance(strategy, self.winners)
+        elif (chance := self.evidence.chance(strategy)) is not None:
+            made = self._by_chance(strategy, chance)
         elif strategy in self.shortlist:
             goal = "the best compromise" if self.in_panel else "best"
             made = self._made(
@@ -146,10 +137,10 @@ class _Explainer:
             made.rivals.append(problem.data.names[leader[0]])
         else:
             made = self._by_answers(strategy)
-        if self.centre is not None and leader and not self.in_panel:
+        if self.evidence.centre is not None and leader and not self.in_panel:
             points = problem.prepared.points
-            if self.centre @ (points[leader[0]] - points[strategy]) > ROUNDING:
-                made.changes.extend(levelling(problem, strategy, leader[0], self.centre))
+            if self.evidence.centre @ (points[leader[0]] - points[strategy]) > ROUNDING:
+                made.changes.extend(levelling(problem, strategy, leader[0], self.evidence.centre))
         elif leader and not self.in_panel and (behind := self._leads(leader[0], strategy)):
             made.changes.append(
                 f"{name} would win if it caught up with {self.said(leader[0])} on {behind}."
@@ -164,10 +155,13 @@ class _Explainer:
             made.changes.append(f"As it is, {name} could win only if you changed {which}.")
         return made
 
+    def _refutation(self, strategy: int) -> Refutation | None:
+        return self.evidence.refute(strategy, np.concatenate([self.best, self.shortlist]))
+
     def _by_answers(self, strategy: int) -> pb.Explanation:
         path, name = self.testimony.history.path, self.said(strategy)
         everything = Refutation(list(range(len(path.exchanges))), self.best[:1].tolist(), False)
-        found = self.refute(strategy) or everything
+        found = self._refutation(strategy) or everything
         names = [self.said(rival) for rival in found.rivals]
         rivals = (
             names[0] if len(names) == 1 else f"one of {joined(names, 5)}" if names else "another"
@@ -180,7 +174,7 @@ class _Explainer:
         else:
             given = (
                 "with any weights that you allowed"
-                if len(self.testimony.prior.cuts)
+                if statements(self.testimony.session.settings, self.problem)
                 else "however you weigh the criteria"
             )
             verdict, summary = (
@@ -192,16 +186,15 @@ class _Explainer:
         made.answers.extend(cited(self.problem, path.pairs, place) for place in found.answers)
         return made
 
-    def _by_chance(self, strategy: int, winners: Indices) -> pb.Explanation:
-        prepared, path = self.problem.prepared, self.testimony.history.path
-        chance = float((prepared.points[winners] == prepared.points[strategy]).all(axis=1).mean())
+    def _by_chance(self, strategy: int, chance: float) -> pb.Explanation:
+        path = self.testimony.history.path
         verdict = pb.VERDICT_POSSIBLE if strategy in self.shortlist else pb.VERDICT_UNLIKELY
         summary = (
             f"{self.said(strategy)} is not ruled out, but its chance of being best is "
             f"{chance_in_words(chance)}."
         )
         made = self._made(strategy, verdict, summary, self.best[:1].tolist())
-        if (found := self.refute(strategy)) and found.answers:
+        if (found := self._refutation(strategy)) and found.answers:
             made.summary += (
                 f" {counted(len(found.answers), 'answer')} of yours would rule it out, if right."
             )
@@ -224,52 +217,20 @@ class _Explainer:
 
 def explain(case: SessionCase, name: str) -> pb.Explanation:
     testimony, state = case.testimony, case.state
-    problem, pairs = testimony.problem, testimony.history.path.pairs
-    prepared, result = problem.prepared, testimony.session.result
+    names, result = testimony.problem.data.names, testimony.session.result
     # A stored result stands as it was shown.
-    best = problem.data.names.find_all(result.best) if result.best else state.standing().best
-    explainer = _Explainer(
-        testimony, best, state.shortlist(), partial(by_chain, prepared, exchanges=pairs)
-    )
-
-    def refute(strategy: int) -> Refutation | None:
-        leading = np.concatenate([best, explainer.shortlist])
-        if isinstance(state, Robust):
-            # The answers that look like slips would contradict the rest.
-            slips = {place for place, _ in state.standing().slips}
-            trusted = testimony.premises.only(
-                [place for place in range(len(pairs)) if place not in slips]
-            )
-            return by_weights(prepared, strategy, trusted, leading)
-        return direct_loss(prepared, strategy, pairs) or by_weights(
-            prepared, strategy, testimony.premises, leading
-        )
-
-    if isinstance(state, Robust):
-        samples = state.posterior.samples
-        ratios = partial(likely_ratio_range, samples)
-        explainer = replace(
-            explainer,
-            refute=refute,
-            centre=samples.mean(axis=0),
-            ratios=ratios,
-            winners=state.sample_winners,
-        )
-    elif isinstance(state, Adaptive | Linear):
-        ratios = partial(ratio_range, state.contest.region)
-        explainer = replace(
-            explainer, refute=refute, centre=state.contest.samples.mean(axis=0), ratios=ratios
-        )
-    return explainer.explain(name)
+    best = names.find_all(result.best) if result.best else state.standing().best
+    evidence = state.evidence(testimony.history.path.pairs)
+    return _Explainer(testimony, best, state.shortlist(), evidence, state.assumptions).explain(name)
 
 
 def explain_to_member(
     testimony: Testimony, found: Compromise, member: int, name: str
 ) -> pb.Explanation:
     """It cites no answers, since those that matter may be other members'."""
-    ratios = partial(ratio_range, found.stances[member].region)
+    evidence = Evidence(lambda *_: None, ratios=partial(ratio_range, found.stances[member].region))
     return _Explainer(
-        testimony, found.best, found.shortlist, lambda _: None, ratios=ratios, in_panel=True
+        testimony, found.best, found.shortlist, evidence, ASSUMPTIONS, in_panel=True
     ).explain(name)
 
 

@@ -10,20 +10,17 @@ from google.protobuf.json_format import MessageToDict
 from paredown.v1 import question_pb2
 from paredown.v1 import record_pb2 as pb
 from paredown.v1.model_pb2 import Model
-from paredown.v1.session_pb2 import METHOD_MONOTONE, METHOD_ROBUST
 
-from ...engine.arrays import TIE, Floats, Indices
-from ...engine.panels.proofs import covers
-from ...engine.proofs.certificates import Argument, Cover, witness
-from ...engine.proofs.chains import downward, links_of
+from ...engine.arrays import Floats
+from ...engine.panels.proofs import certificates
+from ...engine.proofs.certificates import Argument, Certificate, Claim, Cover, Premises
 from ...engine.questions import Answer, Best, Choice, Matched, Option, Question
+from ...engine.weights.region import WeightRegion
 from ..ready_problem import ReadyProblem
 from ..sessions.events import answer_from, question_from
 from .cases import PanelCase, SessionCase, Testimony
 
 FORMAT_VERSION = 1
-# A longer shortlist would take a linear program too large for each of too many strategies.
-_LONGEST_PROVED_SHORTLIST = 500
 _CHUNK_BYTES = 256 * 1024
 
 
@@ -39,8 +36,16 @@ def session_record(case: SessionCase) -> pb.Record:
     )
     if session.HasField("result"):
         record.result.CopyFrom(session.result)
-        if session.settings.method != METHOD_ROBUST:
-            record.certificate.CopyFrom(_certificate(case.testimony))
+        problem, result = case.testimony.problem, session.result
+        names = problem.data.names
+        claim = Claim(
+            names.find_all(result.best),
+            names.find_all(result.shortlist),
+            result.max_regret,
+            is_whole=len(result.shortlist) == session.remaining_count,
+        )
+        if proof := case.state.certificate(case.testimony.history.path.pairs, claim):
+            record.certificate.CopyFrom(_certificate(problem, proof))
     return record
 
 
@@ -64,14 +69,11 @@ def panel_record(case: PanelCase) -> pb.Record:
         )
     if panel.HasField("result"):
         record.result.CopyFrom(panel.result)
-        found = covers(case.compromise, [t.premises for t in case.members], panel.result.max_regret)
-        for entry, testimony, (leads, floors) in zip(
-            record.panel.members, case.members, found, strict=True
-        ):
-            certificate = _premised(testimony, leads)
-            if floors:
-                certificate.shortfalls.CopyFrom(_cover(floors))
-            entry.certificate.CopyFrom(certificate)
+        anything = WeightRegion.everything(len(case.problem.prepared.active))
+        premises = [Premises.of(anything, member.history.path.pairs) for member in case.members]
+        proofs = certificates(case.compromise, premises, panel.result.max_regret)
+        for entry, proof in zip(record.panel.members, proofs, strict=True):
+            entry.certificate.CopyFrom(_certificate(case.problem, proof))
     return record
 
 
@@ -130,37 +132,18 @@ def _vectors(problem: ReadyProblem, rows: Floats) -> list[pb.Vector]:
     return [pb.Vector(entries=row) for row in problem.prepared.on_all_components(rows).tolist()]
 
 
-def _certificate(testimony: Testimony) -> pb.Certificate:
-    problem, session = testimony.problem, testimony.session
-    points, result = problem.prepared.points, session.result
-    best, shortlist = (
-        problem.data.names.find_all(names) for names in (result.best, result.shortlist)
-    )
-    if session.settings.method == METHOD_MONOTONE:
-        links = links_of(testimony.history.path.pairs)
-        tops: list[Indices] = list(best[:, None]) if len(best) else [shortlist]
-        chains = (
-            [pb.Link(fact=k.fact, backward=k.backward) for k in downward(points[top], links)]
-            for top in tops
-        )
-        return pb.Certificate(chains=[pb.Chain(links=chain) for chain in chains])
-    premises = testimony.premises
-    certificate = _premised(testimony, Cover(points, premises, best[:1]).reach(result.max_regret))
-    for other in best[1:]:
-        tie = Cover(points[[best[0], other]], premises, np.array([1])).reach(0)
-        multipliers = tie.arguments[tie.argument_of[0]].multipliers
-        certificate.ties.append(_argument(Argument(multipliers, {int(other): 1.0})))
-    is_whole = len(shortlist) == session.remaining_count <= _LONGEST_PROVED_SHORTLIST
-    if is_whole and result.max_regret > TIE:
-        certificate.shortlist.CopyFrom(_cover(Cover(points, premises, shortlist).reach(0)))
-    return certificate
-
-
-def _premised(testimony: Testimony, regret: Cover) -> pb.Certificate:
+def _certificate(problem: ReadyProblem, proof: Certificate) -> pb.Certificate:
     return pb.Certificate(
-        known=_vectors(testimony.problem, testimony.prior.cuts),
-        witness=_vectors(testimony.problem, witness(testimony.premises)[None])[0],
-        regret=_cover(regret),
+        known=[] if proof.known is None else _vectors(problem, proof.known),
+        witness=None if proof.witness is None else _vectors(problem, proof.witness[None])[0],
+        regret=_cover(proof.regret) if proof.regret else None,
+        ties=map(_argument, proof.ties),
+        shortlist=_cover(proof.shortlist) if proof.shortlist else None,
+        chains=[
+            pb.Chain(links=[pb.Link(fact=link.fact, backward=link.backward) for link in chain])
+            for chain in proof.chains
+        ],
+        shortfalls=_cover(proof.shortfalls) if proof.shortfalls else None,
     )
 
 

@@ -111,7 +111,7 @@ def session_report(case: SessionCase) -> str:
     session, explanation = testimony.session, explain(case, "")
     stages: list[Session] = [testimony.shown(e.revision) for e in testimony.history.path.exchanges]
     stages.append(session)
-    is_robust = bool(session.settings.confidence)
+    is_exact = case.state.assumptions.exact
     others = [name for name in explanation.others if name != explanation.runner_up]
     # Those that were asked about are the ones that a reader will have heard of.
     asked = {option.strategy for stage in stages[-4:] for option in stage.question.choice.options}
@@ -127,13 +127,13 @@ def session_report(case: SessionCase) -> str:
         ],
         answers=_answers(testimony),
         method=Method.Name(session.settings.method).removeprefix("METHOD_").lower(),
-        record_of=None if is_robust else session.name,
+        record_of=session.name if is_exact else None,
         charts=_narrowing(
             [stage.remaining_count for stage in stages],
             [s.progress.max_regret for s in stages]
             if stages[0].progress.HasField("max_regret")
             else [],
-            [s.progress.leaders[0].estimated_chance for s in stages] if is_robust else [],
+            [] if is_exact else [s.progress.leaders[0].estimated_chance for s in stages],
         ),
     )
 

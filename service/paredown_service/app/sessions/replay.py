@@ -5,19 +5,16 @@ from functools import partial
 
 from paredown.v1.session_pb2 import Settings
 
-from ...engine import methods
 from ...engine.methods.interface import Method
 from ...engine.methods.steps import next_step
 from ...engine.questions import Question
-from ...engine.weights.priors import Clash
-from ...errors import Invalid
 from ..problems.repository import Library, ProblemRef
 from ..ready_problem import ReadyProblem
 from ..runtime.caches import ByteCache
 from ..runtime.workers import Workers
 from ..views.sessions import session_view
 from .history import Path
-from .settings import for_engine
+from .settings import begin
 
 # Above this many strategies × components, a step may take long enough to hold others up.
 _HEAVY_CELLS = 20_000
@@ -54,7 +51,7 @@ class Stepper:
         known, done = path.furthest(self._stages.get)
 
         def advance() -> Stage:
-            state = known.state if known else _begin(problem, path)
+            state = known.state if known else begin(Settings.FromString(path.settings), problem)
             for exchange in path.exchanges[done:]:
                 state = state.tell(exchange.question, exchange.answer)
             return _stage(problem, path, state)
@@ -65,19 +62,9 @@ class Stepper:
         return await self._workers.run(advance, heavy=heavy)
 
 
-def _begin(problem: ReadyProblem, path: Path) -> Method:
-    try:
-        return methods.begin(
-            problem.prepared, for_engine(Settings.FromString(path.settings), problem)
-        )
-    except Clash as clash:
-        message = f"No weights fit these statements together: {clash}."
-        raise Invalid("WEIGHTS_CONTRADICT", message, "settings") from None
-
-
 def _stage(problem: ReadyProblem, path: Path, state: Method, stopped: bool = False) -> Stage:
     settings = Settings.FromString(path.settings)
-    step = next_step(state, for_engine(settings, problem), stopped=stopped)
-    view = session_view(problem, path.pairs, settings, step)
+    step = next_step(state, stopped=stopped)
+    view = session_view(problem, path.pairs, settings, state.assumptions, step)
     view.problem = path.problem.name
     return Stage(state, step.question, view.SerializeToString())

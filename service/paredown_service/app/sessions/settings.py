@@ -1,34 +1,21 @@
-"""A session's settings: checked, with defaults filled in, and put in the engine's terms."""
+"""A session's settings: checked by its method, completed, and put in the engine's terms."""
 
+from dataclasses import fields
 from typing import Any
 
 from paredown.v1 import session_pb2 as pb
 
-from ...engine.methods.interface import Settings
+from ...engine.methods.interface import BadSetting, CommonSettings, Method
+from ...engine.methods.registry import DEFAULT, METHODS
+from ...engine.weights.priors import Clash
+from ...errors import Invalid
 from ..ready_problem import ReadyProblem
 from ..views.labels import joined
-from .weight_statements import invalid_setting, statements
+from .weight_statements import STATEMENT_FIELDS, invalid_setting, statements
 
-# The methods that each setting is for.
-_WEIGHTED = ("linear", "adaptive")
-_METHODS_FOR = {
-    "slip_rate": ("robust",),
-    "confidence": ("robust",),
-    "search": ("monotone",),
-    "direction": ("monotone",),
-    "options": ("adaptive", "robust"),
-    "tolerance": _WEIGHTED,
-    **dict.fromkeys(("order", "bounds", "ratios", "vertices"), (*_WEIGHTED, "robust")),
-}
-
-
-def _word(settings: pb.Settings, field: str) -> Any:
-    """An enum's value as a plain word: METHOD_LINEAR is "linear"."""
-    enum: Any = pb.Settings.DESCRIPTOR.fields_by_name[field].enum_type
-    value = enum.values_by_number.get(getattr(settings, field))
-    if value is None:
-        raise invalid_setting(field, f"This service does not know that {field}.")
-    return value.name.removeprefix(enum.values[0].name.removesuffix("UNSPECIFIED")).lower()
+_FIELDS: Any = pb.Settings.DESCRIPTOR.fields_by_name
+# Every method can ask about two options.
+_FEWEST_OPTIONS = 2
 
 
 def completed(given: pb.Settings) -> pb.Settings:
@@ -36,48 +23,71 @@ def completed(given: pb.Settings) -> pb.Settings:
     settings = pb.Settings()
     settings.CopyFrom(given)
     settings.DiscardUnknownFields()
-    settings.method = settings.method or pb.METHOD_ADAPTIVE
-    method = _word(settings, "method")
-    for field, methods in _METHODS_FOR.items():
-        # Every method can ask about two options.
-        is_set = getattr(settings, field) and (field, settings.options) != ("options", 2)
-        if is_set and method not in methods:
-            only = f"the {joined(methods)} method{'s' if len(methods) > 1 else ''} only"
-            raise invalid_setting(field, f"The {field.replace('_', '-')} setting is for {only}.")
-    if method == "monotone":
-        settings.search = settings.search or pb.INDIFFERENCE_SEARCH_CHOICES
-        settings.direction = settings.direction or pb.DIRECTION_IDEAL
-    if method == "robust":
-        _complete_chance(settings, "slip_rate", Settings.slip_rate, 0.001, 0.4)
-        _complete_chance(settings, "confidence", Settings.confidence, 0.5, 0.999)
-    settings.options = settings.options or 2
-    if not 2 <= settings.options <= 5:
-        raise invalid_setting("options", "A question can have from 2 to 5 options.")
-    if not 0 <= settings.tolerance <= 1:
-        raise invalid_setting("tolerance", "The tolerance must be from 0 to 1, such as 0.01.")
-    if settings.shortlist < 0:
-        raise invalid_setting("shortlist", "The shortlist's size cannot be negative.")
+    if not settings.method:
+        _set(settings, "method", DEFAULT)
+    method = method_of(settings)
+    for field, value in settings.ListFields():
+        is_set = value and (field.name, value) != ("options", _FEWEST_OPTIONS)
+        if is_set and field.name != "method" and field.name not in _taken_by(method):
+            raise _not_for_this_method(field.name)
+    own = _checked(settings)
+    for name in _taken_by(method).difference(STATEMENT_FIELDS):
+        _set(settings, name, getattr(own, name))
+    settings.options = settings.options or _FEWEST_OPTIONS
     return settings
 
 
-def _complete_chance(settings: Any, field: str, usual: float, least: float, most: float) -> None:
-    if not settings.HasField(field):
-        setattr(settings, field, usual)
-    if not least <= getattr(settings, field) <= most:
-        message = f"The {field.replace('_', ' ')} must be from {least} to {most}, such as {usual}."
-        raise invalid_setting(field, message)
+def begin(settings: pb.Settings, problem: ReadyProblem) -> Method:
+    """The state before any answer."""
+    known = statements(settings, problem)
+    own = _checked(settings, **({"knowledge": known} if known else {}))
+    try:
+        return method_of(settings).begin(problem.prepared, own)
+    except Clash as clash:
+        message = f"No weights fit these statements together: {clash}."
+        raise Invalid("WEIGHTS_CONTRADICT", message, "settings") from None
 
 
-def for_engine(settings: pb.Settings, problem: ReadyProblem) -> Settings:
-    if settings.method == pb.METHOD_MONOTONE:
-        search, direction = _word(settings, "search"), _word(settings, "direction")
-        return Settings("monotone", search, direction, shortlist=settings.shortlist)
-    return Settings(
-        _word(settings, "method"),
-        options=settings.options,
-        tolerance=settings.tolerance,
-        shortlist=settings.shortlist,
-        knowledge=statements(settings, problem),
-        slip_rate=settings.slip_rate,
-        confidence=settings.confidence,
-    )
+def method_of(settings: pb.Settings) -> type[Method]:
+    return METHODS[_get(settings, "method")]
+
+
+def _taken_by(method: type[Method]) -> set[str]:
+    names = {field.name for field in fields(method.Settings)}
+    return (names - {"knowledge"}).union(STATEMENT_FIELDS if "knowledge" in names else ())
+
+
+def _not_for_this_method(field: str) -> Invalid:
+    names = [name for name, method in METHODS.items() if field in _taken_by(method)]
+    only = f"the {joined(names, len(names))} method{'s' if len(names) > 1 else ''} only"
+    return invalid_setting(field, f"The {field.replace('_', '-')} setting is for {only}.")
+
+
+def _checked(settings: pb.Settings, **more: Any) -> CommonSettings:
+    method = method_of(settings)
+    names = _taken_by(method).difference(STATEMENT_FIELDS)
+    given = {f.name: _get(settings, f.name) for f, _ in settings.ListFields() if f.name in names}
+    try:
+        return method.Settings(**given, **more)
+    except BadSetting as error:
+        raise invalid_setting(error.name, str(error)) from None
+
+
+def _get(settings: pb.Settings, field: str) -> Any:
+    """With an enum's value as a plain word: METHOD_LINEAR is "linear"."""
+    enum, value = _FIELDS[field].enum_type, getattr(settings, field)
+    if enum is None:
+        return value
+    if value not in enum.values_by_number:
+        raise invalid_setting(field, f"This service does not know that {field}.")
+    return enum.values_by_number[value].name.removeprefix(_prefix(enum)).lower()
+
+
+def _set(settings: pb.Settings, field: str, value: Any) -> None:
+    if enum := _FIELDS[field].enum_type:
+        value = enum.values_by_name[_prefix(enum) + value.upper()].number
+    setattr(settings, field, value)
+
+
+def _prefix(enum: Any) -> str:
+    return str(enum.values[0].name.removesuffix("UNSPECIFIED"))

@@ -12,6 +12,7 @@ from ...engine.weights.priors import Statement, TooComplex, hull_normals
 from ...errors import Invalid, quoted, suggestion
 from ..ready_problem import ReadyProblem
 
+STATEMENT_FIELDS = ("order", "bounds", "ratios", "vertices")
 _MOST_STATEMENTS = 100
 _GREATEST_RATIO = 1e9
 
@@ -21,7 +22,7 @@ def invalid_setting(field: str, message: str) -> Invalid:
 
 
 def statements(settings: pb.Settings, problem: ReadyProblem) -> tuple[Statement, ...]:
-    for field in ("order", "bounds", "ratios", "vertices"):
+    for field in STATEMENT_FIELDS:
         if len(getattr(settings, field)) > _MOST_STATEMENTS:
             raise invalid_setting(field, f"At most {_MOST_STATEMENTS} {field} can be given.")
     reader = _Reader(problem)

@@ -6,39 +6,21 @@ import numpy as np
 
 from paredown.v1 import session_pb2 as pb
 
-from ...engine.methods.interface import Standing
+from ...engine.methods.interface import Assumptions, Standing
 from ...engine.methods.steps import Conclusion
 from ...engine.questions import Answer, Best, Choice, Exchanges, Matched, Option, Question, Skip
 from ..ready_problem import ReadyProblem
 from .labels import counted, number_labels, spoken, with_unit
 from .options import option_views
 
-# People tire after about this many questions.
-_LONG_SESSION = 12
 _ROWS_IN_A_LINE = 6
 
 
-def opening_notices(problem: ReadyProblem, settings: pb.Settings) -> list[str]:
-    count = len(problem.prepared.efficient)
-    if settings.method != pb.METHOD_MONOTONE or count <= _LONG_SESSION:
-        return []
-    return [
-        f"This session will be long: {count:,} strategies each have some advantage, and the "
-        "monotone method may need that many questions, or several times as many. You can stop at "
-        "any time, or start again with the default method, which asks far fewer."
-    ]
-
-
-def assumption(settings: pb.Settings) -> str:
-    steady = "that you weigh the criteria in fixed proportions"
-    if settings.method == pb.METHOD_ROBUST:
-        slips = f"about {100 * settings.slip_rate:.3g} answers in 100 are slips"
-        return f"This is an estimate. It assumes {steady}, and that {slips}."
-    if settings.method == pb.METHOD_MONOTONE:
-        steady = "only that better on one criterion is never worse overall"
-    return (
-        f"This assumes {steady}, and that no answer was a slip; --method robust allows for slips."
-    )
+def assumption(assumed: Assumptions) -> str:
+    both = f"{assumed.of_preferences}, and {assumed.of_answers}"
+    if assumed.exact:
+        return f"This assumes {both}; --method robust allows for slips."
+    return f"This is an estimate. It assumes {both}."
 
 
 def chance_in_words(chance: float) -> str:

@@ -3,12 +3,12 @@
 from paredown.v1 import session_pb2 as pb
 
 from ...engine.arrays import Indices
-from ...engine.methods.interface import Standing
+from ...engine.methods.interface import Assumptions, Standing
 from ...engine.methods.steps import Conclusion, Step
 from ...engine.questions import Exchanges
 from ..ready_problem import ReadyProblem
 from .options import option_views, question_view
-from .reasons import assumption, cited, opening_notices, reason
+from .reasons import assumption, cited, reason
 
 # For each list of names in a result.
 _LIST_BYTES = 256 * 1024
@@ -18,7 +18,11 @@ _MOST_SLIPS_SHOWN = 20
 
 
 def session_view(
-    problem: ReadyProblem, exchanges: Exchanges, settings: pb.Settings, step: Step
+    problem: ReadyProblem,
+    exchanges: Exchanges,
+    settings: pb.Settings,
+    assumed: Assumptions,
+    step: Step,
 ) -> pb.Session:
     header = problem.data.header
     session = pb.Session(
@@ -35,13 +39,13 @@ def session_view(
         session.state = pb.SESSION_STATE_ASKING
         session.question.CopyFrom(question_view(problem, step.question))
         if not exchanges:
-            session.notices.extend(opening_notices(problem, settings))
+            session.notices.extend(step.standing.warnings)
     elif step.conclusion:
         session.state = pb.SESSION_STATE_FINISHED
         session.progress.estimated_questions_left = 0
         session.remaining_count = len(step.conclusion.shortlist)
         session.result.CopyFrom(
-            _result(problem, exchanges, settings, step.standing, step.conclusion)
+            _result(problem, exchanges, assumed, step.standing, step.conclusion)
         )
     return session
 
@@ -97,7 +101,7 @@ def _progress(problem: ReadyProblem, standing: Standing) -> pb.Progress:
 def _result(
     problem: ReadyProblem,
     exchanges: Exchanges,
-    settings: pb.Settings,
+    assumed: Assumptions,
     standing: Standing,
     end: Conclusion,
 ) -> pb.Result:
@@ -108,7 +112,7 @@ def _result(
         max_regret=1.0 if standing.regret is None else standing.regret,
         ending=pb.Ending.Value(f"ENDING_{end.ending.upper()}"),
         reason=reason(problem, exchanges, standing, end),
-        assumption=assumption(settings),
+        assumption=assumption(assumed),
         probability=standing.probability,
         slips=[cited(problem, exchanges, place) for place, _ in standing.slips[:_MOST_SLIPS_SHOWN]],
         options=option_views(problem, [problem.prepared.option(strategy) for strategy in shown]),

@@ -31,6 +31,8 @@ _SHORTLIST_BUDGET = 2_000_000
 @dataclass(frozen=True)
 class Contest:
     prepared: Prepared
+    # The region before any answer, and now.
+    prior: WeightRegion
     region: WeightRegion
     tolerance: float
     # Representatives only, in the problem's order.
@@ -47,7 +49,7 @@ class Contest:
     @classmethod
     def begin(cls, prepared: Prepared, region: WeightRegion, tolerance: float = 0.0) -> "Contest":
         samples = fresh_samples(region, np.random.default_rng(0))
-        return _narrowed(prepared, region, tolerance, prepared.contenders, samples)
+        return _narrowed(prepared, region, region, tolerance, prepared.contenders, samples)
 
     def tell(self, question: Question, answer: Answer) -> "Contest":
         facts = comparisons(question, answer)
@@ -67,7 +69,7 @@ class Contest:
             and centre @ np.subtract(fact.higher.point, fact.lower.point) > TIE
         ]
         remaining = self.remaining[~np.isin(self.remaining, losers)]
-        narrowed = _narrowed(self.prepared, region, self.tolerance, remaining, samples)
+        narrowed = _narrowed(self.prepared, self.prior, region, self.tolerance, remaining, samples)
         return replace(narrowed, skipped=self.skipped)
 
     @property
@@ -132,7 +134,12 @@ class Contest:
 
 
 def _narrowed(
-    prepared: Prepared, region: WeightRegion, tolerance: float, remaining: Indices, samples: Floats
+    prepared: Prepared,
+    prior: WeightRegion,
+    region: WeightRegion,
+    tolerance: float,
+    remaining: Indices,
+    samples: Floats,
 ) -> Contest:
     points = prepared.points
     outposts = region.corners
@@ -159,6 +166,7 @@ def _narrowed(
     remaining = remaining[kept]
     return Contest(
         prepared=prepared,
+        prior=prior,
         region=region,
         tolerance=tolerance,
         remaining=remaining,

@@ -1,32 +1,66 @@
-"""Ask and tell: all that the rest of the service knows of a method."""
+"""All that the rest of the service knows of a method. docs/architecture.md shows how to add one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Any, ClassVar, Literal, Protocol
 
 from ..arrays import Floats, Indices
-from ..questions import Answer, Question
-from ..weights.priors import Statement
+from ..problem.prepared import Prepared
+from ..proofs.certificates import Certificate, Claim
+from ..proofs.refutations import Refutation
+from ..questions import Answer, Exchanges, Question
+
+Ending = Literal["proved", "stopped", "exhausted", "tolerance", "shortlist", "confident"]
+
+
+class BadSetting(ValueError):
+    def __init__(self, name: str, message: str) -> None:
+        super().__init__(message)
+        self.name = name
+
+
+@dataclass(frozen=True, kw_only=True)
+class CommonSettings:
+    """A method extends this with its own, named as in the API's `Settings`, and checks them.
+
+    One called `knowledge` receives all that is known of the weights beforehand.
+    """
+
+    shortlist: int = 0
+
+    def __post_init__(self) -> None:
+        if self.shortlist < 0:
+            raise BadSetting("shortlist", "The shortlist's size cannot be negative.")
+
+
+def check_range(name: str, value: float, least: float, most: float, example: float) -> None:
+    if not least <= value <= most:
+        message = f"The {name.replace('_', ' ')} must be from {least} to {most}, such as {example}."
+        raise BadSetting(name, message)
+
+
+def check_options(options: int) -> None:
+    if not 2 <= options <= 5:
+        raise BadSetting("options", "A question can have from 2 to 5 options.")
 
 
 @dataclass(frozen=True)
-class Settings:
-    method: Literal["monotone", "linear", "adaptive", "robust"] = "adaptive"
-    search: Literal["choices", "match"] = "choices"
-    direction: Literal["ideal", "equal_share"] = "ideal"
-    options: int = 2
-    tolerance: float = 0.0
-    shortlist: int = 0
-    knowledge: tuple[Statement, ...] = ()
-    slip_rate: float = 0.1
-    confidence: float = 0.95
+class Assumptions:
+    """What a result rests on. The two clauses follow the words "it assumes"."""
+
+    of_preferences: str
+    of_answers: str
+    # The answers are taken at their word, so a result is a proof and not an estimate.
+    exact: bool
 
 
 @dataclass(frozen=True)
 class Standing:
     remaining_count: int
-    # The best strategies once settled; until then the recommendation, if the method has one.
+    # The best strategies at the end; until then the recommendation, if the method has one.
     best: Indices
-    settled: bool
+    # Set once the method has reached what its settings ask for.
+    ending: Ending | None
     # A guess.
     questions_left: int
     regret: float | None = None
@@ -39,13 +73,40 @@ class Standing:
     # like slips, by their place from 0, each with the chance that it is one.
     probability: float | None = None
     slips: tuple[tuple[int, float], ...] = ()
+    # What to tell the decision maker before the first question.
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What an explanation can draw on."""
+
+    # The answers that rule a strategy out, given the strategies that lead.
+    refute: Callable[[int, Indices], Refutation | None]
+    # From a method that has weights: central ones, and the range of one over another.
+    centre: Floats | None = None
+    ratios: Callable[[int, int], tuple[float, float]] | None = None
+    # From a method that proves nothing: a strategy's chance of being best. None if it has none.
+    chance: Callable[[int], float | None] = lambda _: None
 
 
 class Method(Protocol):
     """An immutable state. `tell` never consults `ask`, so a log outlives the rule that asked."""
 
+    Settings: ClassVar[type[CommonSettings]]
+
+    @classmethod
+    def begin(cls, prepared: Prepared, settings: Any) -> "Method":
+        """The state before any answer. `settings` are of the class's own kind."""
+
+    @property
+    def settings(self) -> CommonSettings: ...
+
+    @property
+    def assumptions(self) -> Assumptions: ...
+
     def ask(self) -> Question | None:
-        """The next question. None if settled, or if all that would help was skipped."""
+        """The next question. None at the end, or if all that would help was skipped."""
 
     def tell(self, question: Question, answer: Answer) -> "Method":
         """The state after an answer. Raises `Contradiction` if it cannot be true."""
@@ -54,6 +115,12 @@ class Method(Protocol):
 
     def shortlist(self, enough: int | None = None) -> Indices:
         """The strategies that can still be best. May hold more, if there are over `enough`."""
+
+    def evidence(self, exchanges: Exchanges) -> Evidence:
+        """`exchanges` are all that this state was told."""
+
+    def certificate(self, exchanges: Exchanges, claim: Claim) -> Certificate | None:
+        """What lets a checker confirm the claim. None from a method that proves nothing."""
 
     @property
     def remaining_count(self) -> int: ...

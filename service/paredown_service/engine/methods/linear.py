@@ -5,6 +5,7 @@ set under u^M = M·u, asks about two anchors, and cuts the weight region.
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,32 +14,34 @@ from ..dominance import anchors, outweighed
 from ..problem.prepared import Prepared
 from ..questions import Answer, Question
 from .contest import Contest
-from .interface import Settings, Standing
-from .weighted import begin_contest, contest_standing
+from .interface import CommonSettings, Standing
+from .weighted import Weighted, WeightedSettings, begin_contest
 
 
 @dataclass(frozen=True)
-class Linear:
-    contest: Contest
+class Linear(Weighted):
+    Settings: ClassVar[type[CommonSettings]] = WeightedSettings
+
+    settings: WeightedSettings
     anchors: Indices
     approximation: Indices
 
     @classmethod
-    def begin(cls, prepared: Prepared, settings: Settings) -> "Linear":
-        return cls._round(begin_contest(prepared, settings), prepared.approximation)
+    def begin(cls, prepared: Prepared, settings: WeightedSettings) -> "Linear":
+        return cls._round(begin_contest(prepared, settings), settings, prepared.approximation)
 
     @classmethod
-    def _round(cls, contest: Contest, strategies: Indices) -> "Linear":
+    def _round(cls, contest: Contest, settings: WeightedSettings, strategies: Indices) -> "Linear":
         points, matrix = contest.prepared.points, contest.region.corners
         # Step 1. An anchor is best at a vertex, so it is among the contest's strategies.
         found = contest.remaining[anchors(points[contest.remaining], matrix)]
         distinct = np.array(list(dict.fromkeys(found.tolist())))
         # Step 2. Without every row of M, only the contest's linear programs can remove any.
         if contest.region.polytope is None:
-            return cls(contest, distinct, contest.prepared.with_twins(contest.remaining))
+            return cls(contest, settings, distinct, contest.prepared.with_twins(contest.remaining))
         if len(contest.region.cuts):
             strategies = strategies[~outweighed(points[strategies], points[distinct], matrix)]
-        return cls(contest, distinct, strategies)
+        return cls(contest, settings, distinct, strategies)
 
     def ask(self) -> Question | None:
         # Step 3: stop when one strategy is at least as good as every other at every vertex.
@@ -49,13 +52,10 @@ class Linear:
 
     def tell(self, question: Question, answer: Answer) -> "Linear":
         # Steps 5 to 9: the answer gives the next information set.
-        return self._round(self.contest.tell(question, answer), self.approximation)
+        return self._round(self.contest.tell(question, answer), self.settings, self.approximation)
 
     def standing(self) -> Standing:
-        return contest_standing(self.contest, self.remaining_count, pace=0.7)
-
-    def shortlist(self, enough: int | None = None) -> Indices:
-        return self.contest.shortlist(enough)
+        return self._standing(self.remaining_count, pace=0.7)
 
     @property
     def remaining_count(self) -> int:

@@ -1,7 +1,9 @@
 """For people who slip. It cuts nothing, and ends with a probability, never a proof."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import combinations
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,10 +12,13 @@ from ..belief.information import most_telling
 from ..belief.posterior import Posterior
 from ..dominance import winners
 from ..problem.prepared import Prepared
-from ..questions import Answer, Best, Choice, Question, comparisons, strategies_in
-from ..weights.priors import starting_region
-from .interface import Settings, Standing
-from .weighted import leaders
+from ..proofs.certificates import Claim, Premises
+from ..proofs.exchange_rates import likely_ratio_range
+from ..proofs.refutations import by_weights
+from ..questions import Answer, Best, Choice, Exchanges, Question, comparisons, strategies_in
+from ..weights.priors import Statement, starting_region
+from .interface import Assumptions, CommonSettings, Evidence, Standing, check_options, check_range
+from .weighted import FIXED_PROPORTIONS, leaders
 
 # What remains is the fewest strategies that hold this much of the chance.
 _PLAUSIBLE = 0.995
@@ -22,10 +27,26 @@ _MOST_QUESTIONS = 400
 Pairs = frozenset[frozenset[int]]
 
 
+@dataclass(frozen=True, kw_only=True)
+class RobustSettings(CommonSettings):
+    slip_rate: float = 0.1
+    confidence: float = 0.95
+    options: int = 2
+    knowledge: tuple[Statement, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_range("slip_rate", self.slip_rate, 0.001, 0.4, example=0.1)
+        check_range("confidence", self.confidence, 0.5, 0.999, example=0.95)
+        check_options(self.options)
+        super().__post_init__()
+
+
 @dataclass(frozen=True)
 class Robust:
+    Settings: ClassVar[type[CommonSettings]] = RobustSettings
+
     prepared: Prepared
-    settings: Settings
+    settings: RobustSettings
     posterior: Posterior
     sample_winners: Indices
     # The place among all the answers, skips included, of each that the posterior was told.
@@ -36,7 +57,7 @@ class Robust:
     tied: Pairs = field(default_factory=frozenset)
 
     @classmethod
-    def begin(cls, prepared: Prepared, settings: Settings) -> "Robust":
+    def begin(cls, prepared: Prepared, settings: RobustSettings) -> "Robust":
         posterior = Posterior.begin(
             starting_region(settings.knowledge, prepared.active, prepared.spans), settings.slip_rate
         )
@@ -84,7 +105,7 @@ class Robust:
         return Standing(
             remaining_count=self.remaining_count,
             best=self.prepared.with_twins(best),
-            settled=False,
+            ending="confident" if chance >= self.settings.confidence else None,
             questions_left=max(1, round(min(left, self._most_questions - self.answer_count))),
             corners=np.quantile(
                 (samples / samples.sum(axis=1, keepdims=True))[:1000], [0.025, 0.975], axis=0
@@ -93,6 +114,35 @@ class Robust:
             probability=chance,
             slips=tuple((place, slip) for place, slip in slips if slip > 0.5),
         )
+
+    @property
+    def assumptions(self) -> Assumptions:
+        slips = f"that about {100 * self.settings.slip_rate:.3g} answers in 100 are slips"
+        return Assumptions(FIXED_PROPORTIONS, slips, exact=False)
+
+    def evidence(self, exchanges: Exchanges) -> Evidence:
+        prepared, samples = self.prepared, self.posterior.samples
+        # The answers that look like slips would contradict the rest.
+        slips = {place for place, _ in self.standing().slips}
+        trusted = Premises.of(self.posterior.prior, exchanges).only(
+            [place for place in range(len(exchanges)) if place not in slips]
+        )
+        return Evidence(
+            lambda strategy, leading: by_weights(prepared, strategy, trusted, leading),
+            samples.mean(axis=0),
+            partial(likely_ratio_range, samples),
+            self._chance_of,
+        )
+
+    def _chance_of(self, strategy: int) -> float | None:
+        prepared = self.prepared
+        if strategy not in prepared.with_twins(prepared.contenders):
+            return None
+        points = prepared.points
+        return float((points[self.sample_winners] == points[strategy]).all(axis=1).mean())
+
+    def certificate(self, exchanges: Exchanges, claim: Claim) -> None:
+        return None
 
     def shortlist(self, enough: int | None = None) -> Indices:
         best, chance = self._best()

@@ -1,13 +1,10 @@
 """What comes next in a session: a question, or the end."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from ..arrays import Indices
 from ..questions import Question
-from .interface import Method, Settings, Standing
-
-Ending = Literal["proved", "stopped", "exhausted", "tolerance", "shortlist", "confident"]
+from .interface import Ending, Method, Standing
 
 
 @dataclass(frozen=True)
@@ -24,20 +21,14 @@ class Step:
     conclusion: Conclusion | None = None
 
 
-def next_step(state: Method, settings: Settings, *, stopped: bool = False) -> Step:
-    standing = state.standing()
+def next_step(state: Method, *, stopped: bool = False) -> Step:
+    standing, enough = state.standing(), state.settings.shortlist
     ending: Ending
-    if standing.settled:
-        ending = "proved"
-    elif standing.probability is not None and standing.probability >= settings.confidence:
-        ending = "confident"
+    if standing.ending:
+        ending = standing.ending
     elif stopped:
         ending = "stopped"
-    elif standing.regret is not None and standing.regret <= settings.tolerance:
-        ending = "tolerance"
-    elif (
-        settings.shortlist and len(few := state.shortlist(settings.shortlist)) <= settings.shortlist
-    ):
+    elif enough and len(few := state.shortlist(enough)) <= enough:
         return Step(standing, conclusion=Conclusion("shortlist", few))
     elif question := state.ask():
         return Step(standing, question)

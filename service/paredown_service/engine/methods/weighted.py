@@ -1,42 +1,86 @@
-"""What the methods that assume a weighted sum have in common."""
+"""What `linear` and `adaptive` share: all but the choice of the question."""
+
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Indices, commonest, entropy
 from ..problem.prepared import Prepared
-from ..weights.priors import starting_region
+from ..proofs.certificates import Certificate, Claim, Premises, certify
+from ..proofs.exchange_rates import ratio_range
+from ..proofs.refutations import Refutation, by_weights, direct_loss
+from ..questions import Exchanges
+from ..weights.priors import Statement, starting_region
 from .contest import Contest
-from .interface import Settings, Standing
+from .interface import Assumptions, CommonSettings, Ending, Evidence, Standing, check_range
 
+FIXED_PROPORTIONS = "that you weigh the criteria in fixed proportions"
+NO_SLIPS = "that no answer was a slip"
 _LEADERS = 5
 
 
-def begin_contest(prepared: Prepared, settings: Settings) -> Contest:
-    return Contest.begin(
-        prepared,
-        starting_region(settings.knowledge, prepared.active, prepared.spans),
-        settings.tolerance,
-    )
+@dataclass(frozen=True, kw_only=True)
+class WeightedSettings(CommonSettings):
+    tolerance: float = 0.0
+    knowledge: tuple[Statement, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_range("tolerance", self.tolerance, 0, 1, example=0.01)
+        super().__post_init__()
+
+
+def begin_contest(prepared: Prepared, settings: WeightedSettings) -> Contest:
+    prior = starting_region(settings.knowledge, prepared.active, prepared.spans)
+    return Contest.begin(prepared, prior, settings.tolerance)
+
+
+@dataclass(frozen=True)
+class Weighted:
+    contest: Contest
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return Assumptions(FIXED_PROPORTIONS, NO_SLIPS, exact=True)
+
+    def shortlist(self, enough: int | None = None) -> Indices:
+        return self.contest.shortlist(enough)
+
+    def evidence(self, exchanges: Exchanges) -> Evidence:
+        contest = self.contest
+        prepared, premises = contest.prepared, Premises.of(contest.prior, exchanges)
+
+        def refute(strategy: int, leading: Indices) -> Refutation | None:
+            return direct_loss(prepared, strategy, exchanges) or by_weights(
+                prepared, strategy, premises, leading
+            )
+
+        return Evidence(refute, contest.samples.mean(axis=0), partial(ratio_range, contest.region))
+
+    def certificate(self, exchanges: Exchanges, claim: Claim) -> Certificate:
+        contest = self.contest
+        return certify(contest.prepared.points, Premises.of(contest.prior, exchanges), claim)
+
+    def _standing(self, remaining_count: int, pace: float) -> Standing:
+        """`pace` is how much a question tells, against one of `adaptive`'s pairs."""
+        contest = self.contest
+        settled = contest.settled
+        ending: Ending | None = "tolerance" if contest.regret <= contest.tolerance else None
+        return Standing(
+            remaining_count=remaining_count,
+            best=contest.best(),
+            ending="proved" if settled else ending,
+            questions_left=0 if settled else max(1, round(_pairs_left(contest) / pace)),
+            regret=0.0 if settled else contest.regret,
+            corners=contest.region.corners_on_scale(contest.prepared.spans),
+            corners_complete=contest.region.polytope is not None,
+            leaders=((contest.recommended, 1.0),) if settled else leaders(contest.sample_winners),
+        )
 
 
 def leaders(sample_winners: Indices) -> tuple[tuple[int, float], ...]:
     strategies, counts = commonest(sample_winners, _LEADERS)
     return tuple(zip(strategies.tolist(), (counts / len(sample_winners)).tolist(), strict=True))
-
-
-def contest_standing(contest: Contest, remaining_count: int, pace: float) -> Standing:
-    """`pace` is how much a question tells, against one of `adaptive`'s pairs."""
-    settled = contest.settled
-    return Standing(
-        remaining_count=remaining_count,
-        best=contest.best(),
-        settled=settled,
-        questions_left=0 if settled else max(1, round(_pairs_left(contest) / pace)),
-        regret=0.0 if settled else contest.regret,
-        corners=contest.region.corners_on_scale(contest.prepared.spans),
-        corners_complete=contest.region.polytope is not None,
-        leaders=((contest.recommended, 1.0),) if settled else leaders(contest.sample_winners),
-    )
 
 
 def _pairs_left(contest: Contest) -> float:

@@ -1,15 +1,26 @@
 """The covers from which a panel's bound can be checked. `compromise` explains the bound."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import TIE
-from ..proofs.certificates import Cover, Premises
+from ..proofs.certificates import Certificate, Cover, Premises
 from .compromise import Compromise
 
 
-def covers(
+def certificates(
+    found: Compromise, premises: Sequence[Premises], regret: float
+) -> list[Certificate]:
+    """One for each member."""
+    return [
+        replace(Certificate.bounding(own, leads), shortfalls=floors)
+        for own, (leads, floors) in zip(premises, _covers(found, premises, regret), strict=True)
+    ]
+
+
+def _covers(
     found: Compromise, premises: Sequence[Premises], regret: float
 ) -> list[tuple[Cover, Cover | None]]:
     """For each member: leads over the compromise and, if `fair`, leads over their own best."""

@@ -8,19 +8,18 @@ use for each strategy. Linear programs find them, and are not needed to check th
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import TIE, Floats, Indices, Mask
-from ..questions import Comparison, Exchanges, comparisons
+from ..questions import Exchanges, facts_of
 from ..weights.linear_programs import Optimum, WeightProgram
 from ..weights.region import WeightRegion
+from .chains import Link
 
-
-def facts_of(exchanges: Exchanges) -> list[tuple[int, Comparison]]:
-    """All that the answers say, each with its answer's place from 0."""
-    return [(place, fact) for place, pair in enumerate(exchanges) for fact in comparisons(*pair)]
+# A longer shortlist would take a linear program too large for each of too many strategies.
+_LONGEST_PROVED_SHORTLIST = 500
 
 
 @dataclass(frozen=True)
@@ -124,3 +123,47 @@ def witness(premises: Premises) -> Floats:
     program, width = premises.program(), premises.normals.shape[1]
     optima = [program.maximize(axis) for axis in np.vstack([np.eye(width), -np.eye(width)])]
     return np.asarray(np.mean([optimum.weights for optimum in optima if optimum], axis=0))
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A result, as it was shown."""
+
+    best: Indices
+    shortlist: Indices
+    regret: float
+    # False if the shortlist was cut short.
+    is_whole: bool = True
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """The API's `Certificate` explains the parts."""
+
+    known: Floats | None = None
+    witness: Floats | None = None
+    regret: Cover | None = None
+    ties: Sequence[Argument] = ()
+    shortlist: Cover | None = None
+    chains: Sequence[Sequence[Link]] = ()
+    shortfalls: Cover | None = None
+
+    @classmethod
+    def bounding(cls, premises: Premises, regret: Cover) -> "Certificate":
+        return cls(premises.normals[premises.sources < 0], witness(premises), regret)
+
+
+def certify(points: Floats, premises: Premises, claim: Claim) -> Certificate:
+    """For a decision maker whose utility is a weighted sum."""
+    first, ties = claim.best[0], []
+    for other in claim.best[1:]:
+        tie = Cover(points[[first, other]], premises, np.array([1])).reach(0)
+        ties.append(Argument(tie.arguments[tie.argument_of[0]].multipliers, {int(other): 1.0}))
+    can_prove = claim.is_whole and len(claim.shortlist) <= _LONGEST_PROVED_SHORTLIST
+    return replace(
+        Certificate.bounding(premises, Cover(points, premises, claim.best[:1]).reach(claim.regret)),
+        ties=ties,
+        shortlist=Cover(points, premises, claim.shortlist).reach(0)
+        if can_prove and claim.regret > TIE
+        else None,
+    )

@@ -7,8 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..dominance import at_least, dominates
-from ..questions import Exchanges
-from .certificates import facts_of
+from ..questions import Exchanges, facts_of
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import numpy as np
 from ..arrays import ROUNDING, TIE, Indices
 from ..dominance import dominates
 from ..problem.prepared import Prepared
-from ..questions import Exchanges
-from .certificates import Premises, facts_of
+from ..questions import Exchanges, facts_of
+from .certificates import Premises
 from .chains import beating, links_of
 
 _MOST_RIVALS = 2000

@@ -1,26 +1,35 @@
 """`linear`'s assumption and proof, with the fewest questions. Only the question differs."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from ...arrays import Indices
 from ...problem.prepared import Prepared
 from ...questions import Answer, Question
-from ..contest import Contest
-from ..interface import Settings, Standing
-from ..weighted import begin_contest, contest_standing
+from ..interface import CommonSettings, Standing, check_options
+from ..weighted import Weighted, WeightedSettings, begin_contest
 from .splitting import Splitter
 
 
+@dataclass(frozen=True, kw_only=True)
+class AdaptiveSettings(WeightedSettings):
+    options: int = 2
+
+    def __post_init__(self) -> None:
+        check_options(self.options)
+        super().__post_init__()
+
+
 @dataclass(frozen=True)
-class Adaptive:
-    contest: Contest
-    options: int
+class Adaptive(Weighted):
+    Settings: ClassVar[type[CommonSettings]] = AdaptiveSettings
+
+    settings: AdaptiveSettings
 
     @classmethod
-    def begin(cls, prepared: Prepared, settings: Settings) -> "Adaptive":
-        return cls(begin_contest(prepared, settings), settings.options)
+    def begin(cls, prepared: Prepared, settings: AdaptiveSettings) -> "Adaptive":
+        return cls(begin_contest(prepared, settings), settings)
 
     def ask(self) -> Question | None:
         contest = self.contest
@@ -29,22 +38,17 @@ class Adaptive:
         # Seeded by the state alone, so the same answers always lead to the same question.
         seed = [len(contest.region.cuts), len(contest.skipped), int(contest.remaining.sum())]
         rng = np.random.default_rng(seed)
-        chosen = Splitter.of(contest, rng).best_set(self.options)
+        chosen = Splitter.of(contest, rng).best_set(self.settings.options)
         if chosen is None:
             return contest.any_question()
         # People lean toward the first option, so it must not be the favourite.
         return contest.choice(rng.permutation(chosen))
 
     def tell(self, question: Question, answer: Answer) -> "Adaptive":
-        return Adaptive(self.contest.tell(question, answer), self.options)
+        return Adaptive(self.contest.tell(question, answer), self.settings)
 
     def standing(self) -> Standing:
-        return contest_standing(
-            self.contest, self.remaining_count, pace=np.log2(self.options) ** 0.85
-        )
-
-    def shortlist(self, enough: int | None = None) -> Indices:
-        return self.contest.shortlist(enough)
+        return self._standing(self.remaining_count, pace=np.log2(self.settings.options) ** 0.85)
 
     @property
     def remaining_count(self) -> int:

@@ -6,17 +6,22 @@ them, and improves each worse one until it is as good as that leader. All below 
 
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from ...arrays import ROUNDING, Floats, Indices
 from ...dominance import anchors, approximation_set, at_least, dominates, equal
 from ...problem.prepared import Prepared
+from ...proofs.certificates import Certificate, Claim
+from ...proofs.chains import downward, links_of
+from ...proofs.refutations import by_chain
 from ...questions import (
     Answer,
     Choice,
     Comparison,
     Contradiction,
+    Exchanges,
     Match,
     Option,
     Question,
@@ -24,15 +29,27 @@ from ...questions import (
     comparisons,
     skipped_pairs,
 )
-from ..interface import Settings, Standing
+from ..interface import Assumptions, CommonSettings, Evidence, Standing
+from ..weighted import NO_SLIPS
 from .preferences import Preferences
 from .rays import Ray
+
+# People tire after about this many questions.
+_LONG_SESSION = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class MonotoneSettings(CommonSettings):
+    search: Literal["choices", "match"] = "choices"
+    direction: Literal["ideal", "equal_share"] = "ideal"
 
 
 @dataclass(frozen=True)
 class Monotone:
+    Settings: ClassVar[type[CommonSettings]] = MonotoneSettings
+
     prepared: Prepared
-    settings: Settings
+    settings: MonotoneSettings
     preferences: Preferences
     remaining: Indices
     # Strategies found as good as a leader. They go when, and only when, that leader is beaten.
@@ -44,7 +61,7 @@ class Monotone:
     skipped: frozenset[frozenset[Option]] = frozenset()
 
     @classmethod
-    def begin(cls, prepared: Prepared, settings: Settings) -> "Monotone":
+    def begin(cls, prepared: Prepared, settings: MonotoneSettings) -> "Monotone":
         nothing_known = Preferences.none(len(prepared.active))
         nobody = prepared.approximation[:0]
         return cls(prepared, settings, nothing_known, prepared.approximation, nobody).next_round()
@@ -160,10 +177,33 @@ class Monotone:
         return Standing(
             remaining_count=self.remaining_count,
             best=self.shortlist() if settled else self.remaining[:0],
-            settled=settled,
+            ending="proved" if settled else None,
             questions_left=0 if settled else round(1.5 * (len(self._efficient()) - 1)),
             regret=0.0 if settled else None,
+            warnings=self._warnings(),
         )
+
+    def _warnings(self) -> tuple[str, ...]:
+        count = len(self.prepared.efficient)
+        warning = (
+            f"This session will be long: {count:,} strategies each have some advantage, and the "
+            "monotone method may need that many questions, or several times as many. You can stop "
+            "at any time, or start again with the default method, which asks far fewer."
+        )
+        return (warning,) if count > _LONG_SESSION else ()
+
+    @property
+    def assumptions(self) -> Assumptions:
+        more_is_better = "only that better on one criterion is never worse overall"
+        return Assumptions(more_is_better, NO_SLIPS, exact=True)
+
+    def evidence(self, exchanges: Exchanges) -> Evidence:
+        return Evidence(lambda strategy, _: by_chain(self.prepared, strategy, exchanges))
+
+    def certificate(self, exchanges: Exchanges, claim: Claim) -> Certificate:
+        tops = list(claim.best[:, None]) if len(claim.best) else [claim.shortlist]
+        links = links_of(exchanges)
+        return Certificate(chains=[downward(self.prepared.points[top], links) for top in tops])
 
     def shortlist(self, enough: int | None = None) -> Indices:
         return np.union1d(self.prepared.with_twins(self._efficient()), self.indifferent)

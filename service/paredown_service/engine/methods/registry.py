@@ -1,0 +1,23 @@
+"""Every method, by the name that it has in the API's `Method` enum."""
+
+from typing import Any
+
+from ..problem.prepared import Prepared
+from .adaptive.method import Adaptive
+from .interface import Method
+from .linear import Linear
+from .monotone.method import Monotone
+from .robust import Robust
+
+METHODS: dict[str, type[Method]] = {
+    "monotone": Monotone,
+    "linear": Linear,
+    "adaptive": Adaptive,
+    "robust": Robust,
+}
+DEFAULT = "adaptive"
+
+
+def begin(prepared: Prepared, method: str = DEFAULT, **settings: Any) -> Method:
+    """A method's state before any answer."""
+    return METHODS[method].begin(prepared, METHODS[method].Settings(**settings))
