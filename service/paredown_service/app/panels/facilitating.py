@@ -15,9 +15,10 @@ from ..names import fingerprint, id_for, id_in, request_id_or_new
 from ..paging import catalog_page
 from ..problems.repository import Library
 from ..runtime.feeds import Feeds
-from ..sessions.events import Json
+from ..sessions.events import Request
 from ..sessions.history import Path
 from ..sessions.repository import now_micros
+from .events import Change, read_change, read_standing
 from .roster import PanelRef, Roster, Seat
 from .steps import PanelSteps, Place, Step, check_open
 
@@ -42,11 +43,7 @@ class Panels:
         tenant, request_id = caller.tenant, request_id_or_new(request.request_id)
         ref = PanelRef(tenant, id_for(tenant, "panels", request_id))
         request.request_id = ""
-        event = {
-            "type": "created",
-            "request_print": fingerprint(request),
-            "subject": caller.subject,
-        }
+        event = Change("created", request=Request("", fingerprint(request), "", caller.subject))
         while not (first := await self._store.journal.read(ref.log_key, 1, 1)):
             step = await self._first_step(ref, request)
             if not await self._store.catalog.add(tenant, "panels", ref.id, step.roster.problem):
@@ -79,7 +76,7 @@ class Panels:
         return _joined(Step(ref, None, roster, []), request.members, "members")
 
     async def add(self, caller: Caller, request: pb.AddMemberRequest) -> pb.AddMemberResponse:
-        event = {"type": "added", "member": request.member.member}
+        event = Change("added", request.member.member)
         panel = await self._change(
             caller, request, event, lambda step: _joined(step, [request.member], "member")
         )
@@ -88,7 +85,7 @@ class Panels:
     async def remove(
         self, caller: Caller, request: pb.RemoveMemberRequest
     ) -> pb.RemoveMemberResponse:
-        event = {"type": "removed", "member": request.member}
+        event = Change("removed", request.member)
         panel = await self._change(
             caller, request, event, lambda step: _without(step, request.member)
         )
@@ -99,25 +96,22 @@ class Panels:
             return replace(step, roster=replace(step.roster, closed=True))
 
         return pb.ClosePanelResponse(
-            panel=await self._change(caller, request, {"type": "closed"}, closed)
+            panel=await self._change(caller, request, Change("closed"), closed)
         )
 
     async def _change(
         self,
         caller: Caller,
         request: pb.AddMemberRequest | pb.RemoveMemberRequest | pb.ClosePanelRequest,
-        event: Json,
+        event: Change,
         changed: Callable[[Step], Step],
     ) -> pb.Panel:
         ref, request_id = (
             panel_ref(caller, request.panel, "panel"),
             request_id_or_new(request.request_id),
         )
-        event |= {
-            "request_id": request_id,
-            "request_print": fingerprint(event["type"], request),
-            "subject": caller.subject,
-        }
+        stamp = Request(request_id, fingerprint(event.action, request), "", caller.subject)
+        event = replace(event, request=stamp)
         async with self._steps.turn(ref):
             while True:
                 step = await self._steps.load(ref)
@@ -125,10 +119,10 @@ class Panels:
                 if not log:
                     raise not_found(ref.name)
                 for entry in log:
-                    if entry.event.get("request_id") == request_id:
+                    if read_change(entry).request.id == request_id:
                         return await self._first_result(ref, entry, event)
                 check_open(step.roster)
-                if len(log) >= MOST_CHANGES and event["type"] != "closed":
+                if len(log) >= MOST_CHANGES and event.action != "closed":
                     message = f"A panel's members can change {MOST_CHANGES:,} times."
                     raise FailedPrecondition("SESSION_TOO_LONG", message)
                 if written := await self._steps.write(
@@ -136,8 +130,8 @@ class Panels:
                 ):
                     return written[0]
 
-    async def _first_result(self, ref: PanelRef, entry: Entry, event: Json) -> pb.Panel:
-        if entry.event["request_print"] != event["request_print"]:
+    async def _first_result(self, ref: PanelRef, entry: Entry, event: Change) -> pb.Panel:
+        if read_change(entry).request.fingerprint != event.request.fingerprint:
             raise request_id_reused()
         await self._store.journal.confirm(ref.log_key, entry)
         return pb.Panel.FromString(entry.view)
@@ -174,9 +168,7 @@ class Panels:
 
         async def remove() -> None:
             while standing := await journal.last(ref.key):
-                sessions = [
-                    ref.session(seat) for seat in Roster.from_json(standing.event["roster"]).seats
-                ]
+                sessions = [ref.session(seat) for seat in read_standing(standing).roster.seats]
                 await journal.delete(
                     ref.key,
                     ref.log_key,

@@ -1,6 +1,6 @@
 """Who is on a panel, and under what rule. Every entry of its standing holds all of this."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,7 +8,6 @@ from ...engine.arrays import Floats
 from ...engine.panels.compromise import Rule
 from ...store import keys
 from ..problems.repository import ProblemRef
-from ..sessions.events import Json
 from ..sessions.repository import SessionRef
 
 
@@ -57,13 +56,6 @@ class Roster:
     closed: bool = False
     # The compromise, by its place in the problem, while the panel has a result.
     decided: int | None = None
-
-    @classmethod
-    def from_json(cls, stored: Json) -> "Roster":
-        return cls(**{**stored, "seats": tuple(Seat(**seat) for seat in stored["seats"])})
-
-    def to_json(self) -> Json:
-        return asdict(replace(self, seats=())) | {"seats": [vars(seat) for seat in self.seats]}
 
     def problem_ref(self, tenant: str) -> ProblemRef:
         return ProblemRef(tenant, self.problem, self.problem_print)

@@ -24,9 +24,10 @@ from ..problems.repository import Library, ProblemRef
 from ..ready_problem import ReadyProblem
 from ..runtime.caches import ByteCache
 from ..runtime.workers import Workers
-from ..sessions.events import Json
+from ..sessions.events import Created, Event, PanelProgress, Updated
 from ..sessions.history import History, Path
-from ..sessions.repository import Change, Draft, SessionLogs, SessionRef, charge_for, now_micros
+from ..sessions.repository import Draft, SessionLogs, SessionRef, charge_for, now_micros
+from .events import Change, Standing, read_standing, write_change, write_standing
 from .roster import PanelRef, Roster, Seat
 from .views import PanelViews
 
@@ -45,7 +46,7 @@ class Place:
     history: History | None = None
     question: Question | None = None
     stopped: bool = False
-    event: Json | None = None
+    event: Event | None = None
 
     @classmethod
     def of(cls, seat: Seat, history: History) -> "Place":
@@ -59,7 +60,7 @@ class Step:
     roster: Roster
     places: list[Place]
     # For a facilitator's change: the last entry of the panel's log, and the event to add.
-    logged: tuple[Entry | None, Json] | None = None
+    logged: tuple[Entry | None, Change] | None = None
     deletions: list[Write] = field(default_factory=list)
 
 
@@ -92,7 +93,7 @@ class PanelSteps:
             standing = await self._journal.last(ref.key)
             if standing is None:
                 raise not_found(ref.name)
-            roster = Roster.from_json(standing.event["roster"])
+            roster = read_standing(standing).roster
             histories = [await self._history(ref, seat) for seat in roster.seats]
             places = [Place.of(s, h) for s, h in zip(roster.seats, histories, strict=True) if h]
             if len(places) == len(roster.seats):
@@ -117,7 +118,7 @@ class PanelSteps:
         assert step.standing
         stances, shown = (
             await self._stances_of(problem, step.places),
-            step.standing.event["compromise"],
+            read_standing(step.standing).compromise,
         )
         job = partial(_compromise, step.roster, stances, shown, insist=True)
         return step, problem, await self._workers.run(job, heavy=True)
@@ -126,11 +127,9 @@ class PanelSteps:
         _, _, found = await self.present(PanelRef(session.tenant, session.panel_id))
         return found.shortlist
 
-    async def answer(
-        self, session: SessionRef, history: History, event: Json, restored: Question | None
-    ) -> Session | None:
+    async def answer(self, session: SessionRef, history: History, event: Event) -> Session | None:
         ref = PanelRef(session.tenant, session.panel_id)
-        path, stopped_at = history.outcome_of(event)
+        path, stopped_at = history.outcome_of(event.action)
         async with self.turn(ref):
             while True:
                 step = await self.load(ref)
@@ -145,7 +144,7 @@ class PanelSteps:
                 check_open(step.roster)
                 seat = step.places[mine[0]].seat
                 step.places[mine[0]] = Place(
-                    seat, path, history, restored, stopped_at is not None, event
+                    seat, path, history, event.question, stopped_at is not None, event
                 )
                 if written := await self.write(step):
                     return next(draft.session for draft in written[1] if draft.ref == session)
@@ -213,11 +212,7 @@ def _drafted(
     )
     views, now = PanelViews(problem, ref, roster, coming), now_micros()
     revision = step.standing.revision + 1 if step.standing else 1
-    progress = {
-        "panel_revision": revision,
-        "contenders": views.contender_count,
-        "bound": found.regret,
-    }
+    progress = PanelProgress(revision, views.contender_count, found.regret)
     was = Panel.FromString(step.standing.view) if step.standing else Panel()
     panel = views.panel([place.stopped for place in places], revision, now)
     drafts, seats = [], []
@@ -228,32 +223,29 @@ def _drafted(
         )
         if event:
             view = views.session(member, place.stopped).SerializeToString()
-            change = Change(event | progress, coming.questions[member], view)
-            drafts.append(Draft.of(ref.session(seat), place.history, change))
+            event = replace(event, question=coming.questions[member], panel=progress)
+            drafts.append(Draft.of(ref.session(seat), place.history, event, view))
             seat = replace(seat, mark=drafts[-1].history.last.mark.decode())
         seats.append(seat)
     chosen = int(found.best[0])
     roster = replace(roster, seats=tuple(seats), decided=chosen if coming.ending else None)
     view = panel.SerializeToString()
-    event = {"time": now, "roster": roster.to_json(), "compromise": chosen}
-    writes = [Write.appending(ref.key, step.standing, event, view, keep=_STANDINGS_KEPT)]
+    standing = write_standing(Standing(roster, chosen, now))
+    writes = [Write.appending(ref.key, step.standing, standing, view, keep=_STANDINGS_KEPT)]
     if step.logged:
         last, logged = step.logged
-        writes.append(Write.appending(ref.log_key, last, logged | {"time": now}, view))
+        writes.append(
+            Write.appending(ref.log_key, last, write_change(replace(logged, time=now)), view)
+        )
     return panel, drafts, [*writes, *(draft.write for draft in drafts), *step.deletions]
 
 
 def _event_for(
     place: Place, coming: Round, member: int, roster: Roster, result_changed: bool
-) -> Json | None:
+) -> Event | None:
     """What to add to a member's log. Others' answers reach it only if they change what it shows."""
     if place.history is None:
-        return {
-            "type": "created",
-            "problem": roster.problem,
-            "problem_print": roster.problem_print,
-            "settings": {},
-        }
+        return Event(Created(roster.problem, roster.problem_print))
     if place.event is None and (result_changed or coming.questions[member] is not place.question):
-        return {"type": "updated"}
+        return Event(Updated())
     return place.event

@@ -10,6 +10,7 @@ from ...engine.panels.compromise import Compromise
 from ...errors import FailedPrecondition, not_found
 from ...store.journal import Journal
 from ..access.callers import Caller
+from ..panels.events import read_change
 from ..panels.facilitating import MOST_CHANGES, panel_ref
 from ..panels.roster import PanelRef
 from ..panels.steps import PanelSteps
@@ -115,5 +116,5 @@ class Accounts:
             if place.history
         ]
         log = await self._journal.read(ref.log_key, 2, MOST_CHANGES)
-        changes = [entry.event for entry in log]
+        changes = [read_change(entry) for entry in log]
         return PanelCase(problem, Panel.FromString(step.standing.view), members, found, changes)

@@ -8,8 +8,8 @@ from paredown.v1.session_pb2 import Session
 
 from ...engine.methods.interface import Method
 from ...engine.panels.compromise import Compromise
+from ..panels.events import Change
 from ..ready_problem import ReadyProblem
-from ..sessions.events import Json
 from ..sessions.history import History
 
 
@@ -42,4 +42,4 @@ class PanelCase:
     members: list[Testimony]
     compromise: Compromise
     # What the facilitator did after the start.
-    changes: list[Json]
+    changes: list[Change]

@@ -17,7 +17,7 @@ from ...engine.proofs.certificates import Argument, Certificate, Claim, Cover, P
 from ...engine.questions import Answer, Best, Choice, Matched, Option, Question
 from ...engine.weights.region import WeightRegion
 from ..ready_problem import ReadyProblem
-from ..sessions.events import answer_from, question_from
+from ..sessions.events import Answered, Stopped, Undone
 from .cases import PanelCase, SessionCase, Testimony
 
 FORMAT_VERSION = 1
@@ -60,9 +60,9 @@ def panel_record(case: PanelCase) -> pb.Record:
     )
     for event in case.changes:
         change = record.panel.changes.add(
-            action=event["type"], member=event.get("member"), subject=event["subject"]
+            action=event.action, member=event.member, subject=event.request.subject
         )
-        change.time.FromMicroseconds(event["time"])
+        change.time.FromMicroseconds(event.time)
     for member, testimony in zip(panel.members, case.members, strict=True):
         record.panel.members.add(
             member=member.member, weight=member.weight, answers=recorded_answers(testimony)
@@ -82,23 +82,22 @@ def recorded_answers(testimony: Testimony) -> list[pb.RecordedAnswer]:
     # What an undo would take back next, last first: answers, skips and a stop.
     standing: list[pb.RecordedAnswer] = []
     for revision, event in enumerate(events[1:], 1):
-        entry = pb.RecordedAnswer(answered_by=event.get("by", ""), subject=event.get("subject", ""))
-        entry.time.FromMicroseconds(event["time"])
-        if event["type"] == "undone":
-            entry.answer.undo.steps = event["steps"]
-            for _ in range(event["steps"]):
-                standing.pop().undone = True
-        elif event["type"] == "stopped":
-            entry.answer.stop.SetInParent()
-            standing.append(entry)
-        elif event["type"] == "answered" and (
-            question := question_from(events[revision - 1]["question"])
-        ):
-            entry.question.CopyFrom(testimony.shown(revision).question)
-            _fill_in(entry, testimony.problem, question, answer_from(event["answer"]))
-            standing.append(entry)
-        else:
-            continue
+        entry = pb.RecordedAnswer(answered_by=event.request.by, subject=event.request.subject)
+        entry.time.FromMicroseconds(event.time)
+        match event.action:
+            case Undone(steps):
+                entry.answer.undo.steps = steps
+                for _ in range(steps):
+                    standing.pop().undone = True
+            case Stopped():
+                entry.answer.stop.SetInParent()
+                standing.append(entry)
+            case Answered(answer) if question := events[revision - 1].question:
+                entry.question.CopyFrom(testimony.shown(revision).question)
+                _fill_in(entry, testimony.problem, question, answer)
+                standing.append(entry)
+            case _:
+                continue
         recorded.append(entry)
     for number, entry in enumerate((e for e in standing if e.HasField("question")), 1):
         entry.number = number

@@ -10,6 +10,7 @@ from paredown.v1.panel_pb2 import RULE_FAIR
 from paredown.v1.session_pb2 import ENDING_PROVED, Method, Result, Session
 
 from ...engine.panels.compromise import Compromise
+from ..sessions.events import Answered
 from ..views.labels import amount, counted, joined, spoken
 from ..views.options import option_views
 from ..views.reasons import answer_in_words
@@ -60,7 +61,7 @@ def _answers(testimony: Testimony) -> list[dict[str, Any]]:
     for number, exchange in enumerate(history.path.exchanges[:_MOST_ANSWERS], 1):
         text = answer_in_words(testimony.problem, exchange.question, exchange.answer)
         event, after = history.events[exchange.revision], testimony.shown(exchange.revision + 1)
-        who = " / ".join(dict.fromkeys(filter(None, [event.get("by"), event.get("subject")])))
+        who = " / ".join(dict.fromkeys(filter(None, [event.request.by, event.request.subject])))
         rows.append({"text": text, "who": who, "after": after, "is_slip": number in slips})
         if (size := size + len(text.encode())) > _MOST_BYTES_OF_ANSWERS:
             break
@@ -87,7 +88,7 @@ def _narrowing(counts: list[int], bounds: list[float], chances: list[float]) -> 
 
 def _render(testimony: Testimony, **parts: Any) -> str:
     history, session = testimony.history, testimony.session
-    answered = sum(event["type"] == "answered" for event in history.events)
+    answered = sum(isinstance(event.action, Answered) for event in history.events)
     defaults = {
         "name": session.name,
         "title": session.title,
@@ -148,16 +149,11 @@ def member_report(testimony: Testimony, found: Compromise, member: int) -> str:
 def panel_report(case: PanelCase) -> str:
     """It shows how each member fares and leaves out their answers, so that all may be sent it."""
     panel, problem, found = case.panel, case.problem, case.compromise
-    events = [
-        event
-        for member in case.members
-        for event in member.history.events
-        if event["type"] == "answered"
+    events = [event for member in case.members for event in member.history.events]
+    stages = [
+        e.panel for e in events if e.panel and (isinstance(e.action, Answered) or e is events[0])
     ]
-    events = [
-        case.members[0].history.events[0],
-        *sorted(events, key=lambda event: event["panel_revision"]),
-    ]
+    stages.sort(key=lambda stage: stage.revision)
     rows = dict.fromkeys([found.row, *found.estimates.argsort(kind="stable")[:_ALSO_RANS].tolist()])
     shown = [
         problem.prepared.option(problem.field.strategies[row]) for row in list(rows)[:_ALSO_RANS]
@@ -174,5 +170,5 @@ def panel_report(case: PanelCase) -> str:
         options=option_views(problem, shown),
         answer_count=sum(member.answer_count for member in panel.members),
         undone=0,
-        charts=_narrowing([e["contenders"] for e in events], [e["bound"] for e in events], []),
+        charts=_narrowing([s.contenders for s in stages], [s.bound for s in stages], []),
     )

@@ -1,20 +1,22 @@
 """Taking an answer: check it against the log, step the engine, append if nobody else has."""
 
+from dataclasses import replace
+
 from paredown.v1 import session_service_pb2 as pb
 from paredown.v1.question_pb2 import Answer
 from paredown.v1.session_pb2 import Session
 
-from ...engine.questions import Contradiction, Question
+from ...engine.questions import Contradiction
 from ...errors import Aborted, FailedPrecondition, Invalid, ServiceError, request_id_reused
 from ..access.callers import Caller
 from ..names import fingerprint, request_id_or_new
 from ..problems.repository import Library
 from .answer_parsing import engine_answer, invalid_answer
-from .events import Json, answer_json, question_from
+from .events import Answered, Event, Request, Stopped, Undone
 from .history import History
 from .membership import Membership
 from .replay import Stepper
-from .repository import Change, SessionLogs, SessionRef
+from .repository import SessionLogs, SessionRef
 from .sessions import session_ref
 
 _LONGEST_ANSWERER = 200
@@ -31,14 +33,12 @@ class Answering:
     async def answer(self, caller: Caller, request: pb.AnswerRequest) -> pb.AnswerResponse:
         ref = session_ref(caller, request.session, "session")
         _check_fields(request)
-        stamp = {
-            "request_id": request_id_or_new(request.request_id),
-            "request_print": fingerprint(
-                request.question_id, request.answer, str(request.revision)
-            ),
-            "by": request.answered_by,
-            "subject": caller.subject,
-        }
+        stamp = Request(
+            request_id_or_new(request.request_id),
+            fingerprint(request.question_id, request.answer, str(request.revision)),
+            request.answered_by,
+            caller.subject,
+        )
         # A remembered log saves a read, but only a fresh one may refuse an answer.
         history = self._logs.remembered(ref)
         while True:
@@ -55,22 +55,18 @@ class Answering:
             history = None
 
     async def _attempt(
-        self, ref: SessionRef, history: History, request: pb.AnswerRequest, stamp: dict[str, str]
+        self, ref: SessionRef, history: History, request: pb.AnswerRequest, stamp: Request
     ) -> Session | None:
-        if revision := history.revision_made_by(stamp["request_id"]):
-            first = await self._logs.entry(ref, revision)
-            if first.event.get("request_print") != stamp["request_print"]:
+        if revision := history.revision_made_by(stamp.id):
+            if history.events[revision - 1].request.fingerprint != stamp.fingerprint:
                 raise request_id_reused()
-            return await self._logs.confirmed(ref, first)
+            return await self._logs.confirmed(ref, await self._logs.entry(ref, revision))
         _check_current(history, request)
-        event, question = await self._event(history, request.answer)
-        event |= stamp
+        event = replace(await self._event(history, request.answer), request=stamp)
         try:
             if ref.panel_id:
-                return await self._panels.answer(ref, history, event, question)
-            return await self._logs.append(
-                ref, history, await self._change(ref, history, event, question)
-            )
+                return await self._panels.answer(ref, history, event)
+            return await self._logs.append(ref, history, *await self._stepped(ref, history, event))
         except Contradiction as error:
             message = f"That answer cannot be right: {error}."
             if request.answer.HasField("indifferent"):
@@ -80,8 +76,8 @@ class Answering:
                 )
             raise Invalid("ANSWER_CONTRADICTS", message, "answer") from None
 
-    async def _event(self, history: History, answer: Answer) -> tuple[Json, Question | None]:
-        """What to log and, for an undo, the question that comes back."""
+    async def _event(self, history: History, answer: Answer) -> Event:
+        """Only an undo's has its question yet: the one that comes back."""
         if answer.HasField("undo"):
             steps = answer.undo.steps or 1
             if steps > history.undoable:
@@ -90,26 +86,26 @@ class Answering:
                     "NOTHING_TO_UNDO", message if history.undoable else "There is nothing to undo."
                 )
             shown = history.events[history.undone(steps)[1] - 1]
-            return {"type": "undone", "steps": steps}, question_from(shown["question"])
+            return Event(Undone(steps), question=shown.question)
         if answer.HasField("stop") and not Session.FromString(history.last.view).HasField("result"):
-            return {"type": "stopped"}, None
+            return Event(Stopped())
         if history.question is None:
             raise FailedPrecondition("NO_QUESTION", "This session has no question pending.")
         problem = await self._library.ready(history.path.problem)
-        told = engine_answer(answer, history.question, problem)
-        return {"type": "answered", "answer": answer_json(told)}, None
+        return Event(Answered(engine_answer(answer, history.question, problem)))
 
-    async def _change(
-        self, ref: SessionRef, history: History, event: Json, restored: Question | None
-    ) -> Change:
-        if event["type"] == "undone":
-            # The question comes back from the log, exactly as it was shown.
-            shown = await self._logs.entry(ref, history.undone(event["steps"])[1])
-            return Change(event, restored, shown.view)
-        if event["type"] == "stopped":
-            return Change(event, None, await self._stepper.stopped_view(history.path))
-        stage = await self._stepper.stage(history.outcome_of(event)[0])
-        return Change(event, stage.question, stage.view)
+    async def _stepped(
+        self, ref: SessionRef, history: History, event: Event
+    ) -> tuple[Event, bytes]:
+        """The event with the question that follows it, and the session's view."""
+        match event.action:
+            case Undone(steps):
+                # The question comes back from the log, exactly as it was shown.
+                return event, (await self._logs.entry(ref, history.undone(steps)[1])).view
+            case Stopped():
+                return event, await self._stepper.stopped_view(history.path)
+        stage = await self._stepper.stage(history.outcome_of(event.action)[0])
+        return replace(event, question=stage.question), stage.view
 
 
 def _check_fields(request: pb.AnswerRequest) -> None:

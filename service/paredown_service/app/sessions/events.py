@@ -1,10 +1,144 @@
-"""Questions and answers as they are stored in a session's log. docs/storage.md has the format."""
+"""What a session's log holds. Only this module reads and writes its JSON: see docs/storage.md."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from google.protobuf.json_format import MessageToDict, ParseDict
+
+from paredown.v1.session_pb2 import Settings
 
 from ...engine.questions import Answer, Best, Choice, Match, Matched, Option, Question, Skip
+from ...store.journal import Entry
 
-Json = dict[str, Any]
+Json: TypeAlias = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Created:
+    problem: str
+    problem_print: str
+    # A `Settings`, serialized.
+    settings: bytes = b""
+    ttl_millis: int = 0
+
+
+@dataclass(frozen=True)
+class Answered:
+    answer: Answer
+
+
+@dataclass(frozen=True)
+class Undone:
+    steps: int
+
+
+@dataclass(frozen=True)
+class Stopped:
+    pass
+
+
+@dataclass(frozen=True)
+class Updated:
+    """A panel gave its member a question or a result, or took one back."""
+
+
+Action: TypeAlias = Created | Answered | Undone | Stopped | Updated
+
+
+@dataclass(frozen=True)
+class Request:
+    """The call that caused an event. Empty if there was none."""
+
+    id: str = ""
+    fingerprint: str = ""
+    # Who it was, in the client's words and by the credentials.
+    by: str = ""
+    subject: str = ""
+
+
+@dataclass(frozen=True)
+class PanelProgress:
+    """How a member's panel stood just after an event."""
+
+    revision: int
+    contenders: int
+    bound: float
+
+
+@dataclass(frozen=True)
+class Event:
+    action: Action
+    request: Request = Request()
+    # The one that is pending after it.
+    question: Question | None = None
+    panel: PanelProgress | None = None
+    # In microseconds. Set as the event is written.
+    time: int = 0
+
+
+def write(event: Event) -> Json:
+    stored = _action_json(event.action) | request_json(event.request)
+    if panel := event.panel:
+        stored |= {
+            "panel_revision": panel.revision,
+            "contenders": panel.contenders,
+            "bound": panel.bound,
+        }
+    return stored | {"time": event.time, "question": _question_json(event.question)}
+
+
+def read(entry: Entry) -> Event:
+    stored = entry.event
+    panel = None
+    if "panel_revision" in stored:
+        panel = PanelProgress(stored["panel_revision"], stored["contenders"], stored["bound"])
+    return Event(
+        _action(stored), request_in(entry), _question(stored["question"]), panel, stored["time"]
+    )
+
+
+_REQUEST_KEYS = ("request_id", "request_print", "by", "subject")
+
+
+def request_json(request: Request) -> Json:
+    return dict(zip(_REQUEST_KEYS, vars(request).values(), strict=True))
+
+
+def request_in(entry: Entry) -> Request:
+    return Request(*(entry.event.get(key, "") for key in _REQUEST_KEYS))
+
+
+def _action_json(action: Action) -> Json:
+    match action:
+        case Created():
+            settings = MessageToDict(Settings.FromString(action.settings))
+            return {"type": "created", **vars(action), "settings": settings}
+        case Answered(answer):
+            return {"type": "answered", "answer": _answer_json(answer)}
+        case Undone(steps):
+            return {"type": "undone", "steps": steps}
+        case Stopped():
+            return {"type": "stopped"}
+        case Updated():
+            return {"type": "updated"}
+
+
+def _action(stored: Json) -> Action:
+    match stored["type"]:
+        case "created":
+            return Created(
+                stored["problem"],
+                stored["problem_print"],
+                ParseDict(stored["settings"], Settings()).SerializeToString(deterministic=True),
+                stored.get("ttl_millis", 0),
+            )
+        case "answered":
+            return Answered(_answer(stored["answer"]))
+        case "undone":
+            return Undone(stored["steps"])
+        case "stopped":
+            return Stopped()
+    return Updated()
 
 
 def _option_json(option: Option) -> Json:
@@ -15,7 +149,7 @@ def _option(stored: Json) -> Option:
     return Option(tuple(stored["point"]), stored["strategy"])
 
 
-def question_json(question: Question | None) -> Json | None:
+def _question_json(question: Question | None) -> Json | None:
     if isinstance(question, Match):
         return {
             "match": [_option_json(o) for o in (question.reference, question.start, question.end)]
@@ -25,7 +159,7 @@ def question_json(question: Question | None) -> Json | None:
     return {"choice": [_option_json(option) for option in question.options]}
 
 
-def question_from(stored: Json | None) -> Question | None:
+def _question(stored: Json | None) -> Question | None:
     if stored is None:
         return None
     if "match" in stored:
@@ -33,13 +167,13 @@ def question_from(stored: Json | None) -> Question | None:
     return Choice(tuple(map(_option, stored["choice"])))
 
 
-def answer_json(answer: Answer) -> Json:
+def _answer_json(answer: Answer) -> Json:
     if isinstance(answer, Best):
         return {"best": answer.positions}
     return {"matched": answer.point} if isinstance(answer, Matched) else {"skip": True}
 
 
-def answer_from(stored: Json) -> Answer:
+def _answer(stored: Json) -> Answer:
     if "best" in stored:
         return Best(tuple(stored["best"]))
     return Matched(tuple(stored["matched"])) if "matched" in stored else Skip()

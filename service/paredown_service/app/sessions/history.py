@@ -1,18 +1,14 @@
 """A session's state: a fold over what was asked and answered."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from hashlib import blake2b
 from typing import TypeVar
-
-from google.protobuf.json_format import ParseDict
-
-from paredown.v1.session_pb2 import Settings
 
 from ...engine.questions import Answer, Question
 from ...store.journal import Entry
 from ..problems.repository import ProblemRef
-from .events import Json, answer_from, question_from
+from .events import Action, Answered, Created, Event, Stopped, Undone
 
 Known = TypeVar("Known")
 
@@ -69,20 +65,23 @@ class Path:
 class History:
     # The answers that stand. Undone ones are only in `events`.
     path: Path
-    question: Question | None
     # The revision that was stopped, while the stop stands.
     stopped_at: int | None
     # One for each revision.
-    events: tuple[Json, ...]
+    events: tuple[Event, ...]
     last: Entry
     stored_bytes: int
 
     @classmethod
-    def begin(cls, tenant: str, entry: Entry) -> "History":
-        event = entry.event
-        settings = ParseDict(event["settings"], Settings()).SerializeToString(deterministic=True)
-        path = Path(ProblemRef(tenant, event["problem"], event["problem_print"]), settings)
-        return cls(path, question_from(event["question"]), None, (event,), entry, entry.size)
+    def begin(cls, tenant: str, event: Event, entry: Entry) -> "History":
+        created = event.action
+        assert isinstance(created, Created)
+        path = Path(ProblemRef(tenant, created.problem, created.problem_print), created.settings)
+        return cls(path, None, (event,), entry, entry.size)
+
+    @property
+    def question(self) -> Question | None:
+        return self.events[-1].question
 
     @property
     def nbytes(self) -> int:
@@ -100,30 +99,23 @@ class History:
                 return self.path, self.stopped_at
         return self.path.first(-steps), self.path.exchanges[-steps].revision
 
-    def after(self, entry: Entry) -> "History":
-        event = entry.event
-        path, stopped_at = self.outcome_of(event)
-        return replace(
-            self,
-            path=path,
-            question=question_from(event["question"]),
-            stopped_at=stopped_at,
-            events=(*self.events, event),
-            last=entry,
-            stored_bytes=self.stored_bytes + entry.size,
+    def after(self, event: Event, entry: Entry) -> "History":
+        path, stopped_at = self.outcome_of(event.action)
+        return History(
+            path, stopped_at, (*self.events, event), entry, self.stored_bytes + entry.size
         )
 
-    def outcome_of(self, event: Json) -> tuple[Path, int | None]:
-        """`path` and `stopped_at` after one more event."""
-        path, stopped_at = self.path, self.stopped_at
-        if event["type"] == "answered" and self.question:
-            path = path.then(self.question, answer_from(event["answer"]), self.last.revision)
-        elif event["type"] == "undone":
-            path, stopped_at = self.undone(event["steps"])[0], None
-        elif event["type"] == "stopped":
-            stopped_at = self.last.revision
-        return path, stopped_at
+    def outcome_of(self, action: Action) -> tuple[Path, int | None]:
+        """`path` and `stopped_at` after one more action."""
+        match action:
+            case Answered(answer) if self.question:
+                return self.path.then(self.question, answer, self.last.revision), self.stopped_at
+            case Undone(steps):
+                return self.undone(steps)[0], None
+            case Stopped():
+                return self.path, self.last.revision
+        return self.path, self.stopped_at
 
     def revision_made_by(self, request_id: str) -> int | None:
-        made = (n for n, e in enumerate(self.events[1:], 2) if e.get("request_id") == request_id)
+        made = (n for n, event in enumerate(self.events[1:], 2) if event.request.id == request_id)
         return next(made, None)

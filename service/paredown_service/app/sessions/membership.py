@@ -5,16 +5,13 @@ from typing import Protocol
 from paredown.v1.session_pb2 import Session
 
 from ...engine.arrays import Indices
-from ...engine.questions import Question
-from .events import Json
+from .events import Event
 from .history import History
 from .repository import SessionRef
 
 
 class Membership(Protocol):
-    async def answer(
-        self, session: SessionRef, history: History, event: Json, restored: Question | None
-    ) -> Session | None:
+    async def answer(self, session: SessionRef, history: History, event: Event) -> Session | None:
         """The member's session after the event, or None if it has moved on from `history`."""
 
     async def shortlist(self, session: SessionRef) -> Indices:

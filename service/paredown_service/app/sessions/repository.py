@@ -2,19 +2,19 @@
 
 import secrets
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from paredown.v1.session_pb2 import Session
 
-from ...engine.questions import Question
 from ...errors import not_found
 from ...store import keys
 from ...store.invitations import key_beside
 from ...store.journal import Entry, Write
 from ...store.store import Store
 from ..runtime.caches import ByteCache
-from .events import Json, question_json
+from . import events
+from .events import Created, Event
 from .history import History
 
 _BATCH = 500
@@ -47,16 +47,6 @@ class SessionRef:
         return self.key, key_beside(self.key)
 
 
-@dataclass(frozen=True)
-class Change:
-    """What to append: the event, and how the session stands after it."""
-
-    event: Json
-    question: Question | None
-    # A `Session`, but for its name, revision and times.
-    view: bytes
-
-
 def charge_for(size: int) -> int:
     """A log counts against its tenant in steps, so that few appends have to tell the catalog."""
     return (size // _CHARGE_STEP + 1) * _CHARGE_STEP
@@ -76,26 +66,34 @@ class Draft:
     history: History
 
     @classmethod
-    def of(cls, ref: SessionRef, history: History | None, change: Change) -> "Draft":
+    def of(cls, ref: SessionRef, history: History | None, event: Event, view: bytes) -> "Draft":
+        """`view` is the `Session` after the event, but for its name, revision and times."""
         now = now_micros()
-        event = change.event | {"time": now, "question": question_json(change.question)}
-        created = history.events[0] if history else event
-        session = Session.FromString(change.view)
+        event = replace(event, time=now)
+        first = history.events[0] if history else event
+        assert isinstance(first.action, Created)
+        session = Session.FromString(view)
         session.name = ref.name
         session.revision = history.last.revision + 1 if history else 1
-        if change.question:
+        if event.question:
             # The random part tells it from a question that a restored log has lost.
             session.question.id = f"{session.revision}-{secrets.token_hex(2)}"
-        session.create_time.FromMicroseconds(created["time"])
+        session.create_time.FromMicroseconds(first.time)
         session.update_time.FromMicroseconds(now)
         expiry = 0
-        if created.get("ttl_millis"):
-            expiry = created["time"] // 1000 + created["ttl_millis"]
+        if first.action.ttl_millis:
+            expiry = first.time // 1000 + first.action.ttl_millis
             session.expire_time.FromMilliseconds(expiry)
         last = history.last if history else None
-        write = Write.appending(ref.key, last, event, session.SerializeToString(), expiry)
+        write = Write.appending(
+            ref.key, last, events.write(event), session.SerializeToString(), expiry
+        )
         assert write.entry
-        after = history.after(write.entry) if history else History.begin(ref.tenant, write.entry)
+        after = (
+            history.after(event, write.entry)
+            if history
+            else History.begin(ref.tenant, event, write.entry)
+        )
         return cls(ref, write, session, after)
 
 
@@ -120,9 +118,9 @@ class SessionLogs:
                 continue
             if not entries:
                 raise not_found(ref.name)
-            history = history or History.begin(ref.tenant, entries[0])
+            history = history or History.begin(ref.tenant, events.read(entries[0]), entries[0])
             for entry in entries[1:]:
-                history = history.after(entry)
+                history = history.after(events.read(entry), entry)
             if len(entries) < _BATCH:
                 self._recent.put(ref, history)
                 return history
@@ -153,10 +151,10 @@ class SessionLogs:
         return views
 
     async def append(
-        self, ref: SessionRef, history: History | None, change: Change
+        self, ref: SessionRef, history: History | None, event: Event, view: bytes
     ) -> Session | None:
         """The session after the change, or None if somebody else wrote first."""
-        draft = Draft.of(ref, history, change)
+        draft = Draft.of(ref, history, event, view)
         if history and (size := charge_for(draft.history.stored_bytes)) > charge_for(
             history.stored_bytes
         ):

@@ -1,7 +1,5 @@
 """Starting, finding and removing sessions."""
 
-from google.protobuf.json_format import MessageToDict
-
 from paredown.v1 import session_service_pb2 as pb
 from paredown.v1.session_pb2 import Session
 
@@ -14,10 +12,11 @@ from ..paging import PAGE_BYTES, catalog_page, page_bounds
 from ..problems.repository import Library
 from ..runtime.workers import Workers
 from ..views.sessions import names_within
+from .events import Created, Event, Request, request_in
 from .history import Path
 from .membership import Membership
 from .replay import Stepper
-from .repository import Change, SessionLogs, SessionRef, charge_for
+from .repository import SessionLogs, SessionRef, charge_for
 from .settings import completed
 
 _LONGEST_TTL_SECONDS = 100 * 365 * 86400
@@ -50,7 +49,7 @@ class Sessions:
         while not (first := await self._store.journal.read(ref.key, 1, 1)):
             if session := await self._start(ref, request, request_print):
                 return pb.CreateSessionResponse(session=session)
-        if first[0].event["request_print"] != request_print:
+        if request_in(first[0]).fingerprint != request_print:
             raise request_id_reused()
         return pb.CreateSessionResponse(session=await self._logs.confirmed(ref, first[0]))
 
@@ -70,15 +69,9 @@ class Sessions:
             ref.tenant, "sessions", ref.id, problem.id, ttl_millis, charge_for(len(stage.view))
         ):
             raise not_found(problem.name)
-        event = {
-            "type": "created",
-            "request_print": request_print,
-            "problem": problem.id,
-            "problem_print": problem.fingerprint,
-            "settings": MessageToDict(settings),
-            "ttl_millis": ttl_millis,
-        }
-        return await self._logs.append(ref, None, Change(event, stage.question, stage.view))
+        created = Created(problem.id, problem.fingerprint, path.settings, ttl_millis)
+        event = Event(created, Request(fingerprint=request_print), stage.question)
+        return await self._logs.append(ref, None, event, stage.view)
 
     async def get(self, caller: Caller, request: pb.GetSessionRequest) -> pb.GetSessionResponse:
         session = await self._logs.latest(session_ref(caller, request.name))

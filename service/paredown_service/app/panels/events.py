@@ -1,0 +1,50 @@
+"""What a panel's own two logs hold. Only this module reads and writes their JSON."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ...store.journal import Entry
+from ..sessions.events import Json, Request, request_in, request_json
+from .roster import Roster, Seat
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The whole panel, after any change to it or to a member's log."""
+
+    roster: Roster
+    # The best one so far, by its place in the problem.
+    compromise: int
+    time: int
+
+
+@dataclass(frozen=True)
+class Change:
+    """Something that the facilitator did."""
+
+    action: Literal["created", "added", "removed", "closed"]
+    member: str = ""
+    request: Request = Request()
+    time: int = 0
+
+
+def write_standing(standing: Standing) -> Json:
+    roster = vars(standing.roster) | {"seats": [vars(seat) for seat in standing.roster.seats]}
+    return {"time": standing.time, "roster": roster, "compromise": standing.compromise}
+
+
+def read_standing(entry: Entry) -> Standing:
+    stored = entry.event
+    seats = tuple(Seat(**seat) for seat in stored["roster"]["seats"])
+    roster = Roster(**stored["roster"] | {"seats": seats})
+    return Standing(roster, stored["compromise"], stored["time"])
+
+
+def write_change(change: Change) -> Json:
+    stored = {"type": change.action, "member": change.member, "time": change.time}
+    return stored | request_json(change.request)
+
+
+def read_change(entry: Entry) -> Change:
+    stored = entry.event
+    return Change(stored["type"], stored.get("member", ""), request_in(entry), stored["time"])
