@@ -57,6 +57,11 @@ def not_found(name: str) -> NotFound:
     return NotFound("NOT_FOUND", f"There is no {name}.")
 
 
+def format_too_new() -> FailedPrecondition:
+    message = "This was stored by a newer paredown. Upgrade this service."
+    return FailedPrecondition("FORMAT_TOO_NEW", message)
+
+
 def misconfigured(message: str) -> Invalid:
     return Invalid("SETTINGS_INVALID", message)
 

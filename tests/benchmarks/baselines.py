@@ -10,7 +10,7 @@ from paredown_service.engine.weights.region import WeightRegion
 
 def current_solution(contest):
     """CSS: the strategy of least regret, against the one that causes that regret."""
-    points = contest.prepared.points
+    points = contest.prepared.front.points
     leads = (points[contest.remaining] - points[contest.recommended]) @ contest.outposts.T
     return contest.choice([contest.recommended, contest.remaining[leads.max(axis=1).argmax()]])
 
@@ -27,7 +27,7 @@ class Baseline:
 
     @classmethod
     def begin(cls, rule, prepared):
-        return cls(rule, Contest.begin(prepared, WeightRegion.everything(len(prepared.active))))
+        return cls(rule, Contest.begin(prepared, WeightRegion.everything(prepared.width)))
 
     def ask(self):
         return None if self.contest.settled else self.rule(self.contest)

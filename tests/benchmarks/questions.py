@@ -33,7 +33,7 @@ def generated(rows, width, seed=0):
 
 
 def decision_makers(prepared, count=30):
-    return np.random.default_rng(0).dirichlet(np.ones(len(prepared.active)), count)
+    return np.random.default_rng(0).dirichlet(np.ones(prepared.width), count)
 
 
 def mean_questions(prepared, start, everyone):
@@ -41,7 +41,7 @@ def mean_questions(prepared, start, everyone):
     for weights in everyone:
         state, scores = start, prepared.points @ weights
         while question := state.ask():
-            state = state.tell(question, answer(linear_utility(weights), question))
+            state = state.tell(question, answer(prepared, linear_utility(weights), question))
             asked += 1
         assert scores[state.shortlist()].min() >= scores.max() - 1e-8, "not the true best"
     return asked / len(everyone)

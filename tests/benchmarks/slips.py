@@ -7,7 +7,7 @@ import numpy as np
 
 from paredown_service.engine.methods.registry import begin
 from paredown_service.engine.methods.steps import next_step
-from tests.support.simulation import flipping, logistic
+from tests.support.simulation import flipping, logistic, points_in
 
 from .figures import heading, row, target
 from .questions import generated
@@ -26,7 +26,10 @@ def sessions(method, width, noise):
         for weights in rng.dirichlet(np.ones(width), EACH):
             state, asked, began = start, 0, time.perf_counter()
             while question := (step := next_step(state)).question:
-                state, asked = state.tell(question, noise(weights, question, rng)), asked + 1
+                state, asked = (
+                    state.tell(question, noise(weights, points_in(prepared, question), rng)),
+                    asked + 1,
+                )
             seconds = (time.perf_counter() - began) / max(asked, 1)
             is_right = (prepared.points @ weights).argmax() in step.standing.best
             results.append((is_right, asked, step.standing.probability or 1, seconds))

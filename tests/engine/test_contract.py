@@ -25,8 +25,8 @@ def method(request):
 def session(method, kind="tradeoff", seed=0):
     rng = np.random.default_rng(seed)
     prepared = prepare_utilities(table(kind, rng, 12, 3))
-    utility = linear_utility(rng.dirichlet(np.ones(len(prepared.active))))
-    return prepared, walk(prepared, {"method": method}, partial(answer, utility))
+    utility = linear_utility(rng.dirichlet(np.ones(prepared.width)))
+    return prepared, walk(prepared, {"method": method}, partial(answer, prepared, utility))
 
 
 def test_the_registry_and_the_clients_know_the_methods_of_the_api():

@@ -16,7 +16,7 @@ def dominated_by(point, other):
 def test_sets_match_brute_force(kind, width):
     for seed in range(5):
         prepared = prepare_utilities(table(kind, np.random.default_rng(seed), 40, width))
-        points = prepared.points
+        points = prepared.values
         anchors = [
             max(range(len(points)), key=lambda row: tuple(np.roll(points[row], -first)))
             for first in range(points.shape[1])
@@ -38,18 +38,6 @@ def test_the_box_of_equation_4_loses_an_efficient_strategy_and_equation_8_does_n
     assert not (points[3] >= box).all()
     assert 3 in prepared.efficient
     assert 3 in prepared.approximation
-
-
-def test_a_tie_lost_in_the_last_bit_is_still_a_tie():
-    prepared = prepare_utilities(np.array([[0.1 + 0.2, 1.0], [0.3, 2.0], [1.0, 0.0], [0.0, 0.0]]))
-    assert prepared.efficient.tolist() == [1, 2]
-
-
-def test_small_steps_do_not_add_up_to_a_tie():
-    column = np.append(np.arange(20_000) * 4e-10, 1.0)
-    points = prepare_utilities(column[:, None]).points[:, 0]
-    assert np.abs(points - column).max() <= 1e-9
-    assert np.diff(np.unique(points)).min() > 1e-9
 
 
 @pytest.mark.parametrize(("rows", "width"), [(60, 3), (3000, 2), (3000, 4), (800, 6), (300, 9)])

@@ -7,11 +7,11 @@ import pytest
 
 from paredown_service.engine.methods.registry import begin
 from paredown_service.engine.problem.prepared import prepare_utilities
-from paredown_service.engine.questions import Best, Choice, Contradiction, Matched, Skip
+from paredown_service.engine.questions import Best, Choice, Contradiction, Matched, Option, Skip
 from paredown_service.engine.weights import region
 from tests.support import simulation
 from tests.support.brute_force import greatest
-from tests.support.simulation import TABLE_KINDS, answer, linear_utility, table, walk
+from tests.support.simulation import TABLE_KINDS, answer, linear_utility, points_in, table, walk
 
 LINEAR_FAMILY = [{"method": "linear"}, {"method": "adaptive"}, {"method": "adaptive", "options": 4}]
 MONOTONE = [
@@ -32,7 +32,7 @@ def weight_vectors(rng, width, edges):
 
 
 def check_walk(prepared, settings, utility):
-    run = walk(prepared, settings, partial(answer, utility))
+    run = walk(prepared, settings, partial(answer, prepared, utility))
     scores = utility(prepared.points)
     for state in run.states:
         assert scores[state.shortlist()].max() >= scores.max() - 1e-8
@@ -41,13 +41,13 @@ def check_walk(prepared, settings, utility):
     standing = run.end.standing()
     assert standing.ending == "proved"
     assert scores[standing.best].min() >= scores.max() - 1e-8
-    twins = (prepared.points[:, None] == prepared.points[standing.best]).all(axis=2).any(axis=1)
+    twins = (prepared.values[:, None] == prepared.values[standing.best]).all(axis=2).any(axis=1)
     assert np.flatnonzero(twins).tolist() == standing.best.tolist()
     asked = [frozenset(q.options) if isinstance(q, Choice) else q for q in run.questions]
     assert len(set(asked)) == len(asked)
     for question in run.questions:
         if isinstance(question, Choice):
-            points = np.array([option.point for option in question.options])
+            points = points_in(prepared, question)
             assert (points[:, None] >= points).all(axis=2).sum() == len(points), "needless"
     return run
 
@@ -59,7 +59,7 @@ def test_the_linear_family_ends_on_the_true_best(settings, kind, width):
     for seed in range(2):
         rng = np.random.default_rng([seed, width])
         prepared = prepare_utilities(table(kind, rng, 30, width))
-        for weights in weight_vectors(rng, len(prepared.active), edges=True):
+        for weights in weight_vectors(rng, prepared.width, edges=True):
             check_walk(prepared, settings, linear_utility(weights))
 
 
@@ -70,7 +70,7 @@ def test_linear_programs_alone_reach_the_true_best(settings, kind, monkeypatch):
     for width in (2, 3, 5):
         rng = np.random.default_rng(width)
         prepared = prepare_utilities(table(kind, rng, 30, width))
-        for weights in weight_vectors(rng, len(prepared.active), edges=True):
+        for weights in weight_vectors(rng, prepared.width, edges=True):
             check_walk(prepared, settings, linear_utility(weights))
 
 
@@ -81,12 +81,12 @@ def test_monotone_ends_on_every_true_best(shape, kind, width):
     for seed, settings in enumerate(MONOTONE):
         rng = np.random.default_rng([seed, width])
         prepared = prepare_utilities(table(kind, rng, 14, width))
-        for weights in weight_vectors(rng, len(prepared.active), edges=False):
+        for weights in weight_vectors(rng, prepared.width, edges=False):
             utility = getattr(simulation, f"{shape}_utility")(weights)
             run = check_walk(prepared, settings, utility)
             scores = utility(prepared.points)
             tied = np.flatnonzero(scores >= scores.max() - 1e-15)
-            assert set(tied) <= set(run.end.standing().best)
+            assert set(tied) & set(prepared.efficient) <= set(run.end.standing().best)
 
 
 @pytest.mark.parametrize("settings", LINEAR_FAMILY + MONOTONE, ids=str)
@@ -122,7 +122,7 @@ def test_a_match_that_contradicts_monotonicity_is_refused(point):
     state = begin(prepared, "monotone", search="match")
     state = state.tell(state.ask(), Best((0,)))
     with pytest.raises(Contradiction):
-        state.tell(state.ask(), Matched(point))
+        state.tell(state.ask(), Matched(Option(point)))
 
 
 @pytest.mark.parametrize("settings", LINEAR_FAMILY + MONOTONE, ids=str)
@@ -133,8 +133,8 @@ def test_skips_remove_nothing_and_are_not_asked_again(settings, chance):
         prepared = prepare_utilities(table("tradeoff", rng, 8, 3))
         utility = linear_utility(rng.dirichlet(np.ones(3)))
 
-        def respond(question, rng=rng, utility=utility):
-            return Skip() if rng.random() < chance else answer(utility, question)
+        def respond(question, rng=rng, utility=utility, prepared=prepared):
+            return Skip() if rng.random() < chance else answer(prepared, utility, question)
 
         run = walk(prepared, settings, respond)
         asked = [frozenset(q.options) if isinstance(q, Choice) else q for q in run.questions]

@@ -4,7 +4,15 @@ import pytest
 from paredown_service.engine.methods.registry import begin
 from paredown_service.engine.problem.prepared import prepare_utilities
 from paredown_service.engine.questions import Best, Skip
-from tests.support.simulation import TABLE_KINDS, answer, flipping, linear_utility, table, walk
+from tests.support.simulation import (
+    TABLE_KINDS,
+    answer,
+    flipping,
+    linear_utility,
+    points_in,
+    table,
+    walk,
+)
 
 ROBUST = {"method": "robust"}
 
@@ -13,13 +21,15 @@ ROBUST = {"method": "robust"}
 def test_its_belief_is_the_posterior_found_by_brute_force(seed):
     rng = np.random.default_rng(seed)
     prepared, weights = prepare_utilities(table("tradeoff", rng, 30, 3)), rng.dirichlet(np.ones(3))
-    run = walk(prepared, ROBUST, lambda question: flipping(0.2)(weights, question, rng))
+    run = walk(
+        prepared,
+        ROBUST,
+        lambda question: flipping(0.2)(weights, points_in(prepared, question), rng),
+    )
     grid = rng.dirichlet(np.ones(3), 200_000)
     likelihood = np.ones(len(grid))
     for question, given in zip(run.questions, run.answers, strict=True):
-        preferred = (grid @ np.array([option.point for option in question.options]).T).argmax(
-            axis=1
-        )
+        preferred = (grid @ points_in(prepared, question).T).argmax(axis=1)
         likelihood *= np.where(preferred == given.positions[0], 0.9, 0.1)
     standing = run.end.standing()
     wins = np.isin((grid @ prepared.points.T).argmax(axis=1), standing.best)
@@ -42,7 +52,12 @@ def test_it_always_ends(kind):
 def test_a_pair_is_asked_again_when_nothing_else_can_tell_but_not_once_skipped():
     prepared = prepare_utilities(np.eye(2))
     assert (
-        len(walk(prepared, ROBUST, lambda q: answer(linear_utility([0.7, 0.3]), q)).questions) == 2
+        len(
+            walk(
+                prepared, ROBUST, lambda q: answer(prepared, linear_utility([0.7, 0.3]), q)
+            ).questions
+        )
+        == 2
     )
     assert len(walk(prepared, ROBUST, lambda _: Skip()).questions) == 1
 
@@ -54,5 +69,7 @@ def test_more_options_and_more_confidence():
         np.array([0.5, 0.3, 0.2]),
     )
     assert len(begin(prepared, **settings).ask().options) == 4
-    standing = walk(prepared, settings, lambda q: answer(linear_utility(weights), q)).end.standing()
+    standing = walk(
+        prepared, settings, lambda q: answer(prepared, linear_utility(weights), q)
+    ).end.standing()
     assert standing.probability >= 0.99 and (prepared.points @ weights).argmax() in standing.best

@@ -24,7 +24,7 @@ def steps(prepared, settings, weights):
     state = begin(prepared, **settings)
     while (step := next_step(state)).question:
         yield state, step
-        state = state.tell(step.question, answer(linear_utility(weights), step.question))
+        state = state.tell(step.question, answer(prepared, linear_utility(weights), step.question))
     yield state, step
 
 
@@ -66,14 +66,14 @@ def test_a_stop_lists_exactly_what_can_still_be_best():
         stopped = next_step(state, stopped=True)
         expected = set(can_be_best(prepared, contest.region.cuts))
         # A loser still ties on the region's very edge, but its defeat was strict.
-        losers = expected - set(contest.remaining)
+        losers = expected - set(prepared.front.strategies[contest.remaining])
         assert len(losers) <= len(contest.region.cuts)
         assert set(stopped.conclusion.shortlist) == expected - losers
 
 
 def test_progress_is_true_at_every_step():
     prepared, weights = setting(2)
-    own_scale = weights / prepared.spans / (weights / prepared.spans).sum()
+    own_scale = weights / prepared.scale.spans / (weights / prepared.scale.spans).sum()
     scores = prepared.points @ weights
     for _, step in steps(prepared, {}, weights):
         standing = step.standing
@@ -88,11 +88,14 @@ def test_adaptive_repeats_itself_and_does_not_put_the_favourite_first():
     firsts = []
     for seed in range(10):
         prepared, weights = setting(seed)
-        respond = partial(answer, linear_utility(weights))
+        respond = partial(answer, prepared, linear_utility(weights))
         run = walk(prepared, {}, respond)
         assert walk(setting(seed)[0], {}, respond).questions == run.questions
         for state, question in zip(run.states, run.questions, strict=False):
-            shares = [np.mean(state.contest.sample_winners == o.strategy) for o in question.options]
+            shares = [
+                np.mean(prepared.front.strategies[state.contest.sample_winners] == o.strategy)
+                for o in question.options
+            ]
             firsts.append(shares[0] > shares[1])
     assert 0.3 < np.mean(firsts) < 0.7
 
@@ -101,7 +104,8 @@ def test_adaptive_asks_less_than_linear_and_less_still_with_more_options():
     def asked(settings):
         cases = [setting(seed, rows=300) for seed in range(8)]
         return sum(
-            len(walk(p, settings, partial(answer, linear_utility(w))).questions) for p, w in cases
+            len(walk(p, settings, partial(answer, p, linear_utility(w))).questions)
+            for p, w in cases
         )
 
     assert asked({"options": 4}) < asked({}) < asked({"method": "linear"})

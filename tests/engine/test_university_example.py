@@ -66,7 +66,7 @@ def test_p14_indifferent_to_p1(prepared):
 )
 def test_the_indifference_points(prepared, first, utilities, remaining, then):
     state = after_first_answer(prepared, {"method": "monotone", "search": "match"}, first)
-    matched = Matched(tuple((np.array(utilities) - prepared.origins) / prepared.spans))
+    matched = Matched(prepared.hypothetical(utilities / prepared.utilities[0] * prepared.values[0]))
     assert numbers(state.learn(state.ask(), matched).remaining) == remaining
     assert numbers(state.tell(state.ask(), matched).remaining) == then
 

@@ -42,31 +42,38 @@ def linear_utility(weights):
 
 
 def concave_utility(weights):
-    return lambda points: np.sqrt(np.asarray(points) + 0.05) @ weights
+    return lambda points: -np.exp(-2 * np.asarray(points)) @ weights
 
 
 def convex_utility(weights):
-    return lambda points: (np.asarray(points) + 0.1) ** 3 @ weights
+    return lambda points: np.exp(3 * np.asarray(points)) @ weights
 
 
-def answer(utility, question):
-    """What a simulated decision maker with this utility over rescaled points says."""
+def points_in(prepared, question):
+    return np.array([prepared.point_of(option) for option in question.options])
+
+
+def answer(prepared, utility, question):
+    """What a simulated decision maker with this utility over points says."""
     if isinstance(question, Match):
-        low, high = np.array(question.start.point), np.array(question.end.point)
+        low, high = map(prepared.point_of, (question.start, question.end))
         for _ in range(60):
             middle = (low + high) / 2
-            worse = utility(middle) < utility(question.reference.point)
+            worse = utility(middle) < utility(prepared.point_of(question.reference))
             low, high = (middle, high) if worse else (low, middle)
-        return Matched(tuple(high.tolist()))
-    scores = utility([option.point for option in question.options])
-    return Best(tuple(np.flatnonzero(scores >= scores.max() - 1e-14).tolist()))
+        return Matched(prepared.hypothetical_at(high))
+    points = points_in(prepared, question)
+    scores = utility(points)
+    # Between near-duplicates, only an exact tie is one.
+    margin = 1e-14 * np.ptp(points, axis=0).max()
+    return Best(tuple(np.flatnonzero(scores >= scores.max() - margin).tolist()))
 
 
 def flipping(rate):
-    """Answers a pair by its weights, but gives the other option at this rate."""
+    """Answers a pair of points by its weights, but gives the other option at this rate."""
 
-    def respond(weights, question, rng):
-        first, second = (np.dot(option.point, weights) for option in question.options)
+    def respond(weights, points, rng):
+        first, second = points @ weights
         return Best((int((second > first) != (rng.random() < rate)),))
 
     return respond
@@ -75,8 +82,8 @@ def flipping(rate):
 def logistic(scale):
     """Errs mostly on close calls: about 1 time in 4 when the options are `scale` apart."""
 
-    def respond(weights, question, rng):
-        first, second = (np.dot(option.point, weights) for option in question.options)
+    def respond(weights, points, rng):
+        first, second = points @ weights
         return Best((int(second - first > rng.logistic(0, scale)),))
 
     return respond

@@ -17,6 +17,7 @@ from .sessions.answering import Answering
 from .sessions.invitations import Inviting
 from .sessions.replay import Stepper
 from .sessions.repository import SessionLogs
+from .sessions.reviews import Reviews
 from .sessions.sessions import Sessions
 from .sessions.streams import Conversations
 
@@ -30,15 +31,16 @@ class Application:
         self.workers = workers = Workers()
         library = Library(store, workers, cache_bytes * 10 // 16)
         stepper = Stepper(library, workers, cache_bytes * 3 // 16)
-        logs = SessionLogs(store, cache_bytes // 16)
+        logs = SessionLogs(store, library, cache_bytes // 16)
         steps = PanelSteps(store, library, logs, workers, cache_bytes * 2 // 16)
+        reviews = Reviews(store.journal, library, logs, stepper, steps)
         self._store, self.quotas = store, Quotas(limits)
         self.inviting = Inviting(store.invitations, logs)
         self.feeds = Feeds(store, heartbeat_seconds)
         self.problems = Problems(store, library, workers)
-        self.sessions = Sessions(store, library, logs, stepper, steps, workers)
+        self.sessions = Sessions(store, library, logs, stepper, steps, workers, reviews)
         self.answering = Answering(library, logs, stepper, steps)
-        self.conversations = Conversations(self.feeds, self.answering, self.quotas)
+        self.conversations = Conversations(self.feeds, self.answering, self.quotas, reviews)
         self.panels = Panels(store, library, steps, self.feeds)
         self.accounts = Accounts(store.journal, library, logs, stepper, steps, workers)
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from paredown.v1.problem_pb2 import Problem
 
-from ..engine.panels.members import Field
+from ..engine.arrays import Floats
 from ..engine.problem.components import Component
 from ..engine.problem.prepared import Prepared
 from ..importing.problem_data import ProblemData
@@ -15,6 +15,8 @@ from ..importing.problem_data import ProblemData
 class ReadyProblem:
     data: ProblemData
     prepared: Prepared
+    # Prepared on the scale across all strategies, on which results of format 1 are stated.
+    wide: bool = False
 
     @property
     def nbytes(self) -> int:
@@ -27,23 +29,28 @@ class ReadyProblem:
     @cached_property
     def value_ranges(self) -> list[tuple[float, float]]:
         """Each component's worst and best value."""
-        gains = (self.prepared.values * self.prepared.signs).T
-        signs = self.prepared.signs
-        return [
-            (sign * row.min(), sign * row.max()) for sign, row in zip(signs, gains, strict=True)
-        ]
+        return self._ranges(self.prepared.values)
 
     @cached_property
-    def field(self) -> Field:
-        return Field.of(self.prepared)
+    def efficient_ranges(self) -> list[tuple[float, float]]:
+        """The same among the efficient strategies, across which the scale is laid."""
+        return self._ranges(self.prepared.values[self.prepared.efficient])
+
+    def _ranges(self, values: Floats) -> list[tuple[float, float]]:
+        signs = self.prepared.scale.signs
+        rows = zip(signs, (values * signs).T, strict=True)
+        return [(sign * row.min() + 0.0, sign * row.max() + 0.0) for sign, row in rows]
 
     def summary(self) -> Problem:
         problem = Problem()
         problem.CopyFrom(self.data.header)
         problem.strategy_count = self.data.lotteries.count
         problem.outcome_count = len(self.data.lotteries.probabilities)
+        problem.note_subjects.extend(self.data.notes)
+        self.count_sets(problem)
+        return problem
+
+    def count_sets(self, problem: Problem) -> None:
         problem.efficient_count = len(self.prepared.efficient)
         problem.approximation_count = len(self.prepared.approximation)
-        problem.anchors.extend(self.data.names[anchor] for anchor in self.prepared.anchors)
-        problem.note_subjects.extend(self.data.notes)
-        return problem
+        problem.anchors[:] = [self.data.names[anchor] for anchor in self.prepared.anchors]

@@ -1,4 +1,4 @@
-"""Array types, and the two tolerances that every comparison uses."""
+"""Array types, a few operations on them, and the tolerances of arithmetic with weights."""
 
 from collections.abc import Iterator
 from typing import TypeAlias
@@ -10,9 +10,9 @@ Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 
-# Rescaled utilities this close are equal.
+# Weighted sums this close are equal. Whether two values are is for `problem/scale.py` to say.
 TIE = 1e-9
-# What floating-point arithmetic on rescaled utilities can get wrong.
+# What floating-point arithmetic can get wrong in a weighted sum.
 ROUNDING = 1e-12
 
 _BLOCK_CELLS = 500_000
@@ -22,6 +22,15 @@ def blocks(rows: int, width: int) -> Iterator[slice]:
     """Slices of `rows` small enough that a rows × width product stays near the CPU's cache."""
     step = max(1, _BLOCK_CELLS // max(1, width))
     return (slice(start, start + step) for start in range(0, rows, step))
+
+
+def leads_at(weights: Floats, gaps: Floats, margin: float = TIE) -> Mask:
+    """For each row of weights and each gap between two points: whether w·gap is above zero.
+
+    The margin is a share of the terms that are summed, not of the scale. So a gap that a curve or
+    a far-off strategy has made tiny is judged as surely as a large one.
+    """
+    return np.asarray(weights @ (gaps - margin * np.abs(gaps)).T > 0)
 
 
 def commonest(strategies: Indices, most: int | None = None) -> tuple[Indices, Indices]:

@@ -1,17 +1,20 @@
-"""Section 2: anchors, the approximation set and the efficient set. Rows are utility vectors."""
+"""Section 2: anchors, the approximation set and the efficient set. Rows are utility vectors.
+
+Comparisons are exact, since ties were made so when the problem was prepared.
+"""
 
 import moocore
 import numpy as np
 
-from .arrays import ROUNDING, TIE, Floats, Indices, Mask, blocks
+from .arrays import ROUNDING, Floats, Indices, Mask, blocks, leads_at
 
 
 def at_least(these: Floats, those: Floats) -> Mask:
     """Whether `these` are as good as `those` in every component. The arguments broadcast."""
     # Column by column is several times faster than reducing over a short last axis.
-    result = np.asarray(these[..., 0] >= those[..., 0] - ROUNDING)
+    result = np.asarray(these[..., 0] >= those[..., 0])
     for component in range(1, these.shape[-1]):
-        result &= these[..., component] >= those[..., component] - ROUNDING
+        result &= these[..., component] >= those[..., component]
     return result
 
 
@@ -35,7 +38,7 @@ def anchors(points: Floats, weights: Floats | None = None) -> list[int]:
         for step in range(count):
             component = (first + step) % count
             scores = rows[:, component] if weights is None else rows @ weights[component]
-            top = scores >= scores.max() - ROUNDING
+            top = scores >= scores.max() - (0 if weights is None else ROUNDING)
             tied, rows = tied[top], rows[top]
             if len(tied) == 1 or (rows == rows[0]).all():
                 break
@@ -64,7 +67,7 @@ def outweighed(points: Floats, rivals: Floats, weights: Floats) -> Mask:
     beaten = np.zeros(len(points), dtype=bool)
     # A few spread-out vertices clear most pairs, so that only the rest meet every vertex.
     sieve = weights[:: max(1, len(weights) // 8)]
-    sieved_rivals = rivals @ sieve.T
+    sieved_rivals = rivals @ sieve.T + ROUNDING
     for block in blocks(len(points), len(rivals)):
         sieved = points[block] @ sieve.T
         suspects, by = np.nonzero(at_least(sieved_rivals[None], sieved[:, None]))
@@ -72,8 +75,9 @@ def outweighed(points: Floats, rivals: Floats, weights: Floats) -> Mask:
         for part in blocks(len(suspects), len(weights)):
             open_pairs = ~beaten[suspects[part]]
             lower, higher = suspects[part][open_pairs], by[part][open_pairs]
-            margins = weights @ (rivals[higher] - points[lower]).T
-            beaten[lower[(margins.min(axis=0) >= -ROUNDING) & (margins.max(axis=0) > TIE)]] = True
+            gaps = rivals[higher] - points[lower]
+            never_worse = ~leads_at(weights, -gaps, ROUNDING).any(axis=0)
+            beaten[lower[never_worse][leads_at(weights, gaps[never_worse]).any(axis=0)]] = True
     return beaten
 
 

@@ -1,10 +1,8 @@
-"""What every method asks, and what it can be told."""
+"""What every method asks, and what it can be told. Nothing here depends on a scale."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
-
-Point: TypeAlias = tuple[float, ...]
 
 
 class Contradiction(ValueError):
@@ -13,9 +11,9 @@ class Contradiction(ValueError):
 
 @dataclass(frozen=True)
 class Option:
-    """A place in rescaled utilities, and the strategy that is there. None if hypothetical."""
+    """A value for each component, in its own unit, and the strategy. None if hypothetical."""
 
-    point: Point
+    values: tuple[float, ...]
     strategy: int | None = None
 
 
@@ -26,7 +24,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class Match:
-    """Asks for a point as good as `reference`. One lies between `start` and `end`."""
+    """Asks for an option as good as `reference`. One lies between `start` and `end`."""
 
     reference: Option
     start: Option
@@ -42,7 +40,7 @@ class Best:
 
 @dataclass(frozen=True)
 class Matched:
-    point: Point
+    option: Option
 
 
 @dataclass(frozen=True)
@@ -53,30 +51,6 @@ class Skip:
 Question: TypeAlias = Choice | Match
 Answer: TypeAlias = Best | Matched | Skip
 Exchanges: TypeAlias = Sequence[tuple[Question, Answer]]
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """One fact: `higher` is better than `lower` or, if `tied`, exactly as good."""
-
-    higher: Option
-    lower: Option
-    tied: bool
-
-
-def comparisons(question: Question, answer: Answer) -> list[Comparison]:
-    """All that an answer says."""
-    match question, answer:
-        case Choice(options), Best(positions):
-            first = positions[0]
-            return [
-                Comparison(options[first], option, tied=position in positions)
-                for position, option in enumerate(options)
-                if position != first
-            ]
-        case Match(reference), Matched(point):
-            return [Comparison(reference, Option(point), tied=True)]
-    return []
 
 
 def skipped_pairs(question: Question, answer: Answer) -> frozenset[frozenset[Option]]:
@@ -92,8 +66,3 @@ def strategies_in(question: Question) -> list[int]:
         question.options if isinstance(question, Choice) else (question.reference, question.start)
     )
     return [option.strategy for option in options if option.strategy is not None]
-
-
-def facts_of(exchanges: Exchanges) -> list[tuple[int, Comparison]]:
-    """All that the answers say, each with its answer's place from 0."""
-    return [(place, fact) for place, pair in enumerate(exchanges) for fact in comparisons(*pair)]

@@ -11,7 +11,7 @@ from paredown.v1.problem_pb2 import Problem
 
 from ..engine.problem import components, curves
 from ..engine.problem.lotteries import Lotteries
-from ..errors import FailedPrecondition
+from ..errors import format_too_new
 from .texts import Texts
 
 FORMAT_VERSION = 1
@@ -82,8 +82,7 @@ class ProblemData:
     def from_bytes(cls, content: bytes) -> "ProblemData":
         with np.load(io.BytesIO(content), allow_pickle=False) as stored:
             if stored["format"] > FORMAT_VERSION:
-                message = "This problem was stored by a newer paredown. Upgrade this service."
-                raise FailedPrecondition("FORMAT_TOO_NEW", message)
+                raise format_too_new()
 
             def texts(key: str) -> Texts:
                 return Texts(stored[key], stored[f"{key}_starts"].astype(np.intp, copy=False))

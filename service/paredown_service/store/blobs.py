@@ -3,10 +3,10 @@
 import secrets
 from dataclasses import dataclass
 
-from ..errors import Exhausted, FailedPrecondition, Unavailable
+from ..errors import Exhausted, Unavailable, format_too_new
 from .connection import Connection, Script
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _CHUNK_BYTES = 256 * 1024
 # What an upload leaves behind if its replica dies is removed after this long.
 _STAGING_SECONDS = 3600
@@ -42,6 +42,7 @@ class Label:
     # Of the request that made it.
     fingerprint: str
     chunks: int
+    version: int
 
 
 class Blobs:
@@ -75,9 +76,8 @@ class Blobs:
         if version is None:
             return None
         if int(version) > FORMAT_VERSION:
-            message = "This problem was stored by a newer paredown. Upgrade this service."
-            raise FailedPrecondition("FORMAT_TOO_NEW", message)
-        return Label(summary, fingerprint.decode(), int(chunks))
+            raise format_too_new()
+        return Label(summary, fingerprint.decode(), int(chunks), int(version))
 
     async def content(self, key: str, label: Label) -> bytes | None:
         chunks = [await self._connection.call("HGET", key, n) for n in range(label.chunks)]

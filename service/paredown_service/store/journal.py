@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from hashlib import blake2b
 from typing import Any
 
-from ..errors import FailedPrecondition
+from ..errors import format_too_new
 from .connection import Connection, Script
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # Each key has a step of 7 arguments: after, revision, mark, event, view, expiry, and entries to
 # keep.
@@ -64,6 +64,7 @@ class Entry:
     view: bytes
     # Of the event and the view, as stored.
     size: int = 0
+    version: int = FORMAT_VERSION
 
 
 @dataclass(frozen=True)
@@ -138,8 +139,7 @@ class Journal:
 
 def _entries(stored: list[tuple[bytes, dict[bytes, bytes]]]) -> list[Entry]:
     if any(int(fields[b"v"]) > FORMAT_VERSION for _, fields in stored):
-        message = "This was stored by a newer paredown. Upgrade this service."
-        raise FailedPrecondition("FORMAT_TOO_NEW", message)
+        raise format_too_new()
     return [
         Entry(
             int(name.split(b"-")[0]),
@@ -147,6 +147,7 @@ def _entries(stored: list[tuple[bytes, dict[bytes, bytes]]]) -> list[Entry]:
             json.loads(fields[b"event"]),
             fields[b"view"],
             len(fields[b"event"]) + len(fields[b"view"]),
+            int(fields[b"v"]),
         )
         for name, fields in stored
     ]

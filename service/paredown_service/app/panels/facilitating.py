@@ -1,12 +1,21 @@
 """What a facilitator can do with panels."""
 
 from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from paredown.v1 import panel_pb2 as pb
 from paredown.v1.session_service_pb2 import Heartbeat
 
-from ...errors import FailedPrecondition, Invalid, not_found, quoted, request_id_reused, suggestion
+from ...errors import (
+    Exhausted,
+    FailedPrecondition,
+    Invalid,
+    not_found,
+    quoted,
+    request_id_reused,
+    suggestion,
+)
 from ...store.journal import Entry, Write
 from ...store.store import Store
 from ..access.callers import Caller
@@ -140,8 +149,17 @@ class Panels:
         entry = await self._store.journal.last(ref.key)
         return pb.Panel.FromString(entry.view) if entry else None
 
+    async def _review(self, ref: PanelRef) -> None:
+        entry = await self._store.journal.last(ref.key)
+        if entry and entry.version == 1:
+            # A full Redis must not keep a panel from being read.
+            with suppress(Exhausted):
+                await self._steps.review_panel(ref)
+
     async def get(self, caller: Caller, request: pb.GetPanelRequest) -> pb.GetPanelResponse:
-        panel = await self._latest(panel_ref(caller, request.name))
+        ref = panel_ref(caller, request.name)
+        await self._review(ref)
+        panel = await self._latest(ref)
         if panel is None:
             raise not_found(request.name)
         return pb.GetPanelResponse(panel=panel)
@@ -185,6 +203,7 @@ class Panels:
         self, caller: Caller, request: pb.WatchPanelRequest
     ) -> AsyncIterator[pb.WatchPanelResponse]:
         ref = panel_ref(caller, request.name)
+        await self._review(ref)
         with self._feeds.open(caller, ref.key, ref.name, request.after_revision) as feed:
             while True:
                 for entry in await feed.news():

@@ -7,8 +7,6 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from weakref import WeakValueDictionary
 
-import numpy as np
-
 from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
 
@@ -25,6 +23,7 @@ from ..ready_problem import ReadyProblem
 from ..runtime.caches import ByteCache
 from ..runtime.workers import Workers
 from ..sessions.events import Created, Event, PanelProgress, Updated
+from ..sessions.format_1 import Format1
 from ..sessions.history import History, Path
 from ..sessions.repository import Draft, SessionLogs, SessionRef, charge_for, now_micros
 from .events import Change, Standing, read_standing, write_change, write_standing
@@ -62,6 +61,12 @@ class Step:
     # For a facilitator's change: the last entry of the panel's log, and the event to add.
     logged: tuple[Entry | None, Change] | None = None
     deletions: list[Write] = field(default_factory=list)
+
+    @property
+    def ended_in_format_1(self) -> bool:
+        return bool(
+            self.standing and self.standing.version == 1 and self.roster.decided is not None
+        )
 
 
 class PanelSteps:
@@ -114,14 +119,29 @@ class PanelSteps:
 
     async def present(self, ref: PanelRef) -> tuple[Step, ReadyProblem, Compromise]:
         step = await self.load(ref)
-        problem = await self._library.ready(step.roster.problem_ref(ref.tenant))
         assert step.standing
-        stances, shown = (
-            await self._stances_of(problem, step.places),
-            read_standing(step.standing).compromise,
-        )
+        places, shown = step.places, read_standing(step.standing).compromise
+        if step.ended_in_format_1:
+            places = [replace(place, path=place.path.widened()) for place in places]
+        problem = await self._library.ready(places[0].path.problem)
+        stances = await self._stances_of(problem, places)
         job = partial(_compromise, step.roster, stances, shown, insist=True)
         return step, problem, await self._workers.run(job, heavy=True)
+
+    async def review(self, session: SessionRef) -> None:
+        await self.review_panel(PanelRef(session.tenant, session.panel_id))
+
+    async def review_panel(self, ref: PanelRef) -> None:
+        async with self.turn(ref):
+            step = await self.load(ref)
+            if step.roster.closed or not step.standing or not step.ended_in_format_1:
+                return
+            problem = await self._library.ready(step.roster.problem_ref(ref.tenant))
+            if Format1(problem.prepared).is_suspect(Panel.FromString(step.standing.view).result):
+                stances = await self._stances_of(problem, step.places)
+                job = partial(_compromise, step.roster, stances, step.roster.decided, insist=True)
+                if not (await self._workers.run(job, heavy=True)).is_proved:
+                    await self.write(step)
 
     async def shortlist(self, session: SessionRef) -> Indices:
         _, _, found = await self.present(PanelRef(session.tenant, session.panel_id))
@@ -180,7 +200,7 @@ class PanelSteps:
         known, done = path.furthest(self._stances.get)
 
         def advance() -> Stance:
-            stance = known or Stance.begin(problem.field)
+            stance = known or Stance.begin(problem.prepared)
             for question, answer in path.pairs[done:]:
                 stance = stance.tell(question, answer)
             return stance
@@ -198,7 +218,7 @@ def check_open(roster: Roster) -> None:
 def _compromise(
     roster: Roster, stances: list[Stance], strategy: int | None, insist: bool = False
 ) -> Compromise:
-    row = None if strategy is None else int(np.searchsorted(stances[0].field.strategies, strategy))
+    row = stances[0].prepared.front.row_of(strategy)
     return compromise(stances, roster.rule, roster.shares, roster.tolerance, row, insist=insist)
 
 

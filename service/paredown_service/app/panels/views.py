@@ -48,7 +48,9 @@ class PanelViews:
             revision=revision,
             strategy_count=self._problem.data.lotteries.count,
             contender_count=self.contender_count,
-            contenders=[names[s] for s in self._problem.field.strategies[rows[:_CONTENDERS_SHOWN]]],
+            contenders=[
+                names[s] for s in self._problem.prepared.front.strategies[rows[:_CONTENDERS_SHOWN]]
+            ],
             compromise=self._option,
             max_regret=found.regret,
             disagreements=self._disagreements(),
@@ -127,7 +129,7 @@ class PanelViews:
         components, seats = self._problem.data.header.components, self._roster.seats
         return [
             panel_pb2.Disagreement(
-                component=components[int(self._problem.prepared.active[column])].name,
+                component=components[int(self._problem.prepared.scale.active[column])].name,
                 minimum=weights[:, column].min(),
                 maximum=weights[:, column].max(),
                 lowest_member=seats[heard[int(weights[:, column].argmin())]].member,

@@ -3,6 +3,7 @@
 These functions are the ones that may run in a worker process.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,14 +12,15 @@ from numpy.typing import NDArray
 from paredown.v1.model_pb2 import Model
 from paredown.v1.problem_pb2 import PreviewTableResponse, UploadHeader
 
+from ...engine.problem.curves import Exponential
 from ...engine.problem.prepared import prepare
 from ...errors import quoted
 from ...importing.models.inline import from_model
 from ...importing.problem_data import ProblemData
 from ..ready_problem import ReadyProblem
 
-# Beyond this many risk tolerances, an exponential curve is flat to within a tie.
-_SATURATION = 20
+# In risk tolerances. A range this wide suggests a mistake in the unit.
+_SHARP = 20
 
 
 @dataclass(frozen=True)
@@ -27,24 +29,33 @@ class NewProblem:
     content: NDArray[np.uint8]
 
 
-def _ready(data: ProblemData) -> ReadyProblem:
-    return ReadyProblem(data, prepare(data.lotteries, data.components()))
-
-
 def _new(data: ProblemData) -> NewProblem:
-    ready = _ready(data)
-    for component, (worst, best) in zip(data.header.components, ready.value_ranges, strict=True):
-        if 0 < _SATURATION * abs(component.exponential.risk_tolerance) < abs(best - worst):
-            data.header.notices.append(
-                f"The risk tolerance of {quoted(component.name)} is tiny beside its range, "
-                f"{worst:g} to {best:g}, so most of that range counts as equally good. "
-                "Check that it is in the same unit."
-            )
+    ready = ReadyProblem(data, prepare(data.lotteries, data.components()))
+    scale = ready.prepared.scale
+    for index, axis in zip(scale.active.tolist(), scale.axes, strict=True):
+        if isinstance(axis.curve, Exponential):
+            data.header.notices.extend(_sharpness(ready, index, abs(axis.curve.risk_tolerance)))
     return NewProblem(ready, np.frombuffer(data.to_bytes(), np.uint8))
 
 
-def restore(content: bytes) -> ReadyProblem:
-    return _ready(ProblemData.from_bytes(content))
+def _sharpness(problem: ReadyProblem, index: int, used: float) -> Iterator[str]:
+    component, (worst, best) = (
+        problem.data.header.components[index],
+        problem.efficient_ranges[index],
+    )
+    stated = abs(component.exponential.risk_tolerance)
+    if _SHARP * stated < abs(best - worst):
+        weighed = f" To weigh it against the others, {used:.3g} is used." if used > stated else ""
+        yield (
+            f"The risk tolerance of {quoted(component.name)} is tiny beside its range, {worst:g} "
+            f"to {best:g}, so one end of that range counts for almost nothing. Check that it is in "
+            f"the same unit.{weighed}"
+        )
+
+
+def restore(content: bytes, wide: bool) -> ReadyProblem:
+    data = ProblemData.from_bytes(content)
+    return ReadyProblem(data, prepare(data.lotteries, data.components(), wide), wide)
 
 
 def declare(model: Model) -> NewProblem:

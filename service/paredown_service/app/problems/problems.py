@@ -83,9 +83,15 @@ class Problems:
         return pb.Problem.FromString(label.summary) if label else None
 
     async def get(self, caller: Caller, request: pb.GetProblemRequest) -> pb.GetProblemResponse:
-        problem = await self._summary(caller.tenant, id_in(request.name, "problems"))
-        if problem is None:
+        problem_id = id_in(request.name, "problems")
+        label = await self._library.label(caller.tenant, problem_id)
+        if label is None:
             raise not_found(request.name)
+        problem = pb.Problem.FromString(label.summary)
+        if label.version == 1:
+            # Its sets were found with coarser ties.
+            ref = ProblemRef(caller.tenant, problem_id, label.fingerprint)
+            (await self._library.ready(ref)).count_sets(problem)
         return pb.GetProblemResponse(problem=problem)
 
     async def list(

@@ -20,6 +20,8 @@ class ProblemRef:
     tenant: str
     id: str
     fingerprint: str
+    # On the scale across all strategies, on which results of format 1 are stated.
+    wide: bool = False
 
     @property
     def name(self) -> str:
@@ -62,5 +64,5 @@ class Library:
         if not label or not content or label.fingerprint != ref.fingerprint:
             raise not_found(ref.name)
         if label.chunks > 8:
-            return await self._workers.isolated(restore, content)
-        return await self._workers.run(lambda: restore(content), heavy=True)
+            return await self._workers.isolated(restore, content, ref.wide)
+        return await self._workers.run(lambda: restore(content, ref.wide), heavy=True)

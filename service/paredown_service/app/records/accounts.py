@@ -83,8 +83,8 @@ class Accounts:
     async def _session(self, ref: SessionRef) -> SessionCase:
         history = await self._logs.load(ref)
         problem, stage = (
-            await self._library.ready(history.path.problem),
-            await self._stepper.stage(history.path),
+            await self._library.ready(history.stated_path.problem),
+            await self._stepper.stage(history.stated_path),
         )
         return SessionCase(
             Testimony(problem, history, await self._logs.views(ref, history)), stage.state

@@ -9,7 +9,7 @@ import numpy as np
 
 from paredown.v1 import record_service_pb2 as pb
 
-from ...engine.arrays import ROUNDING, Indices
+from ...engine.arrays import Indices, leads_at
 from ...engine.methods.interface import Assumptions, Evidence
 from ...engine.panels.compromise import Compromise
 from ...engine.panels.members import ASSUMPTIONS
@@ -91,12 +91,14 @@ class _Explainer:
 
     def _runner_up(self) -> int | None:
         prepared = self.problem.prepared
-        others = np.setdiff1d(prepared.efficient, self.best)
+        efficient = prepared.front.strategies
+        others = efficient[~np.isin(efficient, self.best)]
         others = others if len(others) else np.setdiff1d(np.arange(len(prepared.points)), self.best)
         if not len(others):
             return None
         if self.evidence.centre is not None:
-            return int(others[(prepared.points[others] @ self.evidence.centre).argmax()])
+            gaps = prepared.points[others] - prepared.points[self.best[0]]
+            return int(others[(gaps @ self.evidence.centre).argmax()])
         # With no weights, it is the last real option to have been in the running.
         shown = [
             s
@@ -139,7 +141,7 @@ class _Explainer:
             made = self._by_answers(strategy)
         if self.evidence.centre is not None and leader and not self.in_panel:
             points = problem.prepared.points
-            if self.evidence.centre @ (points[leader[0]] - points[strategy]) > ROUNDING:
+            if leads_at(self.evidence.centre, points[leader[0]] - points[strategy]):
                 made.changes.extend(levelling(problem, strategy, leader[0], self.evidence.centre))
         elif leader and not self.in_panel and (behind := self._leads(leader[0], strategy)):
             made.changes.append(

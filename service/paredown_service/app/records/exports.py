@@ -14,20 +14,25 @@ from paredown.v1.model_pb2 import Model
 from ...engine.arrays import Floats
 from ...engine.panels.proofs import certificates
 from ...engine.proofs.certificates import Argument, Certificate, Claim, Cover, Premises
-from ...engine.questions import Answer, Best, Choice, Matched, Option, Question
+from ...engine.questions import Answer, Best, Choice, Matched, Question
 from ...engine.weights.region import WeightRegion
 from ..ready_problem import ReadyProblem
 from ..sessions.events import Answered, Stopped, Undone
+from ..views.options import question_view
 from .cases import PanelCase, SessionCase, Testimony
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _CHUNK_BYTES = 256 * 1024
+
+
+def _format_of(problem: ReadyProblem) -> int:
+    return 1 if problem.wide else FORMAT_VERSION
 
 
 def session_record(case: SessionCase) -> pb.Record:
     session = case.testimony.session
     record = pb.Record(
-        format_version=FORMAT_VERSION,
+        format_version=_format_of(case.testimony.problem),
         name=session.name,
         create_time=session.create_time,
         remaining_count=session.remaining_count,
@@ -52,7 +57,7 @@ def session_record(case: SessionCase) -> pb.Record:
 def panel_record(case: PanelCase) -> pb.Record:
     panel = case.panel
     record = pb.Record(
-        format_version=FORMAT_VERSION,
+        format_version=_format_of(case.problem),
         name=panel.name,
         create_time=panel.create_time,
         remaining_count=panel.contender_count,
@@ -69,8 +74,11 @@ def panel_record(case: PanelCase) -> pb.Record:
         )
     if panel.HasField("result"):
         record.result.CopyFrom(panel.result)
-        anything = WeightRegion.everything(len(case.problem.prepared.active))
-        premises = [Premises.of(anything, member.history.path.pairs) for member in case.members]
+        anything = WeightRegion.everything(case.problem.prepared.width)
+        premises = [
+            Premises.of(case.problem.prepared, anything, member.history.path.pairs)
+            for member in case.members
+        ]
         proofs = certificates(case.compromise, premises, panel.result.max_regret)
         for entry, proof in zip(record.panel.members, proofs, strict=True):
             entry.certificate.CopyFrom(_certificate(case.problem, proof))
@@ -93,7 +101,7 @@ def recorded_answers(testimony: Testimony) -> list[pb.RecordedAnswer]:
                 entry.answer.stop.SetInParent()
                 standing.append(entry)
             case Answered(answer) if question := events[revision - 1].question:
-                entry.question.CopyFrom(testimony.shown(revision).question)
+                entry.question.CopyFrom(_as_shown(testimony, revision, question))
                 _fill_in(entry, testimony.problem, question, answer)
                 standing.append(entry)
             case _:
@@ -104,31 +112,37 @@ def recorded_answers(testimony: Testimony) -> list[pb.RecordedAnswer]:
     return recorded
 
 
+def _as_shown(testimony: Testimony, revision: int, question: Question) -> question_pb2.Question:
+    shown, problem = testimony.shown(revision), testimony.problem
+    if problem.wide or shown.components[0].HasField("efficient_worst"):
+        return shown.question
+    # Format 1 showed it, with ties and last digits that today's checker would not allow.
+    again = question_view(problem, question)
+    again.id = shown.question.id
+    return again
+
+
 def _fill_in(
     entry: pb.RecordedAnswer, problem: ReadyProblem, question: Question, answer: Answer
 ) -> None:
-    points = [
-        o.point
-        for o in (question.options if isinstance(question, Choice) else [question.reference])
-    ]
+    options = list(question.options if isinstance(question, Choice) else [question.reference])
     if isinstance(answer, Best) and len(answer.positions) == 1:
         entry.answer.option = answer.positions[0] + 1
     elif isinstance(answer, Best):
         entry.answer.indifferent.options.extend(position + 1 for position in answer.positions)
     elif isinstance(answer, Matched):
         names = (component.name for component in problem.data.header.components)
-        values = dict(
-            zip(names, problem.prepared.values_of(Option(answer.point)).tolist(), strict=True)
-        )
+        values = dict(zip(names, answer.option.values, strict=True))
         entry.answer.match.CopyFrom(question_pb2.IndifferencePoint(values=values))
-        points.append(answer.point)
+        options.append(answer.option)
     else:
         entry.answer.skip.SetInParent()
-    entry.points.extend(_vectors(problem, np.array(points)))
+    points = np.array([problem.prepared.point_of(option) for option in options])
+    entry.points.extend(_vectors(problem, points - problem.prepared.scale.lows))
 
 
 def _vectors(problem: ReadyProblem, rows: Floats) -> list[pb.Vector]:
-    return [pb.Vector(entries=row) for row in problem.prepared.on_all_components(rows).tolist()]
+    return [pb.Vector(entries=row) for row in problem.prepared.scale.widened(rows).tolist()]
 
 
 def _certificate(problem: ReadyProblem, proof: Certificate) -> pb.Certificate:

@@ -155,9 +155,7 @@ def panel_report(case: PanelCase) -> str:
     ]
     stages.sort(key=lambda stage: stage.revision)
     rows = dict.fromkeys([found.row, *found.estimates.argsort(kind="stable")[:_ALSO_RANS].tolist()])
-    shown = [
-        problem.prepared.option(problem.field.strategies[row]) for row in list(rows)[:_ALSO_RANS]
-    ]
+    shown = [problem.prepared.option_in(row) for row in list(rows)[:_ALSO_RANS]]
     return _render(
         case.members[0],
         name=panel.name,

@@ -9,7 +9,8 @@ from paredown.v1.model_pb2 import GOAL_MAXIMIZE, Component
 from paredown.v1.record_service_pb2 import TradeOff
 
 from ...engine.arrays import Floats
-from ...engine.proofs.exchange_rates import levelling_values, slopes
+from ...engine.proofs.exchange_rates import levelling_values, price
+from ...importing.limits import MAGNITUDE
 from ..ready_problem import ReadyProblem
 from ..views.labels import (
     amount,
@@ -34,13 +35,13 @@ def trade_offs(
 ) -> list[TradeOff]:
     """`ratios` gives the range of one active component's weight over another's."""
     prepared, header = problem.prepared, problem.data.header
-    components = [header.components[int(index)] for index in prepared.active]
+    components = [header.components[int(index)] for index in prepared.scale.active]
     base = max(range(len(components)), key=lambda column: _as_currency(problem, components[column]))
-    per_unit, found = slopes(prepared, near), []
+    found = []
     for column, component in enumerate(components):
         if column == base:
             continue
-        worst, best = problem.value_ranges[prepared.active[column]]
+        worst, best = problem.efficient_ranges[prepared.scale.active[column]]
         span = abs(best - worst)
         step = (
             1.0
@@ -48,7 +49,7 @@ def trade_offs(
             else 10.0 ** math.floor(math.log10(span / 2))
         )
         least, most = (
-            step * ratio * per_unit[column] / per_unit[base] for ratio in ratios(column, base)
+            price(prepared, near, column, step, base, ratio) for ratio in ratios(column, base)
         )
         size = _range_in_words(problem, least, most, components[base])
         way = "Raising" if component.goal == GOAL_MAXIMIZE else "Lowering"
@@ -60,7 +61,7 @@ def trade_offs(
                 component=component.name,
                 amount=step,
                 paid_in=components[base].name,
-                minimum=least,
+                minimum=min(least, MAGNITUDE),
                 maximum=most if math.isfinite(most) else None,
                 text=f"{subject} {verb} worth {size} to you, in {_quoted(components[base])}."
                 if size
@@ -112,8 +113,10 @@ def _range_in_words(problem: ReadyProblem, least: float, most: float, base: Comp
     low, high = (
         number_labels([end], digits=3)[0] if math.isfinite(end) else "" for end in (least, most)
     )
+    if not low:
+        return "more than any amount"
     if not high:
-        return f"at least {_quantity(problem, base, low)}" if low and least else ""
+        return f"at least {_quantity(problem, base, low)}" if least else ""
     high_amount = _quantity(problem, base, high)
     if low == high:
         return high_amount

@@ -35,13 +35,13 @@ def engine_answer(answer: pb.Answer, question: Question, problem: ReadyProblem) 
 
 def _matched(point: pb.IndifferencePoint, question: Match, problem: ReadyProblem) -> Matched:
     prepared = problem.prepared
-    values = prepared.values_of(question.start)
+    scale, values = prepared.scale, np.array(question.start.values)
     if point.HasField("fraction") == bool(point.values):
         raise invalid_answer("Give either a fraction or values.")
     if point.HasField("fraction"):
         if not 0 <= point.fraction <= 1:
             raise invalid_answer("The fraction must be from 0 to 1.")
-        values += point.fraction * (prepared.values_of(question.end) - values)
+        values += point.fraction * (np.array(question.end.values) - values)
     names = [component.name for component in problem.data.header.components]
     for name, value in point.values.items():
         if name not in names:
@@ -49,10 +49,13 @@ def _matched(point: pb.IndifferencePoint, question: Match, problem: ReadyProblem
         if not abs(value) <= MAGNITUDE:
             raise invalid_answer(f"{quoted(name)} must be a finite number.")
         position = names.index(name)
-        if position not in prepared.active and not np.isclose(value, values[position]):
-            raise invalid_answer(f"{quoted(name)} is the same for every strategy; leave it out.")
-        values[position] = value
-    place = prepared.point_of(values)
-    if not np.isfinite(place).all():
+        if position in scale.active:
+            values[position] = value
+        elif not np.isclose(value, values[position], atol=0):
+            raise invalid_answer(
+                f"{quoted(name)} is the same for every strategy that can win; leave it out."
+            )
+    option = prepared.hypothetical(values)
+    if np.abs(prepared.point_of(option)).max() > MAGNITUDE:
         raise invalid_answer("Those values are too far outside the strategies' range.")
-    return Matched(tuple(place.tolist()))
+    return Matched(option)

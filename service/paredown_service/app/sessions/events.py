@@ -8,7 +8,9 @@ from google.protobuf.json_format import MessageToDict, ParseDict
 from paredown.v1.session_pb2 import Settings
 
 from ...engine.questions import Answer, Best, Choice, Match, Matched, Option, Question, Skip
+from ...errors import format_too_new
 from ...store.journal import Entry
+from .format_1 import Format1
 
 Json: TypeAlias = dict[str, Any]
 
@@ -39,7 +41,7 @@ class Stopped:
 
 @dataclass(frozen=True)
 class Updated:
-    """A panel gave its member a question or a result, or took one back."""
+    """The service gave a question or a result, or took one back, with nothing said."""
 
 
 Action: TypeAlias = Created | Answered | Undone | Stopped | Updated
@@ -87,14 +89,35 @@ def write(event: Event) -> Json:
     return stored | {"time": event.time, "question": _question_json(event.question)}
 
 
-def read(entry: Entry) -> Event:
+def problem_in(first: Entry) -> tuple[str, str]:
+    """The id and the fingerprint of a log's problem."""
+    return first.event["problem"], first.event["problem_print"]
+
+
+def read(entry: Entry, format_1: Format1 | None = None) -> Event:
+    """An entry of format 1 can be read only with the help of its problem."""
     stored = entry.event
+    if entry.version == 1:
+        assert format_1
+        stored = _upgraded(stored, format_1)
     panel = None
     if "panel_revision" in stored:
         panel = PanelProgress(stored["panel_revision"], stored["contenders"], stored["bound"])
     return Event(
         _action(stored), request_in(entry), _question(stored["question"]), panel, stored["time"]
     )
+
+
+def _upgraded(stored: Json, format_1: Format1) -> Json:
+    def option(point: list[float], strategy: int | None = None) -> Json:
+        return _option_json(format_1.option(point, strategy))
+
+    question = stored["question"] and {
+        kind: [option(**old) for old in options] for kind, options in stored["question"].items()
+    }
+    if matched := stored.get("answer", {}).get("matched"):
+        return stored | {"question": question, "answer": {"matched": option(matched)}}
+    return stored | {"question": question}
 
 
 _REQUEST_KEYS = ("request_id", "request_print", "by", "subject")
@@ -138,15 +161,17 @@ def _action(stored: Json) -> Action:
             return Undone(stored["steps"])
         case "stopped":
             return Stopped()
-    return Updated()
+        case "updated":
+            return Updated()
+    raise format_too_new()
 
 
 def _option_json(option: Option) -> Json:
-    return {"strategy": option.strategy, "point": option.point}
+    return {"strategy": option.strategy, "values": option.values}
 
 
 def _option(stored: Json) -> Option:
-    return Option(tuple(stored["point"]), stored["strategy"])
+    return Option(tuple(stored["values"]), stored["strategy"])
 
 
 def _question_json(question: Question | None) -> Json | None:
@@ -170,10 +195,12 @@ def _question(stored: Json | None) -> Question | None:
 def _answer_json(answer: Answer) -> Json:
     if isinstance(answer, Best):
         return {"best": answer.positions}
-    return {"matched": answer.point} if isinstance(answer, Matched) else {"skip": True}
+    return (
+        {"matched": _option_json(answer.option)} if isinstance(answer, Matched) else {"skip": True}
+    )
 
 
 def _answer(stored: Json) -> Answer:
     if "best" in stored:
         return Best(tuple(stored["best"]))
-    return Matched(tuple(stored["matched"])) if "matched" in stored else Skip()
+    return Matched(_option(stored["matched"])) if "matched" in stored else Skip()

@@ -1,9 +1,11 @@
 """A session's state: a fold over what was asked and answered."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import blake2b
 from typing import TypeVar
+
+from paredown.v1.session_pb2 import Session
 
 from ...engine.questions import Answer, Question
 from ...store.journal import Entry
@@ -57,6 +59,9 @@ class Path:
                 return known, count
         return None, 0
 
+    def widened(self) -> "Path":
+        return replace(self, problem=replace(self.problem, wide=True))
+
     def first(self, count: int) -> "Path":
         return Path(self.problem, self.settings, self.exchanges[:count])
 
@@ -86,6 +91,15 @@ class History:
     @property
     def nbytes(self) -> int:
         return 2000 + 5000 * len(self.events) + len(self.last.view)
+
+    @property
+    def ended_in_format_1(self) -> bool:
+        return self.last.version == 1 and Session.FromString(self.last.view).HasField("result")
+
+    @property
+    def stated_path(self) -> Path:
+        """The path on the scale on which the session's present state was shown."""
+        return self.path.widened() if self.ended_in_format_1 else self.path
 
     @property
     def undoable(self) -> int:

@@ -14,5 +14,8 @@ class Membership(Protocol):
     async def answer(self, session: SessionRef, history: History, event: Event) -> Session | None:
         """The member's session after the event, or None if it has moved on from `history`."""
 
+    async def review(self, session: SessionRef) -> None:
+        """Judge the panel again, if it has a suspect result of format 1."""
+
     async def shortlist(self, session: SessionRef) -> Indices:
         """The strategies that can still be the compromise."""

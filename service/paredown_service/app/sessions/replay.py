@@ -56,7 +56,7 @@ class Stepper:
                 state = state.tell(exchange.question, exchange.answer)
             return _stage(problem, path, state)
 
-        width = len(problem.prepared.active)
+        width = problem.prepared.width
         count = known.state.remaining_count if known else len(problem.prepared.approximation)
         heavy = width > _HEAVY_WIDTH or count * width > _HEAVY_CELLS
         return await self._workers.run(advance, heavy=heavy)

@@ -12,9 +12,11 @@ from ...store import keys
 from ...store.invitations import key_beside
 from ...store.journal import Entry, Write
 from ...store.store import Store
+from ..problems.repository import Library, ProblemRef
 from ..runtime.caches import ByteCache
 from . import events
 from .events import Created, Event
+from .format_1 import Format1
 from .history import History
 
 _BATCH = 500
@@ -98,7 +100,8 @@ class Draft:
 
 
 class SessionLogs:
-    def __init__(self, store: Store, cache_bytes: int) -> None:
+    def __init__(self, store: Store, library: Library, cache_bytes: int) -> None:
+        self._library = library
         self._journal, self._catalog = store.journal, store.catalog
         self._recent: ByteCache[SessionRef, History] = ByteCache(cache_bytes)
 
@@ -118,9 +121,17 @@ class SessionLogs:
                 continue
             if not entries:
                 raise not_found(ref.name)
-            history = history or History.begin(ref.tenant, events.read(entries[0]), entries[0])
+            old = None
+            if any(entry.version == 1 for entry in entries[history is not None :]):
+                problem = (
+                    history.path.problem
+                    if history
+                    else ProblemRef(ref.tenant, *events.problem_in(entries[0]))
+                )
+                old = Format1((await self._library.ready(problem)).prepared)
+            history = history or History.begin(ref.tenant, events.read(entries[0], old), entries[0])
             for entry in entries[1:]:
-                history = history.after(events.read(entry), entry)
+                history = history.after(events.read(entry, old), entry)
             if len(entries) < _BATCH:
                 self._recent.put(ref, history)
                 return history

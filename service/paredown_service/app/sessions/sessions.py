@@ -17,6 +17,7 @@ from .history import Path
 from .membership import Membership
 from .replay import Stepper
 from .repository import SessionLogs, SessionRef, charge_for
+from .reviews import Reviews
 from .settings import completed
 
 _LONGEST_TTL_SECONDS = 100 * 365 * 86400
@@ -36,7 +37,9 @@ class Sessions:
         stepper: Stepper,
         panels: Membership,
         workers: Workers,
+        reviews: Reviews,
     ) -> None:
+        self._reviews = reviews
         self._store, self._library, self._logs = store, library, logs
         self._stepper, self._panels, self._workers = stepper, panels, workers
 
@@ -74,9 +77,7 @@ class Sessions:
         return await self._logs.append(ref, None, event, stage.view)
 
     async def get(self, caller: Caller, request: pb.GetSessionRequest) -> pb.GetSessionResponse:
-        session = await self._logs.latest(session_ref(caller, request.name))
-        if session is None:
-            raise not_found(request.name)
+        session = await self._reviews.reviewed(session_ref(caller, request.name))
         return pb.GetSessionResponse(session=session)
 
     async def list(
@@ -120,7 +121,7 @@ class Sessions:
         token, size = page_bounds(request, usual=1000, most=10_000)
         start = token or 0
         ref = session_ref(caller, request.name)
-        path = (await self._logs.load(ref)).path
+        path = (await self._logs.load(ref)).stated_path
         problem = await self._library.ready(path.problem)
         if ref.panel_id:
             strategies = await self._panels.shortlist(ref)

@@ -7,7 +7,7 @@ from paredown.v1 import session_pb2 as pb
 
 from ...engine.methods.interface import BadSetting, CommonSettings, Method
 from ...engine.methods.registry import DEFAULT, METHODS
-from ...engine.weights.priors import Clash
+from ...engine.weights.priors import Clash, TooComplex
 from ...errors import Invalid
 from ..ready_problem import ReadyProblem
 from ..views.labels import joined
@@ -46,6 +46,9 @@ def begin(settings: pb.Settings, problem: ReadyProblem) -> Method:
     except Clash as clash:
         message = f"No weights fit these statements together: {clash}."
         raise Invalid("WEIGHTS_CONTRADICT", message, "settings") from None
+    except TooComplex:
+        message = "These statements enclose too complex a region of weights. Leave some out."
+        raise Invalid("SETTINGS_INVALID", message, "settings") from None
 
 
 def method_of(settings: pb.Settings) -> type[Method]:

@@ -12,17 +12,23 @@ from ..access.quotas import Quotas
 from ..names import request_id_or_new
 from ..runtime.feeds import Feeds
 from .answering import Answering
+from .reviews import Reviews
 from .sessions import session_ref
 
 
 class Conversations:
-    def __init__(self, feeds: Feeds, answering: Answering, quotas: Quotas) -> None:
+    def __init__(
+        self, feeds: Feeds, answering: Answering, quotas: Quotas, reviews: Reviews
+    ) -> None:
+        self._reviews = reviews
         self._feeds, self._answering, self._quotas = feeds, answering, quotas
 
     async def watch(
         self, caller: Caller, request: pb.WatchSessionRequest
     ) -> AsyncIterator[pb.WatchSessionResponse]:
         ref = session_ref(caller, request.name)
+        if not request.after_revision:
+            await self._reviews.reviewed(ref)
         with self._feeds.open(caller, ref.key, ref.name, request.after_revision) as feed:
             while True:
                 for entry in await feed.news():

@@ -37,8 +37,10 @@ def statements(settings: pb.Settings, problem: ReadyProblem) -> tuple[Statement,
 class _Reader:
     def __init__(self, problem: ReadyProblem) -> None:
         self._names = [component.name for component in problem.data.header.components]
-        self._varies = np.isin(np.arange(len(self._names)), problem.prepared.active)
-        self._axes = np.eye(len(self._names))
+        scale = problem.prepared.scale
+        self._varies = scale.varying | np.isin(np.arange(len(self._names)), scale.active)
+        # Row i gives component i's weight on the model's own scale, from the rescaled weights.
+        self._axes = np.diag(1 / scale.spans)
 
     def _position(self, name: str, field: str) -> int:
         if name not in self._names:
@@ -66,7 +68,7 @@ class _Reader:
     def bound(self, bound: pb.WeightBound) -> list[Statement]:
         axis = self._axes[self._position(bound.component, "bounds")]
         subject = f"the weight of {quoted(bound.component)}"
-        return self._limits(bound, "bounds", subject, axis, np.ones_like(axis), 1.0, None)
+        return self._limits(bound, "bounds", subject, axis, self._varies @ self._axes, 1.0, None)
 
     def ratio(self, ratio: pb.RatioBound) -> list[Statement]:
         above, below = (self._position(n, "ratios") for n in (ratio.numerator, ratio.denominator))

@@ -6,7 +6,7 @@ import numpy as np
 
 from paredown.v1 import question_pb2 as pb
 
-from ...engine.arrays import ROUNDING, Floats
+from ...engine.arrays import Floats
 from ...engine.questions import Choice, Option, Question
 from ..ready_problem import ReadyProblem
 from .labels import shortened, spoken, value_labels
@@ -33,17 +33,16 @@ def question_view(problem: ReadyProblem, question: Question) -> pb.Question:
 def option_views(problem: ReadyProblem, options: Sequence[Option]) -> list[pb.Option]:
     prepared, header = problem.prepared, problem.data.header
     views = [_described(problem, option.strategy) for option in options]
-    values = np.array([prepared.values_of(option) for option in options])
-    points = np.zeros_like(values)
-    points[:, prepared.active] = [option.point for option in options]
+    values = np.array([option.values for option in options])
+    gains = prepared.scale.gains(values)
     for position, component in enumerate(header.components):
-        heights = points[:, position]
-        distinct = 1 + np.count_nonzero(np.diff(np.sort(heights)) > ROUNDING)
+        heights = gains[:, position]
+        distinct = len(np.unique(heights))
         row = values[:, position].tolist()
-        labels = value_labels(header, component, row, int(distinct))
+        labels = value_labels(header, component, row, distinct)
         for view, value, label, height in zip(views, row, labels, heights, strict=True):
             view.values[component.name], view.labels[component.name] = value, label
-            if distinct > 1 and height >= heights.max() - ROUNDING:
+            if distinct > 1 and height == heights.max():
                 view.best_on.append(component.name)
     return views
 

@@ -8,7 +8,7 @@ from paredown.v1 import session_pb2 as pb
 
 from ...engine.methods.interface import Assumptions, Standing
 from ...engine.methods.steps import Conclusion
-from ...engine.questions import Answer, Best, Choice, Exchanges, Matched, Option, Question, Skip
+from ...engine.questions import Answer, Best, Choice, Exchanges, Matched, Question, Skip
 from ..ready_problem import ReadyProblem
 from .labels import counted, number_labels, spoken, with_unit
 from .options import option_views
@@ -103,7 +103,7 @@ def answer_in_words(problem: ReadyProblem, question: Question, answer: Answer) -
     else:
         options = [
             question.reference,
-            Option(answer.point) if isinstance(answer, Matched) else question.start,
+            answer.option if isinstance(answer, Matched) else question.start,
         ]
     views = option_views(problem, options)
     rows = [c for c in problem.data.header.components if len({v.labels[c.name] for v in views}) > 1]

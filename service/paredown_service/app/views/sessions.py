@@ -58,10 +58,15 @@ def shown_components(problem: ReadyProblem) -> list[pb.ShownComponent]:
             goal=component.goal,
             worst=worst,
             best=best,
+            efficient_worst=efficient[0],
+            efficient_best=efficient[1],
             risk_adjusted=not component.HasField("linear"),
         )
-        for component, (worst, best) in zip(
-            problem.data.header.components, problem.value_ranges, strict=True
+        for component, (worst, best), efficient in zip(
+            problem.data.header.components,
+            problem.value_ranges,
+            problem.efficient_ranges,
+            strict=True,
         )
     ]
 
@@ -88,7 +93,7 @@ def _progress(problem: ReadyProblem, standing: Standing) -> pb.Progress:
         estimated_questions_left=standing.questions_left,
     )
     if standing.corners is not None:
-        corners = problem.prepared.on_all_components(standing.corners)
+        corners = problem.prepared.scale.widened(standing.corners)
         for component, weights in zip(problem.data.header.components, corners.T, strict=True):
             progress.weights.add(
                 component=component.name, minimum=weights.min(), maximum=weights.max()

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..arrays import ROUNDING, Floats
-from ..questions import Comparison
+from ..problem.facts import Fact
 from ..weights.region import WeightRegion
 from ..weights.sampling import fresh_samples, walls_and_flattener
 
@@ -40,12 +40,11 @@ class Posterior:
         samples = fresh_samples(prior, np.random.default_rng(0), _SAMPLE_COUNT)
         return cls(prior, slip_rate, samples, np.empty((0, prior.width)), np.empty(0))
 
-    def told(self, facts: list[Comparison]) -> "Posterior":
+    def told(self, facts: list[Fact]) -> "Posterior":
         """After one answer, which says all of these."""
         normals, floors = [], []
         for fact in facts:
-            normal = np.subtract(fact.higher.point, fact.lower.point)
-            normal /= np.abs(normal).max() or 1.0
+            normal = fact.gap / (np.abs(fact.gap).max() or 1.0)
             normals += [normal, -normal] if fact.tied else [normal]
             floors += [-_TIE_BAND] * 2 if fact.tied else [-ROUNDING]
         # A slip lands on any of the wrong options, and seldom on "equal".

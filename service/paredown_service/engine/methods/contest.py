@@ -2,8 +2,9 @@
 
 Theory of operation. Each answer cuts the region. A strategy leaves the contest only with a proof:
 it lost an answer, or another strategy outweighs it at every vertex, or a linear program shows
-that a mixture of others does. The contest is settled when one strategy's regret is zero. Samples
-only suggest which proofs to look for, so bad luck can cost time, and never the right result.
+that a mixture of others does. The contest is settled when no strategy leads the recommended one
+anywhere, however slightly on the scale. Samples only suggest which proofs to look for, so bad luck
+can cost time, and never the right result. Strategies are rows of the front here.
 """
 
 from collections.abc import Iterator
@@ -11,10 +12,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import ROUNDING, TIE, Floats, Indices, Mask, commonest
+from ..arrays import ROUNDING, TIE, Floats, Indices, Mask, commonest, leads_at
 from ..dominance import outweighed, winners
+from ..problem.facts import facts_in
 from ..problem.prepared import Prepared
-from ..questions import Answer, Choice, Option, Question, comparisons, skipped_pairs
+from ..questions import Answer, Choice, Option, Question, skipped_pairs
 from ..weights.possible_winners import examine
 from ..weights.region import WeightRegion
 from ..weights.regret import Recommendation, recommend
@@ -35,7 +37,6 @@ class Contest:
     prior: WeightRegion
     region: WeightRegion
     tolerance: float
-    # Representatives only, in the problem's order.
     remaining: Indices
     samples: Floats
     # The strategy that wins at each sample.
@@ -43,6 +44,7 @@ class Contest:
     # Weights on the edge of the region, or of a rare winner's part of it.
     outposts: Floats
     recommended: int
+    # Zero only if settled.
     regret: float
     skipped: frozenset[frozenset[Option]] = field(default_factory=frozenset)
 
@@ -52,43 +54,45 @@ class Contest:
         return _narrowed(prepared, region, region, tolerance, prepared.contenders, samples)
 
     def tell(self, question: Question, answer: Answer) -> "Contest":
-        facts = comparisons(question, answer)
+        facts = facts_in(self.prepared, question, answer)
         if not facts:
             return replace(self, skipped=self.skipped | skipped_pairs(question, answer))
         region = self.region
         for fact in facts:
-            region = region.told(fact)
+            region = region.cut(fact.gap, equality=fact.tied)
         samples = narrowed_samples(self.samples, region, np.random.default_rng(len(region.cuts)))
         # A loser's rival may itself be gone, so that the outweighing test would miss it.
-        centre = samples.mean(axis=0)
+        centre, row_of = _centre(region, samples), self.prepared.front.row_of
         losers = [
-            fact.lower.strategy
-            for fact in facts
-            if fact.lower.strategy is not None
-            and fact.higher.strategy is not None
-            and centre @ np.subtract(fact.higher.point, fact.lower.point) > TIE
+            row_of(f.loser) for f in facts if f.winner is not None and leads_at(centre, f.gap)
         ]
-        remaining = self.remaining[~np.isin(self.remaining, losers)]
+        remaining = self.remaining[~np.isin(self.remaining, [r for r in losers if r is not None])]
         narrowed = _narrowed(self.prepared, self.prior, region, self.tolerance, remaining, samples)
         return replace(narrowed, skipped=self.skipped)
 
     @property
     def settled(self) -> bool:
-        return self.regret <= TIE
+        return not self.regret
 
     @property
     def nbytes(self) -> int:
         arrays = (self.remaining, self.samples, self.sample_winners, self.outposts)
         return self.region.nbytes + sum(array.nbytes for array in arrays) + 300 * len(self.skipped)
 
+    @property
+    def _probes(self) -> Floats:
+        """Weights at which any lead in the region shows."""
+        if self.region.polytope:
+            return self.region.corners
+        return np.vstack([self.samples[:50], self.outposts])
+
     def best(self) -> Indices:
         """The recommended strategy, and those that are as good throughout the region."""
-        points = self.prepared.points
-        near = self.remaining
-        for weights in (self.samples[:8], self.outposts):
-            gaps = weights @ (points[near] - points[self.recommended]).T
-            near = near[np.abs(gaps).max(axis=0) <= TIE]
-        return self.prepared.with_twins(np.union1d(near, [self.recommended]))
+        front, near = self.prepared.front, self.remaining
+        for weights in (self._probes[:8], self._probes):
+            gaps = front.points[near] - front.points[self.recommended]
+            near = near[~(leads_at(weights, gaps) | leads_at(weights, -gaps)).any(axis=0)]
+        return front.strategies_in(np.union1d(near, [self.recommended]))
 
     def shortlist(self, enough: int | None = None) -> Indices:
         """The strategies that can still be best. With `enough`, exact only if that few."""
@@ -98,12 +102,12 @@ class Contest:
         seen = np.isin(remaining, self.sample_winners)
         too_many = enough is not None and np.count_nonzero(seen) > enough
         if not too_many and np.count_nonzero(~seen) * len(remaining) <= _SHORTLIST_BUDGET:
-            possible, _ = examine(self.prepared.points[remaining], self.region, seen, enough)
+            possible, _ = examine(self.prepared.front.points[remaining], self.region, seen, enough)
             remaining = remaining[possible | (remaining == self.recommended)]
-        return self.prepared.with_twins(remaining)
+        return self.prepared.front.strategies_in(remaining)
 
-    def choice(self, strategies: Indices | list[int]) -> Choice:
-        return Choice(tuple(self.prepared.option(strategy) for strategy in strategies))
+    def choice(self, rows: Indices | list[int]) -> Choice:
+        return Choice(tuple(map(self.prepared.option_in, rows)))
 
     def was_skipped(self, first: int, second: int) -> bool:
         return (
@@ -112,22 +116,28 @@ class Contest:
 
     def open_pairs(self, among: Indices) -> Iterator[tuple[int, int]]:
         """Pairs, not skipped, of which either may be the better: both answers are possible."""
-        points = self.prepared.points
-        weights = np.vstack([self.outposts, self.samples[:50]])
-        # A lead too slight to count as a difference still has to be settled, but last of all.
-        for margin in (TIE, ROUNDING):
+        points = self.prepared.front.points
+        weights = self._probes
+
+        def plainly(gaps: Floats) -> Mask:
+            leads = weights @ gaps.T
+            return np.asarray(np.minimum(leads.max(axis=0), -leads.min(axis=0)) > TIE)
+
+        def at_all(gaps: Floats) -> Mask:
+            ahead, behind = (leads_at(weights, way * gaps).any(axis=0) for way in (1, -1))
+            return np.asarray(ahead & behind)
+
+        # A lead that is slight on the scale still has to be settled, but last of all.
+        for both_ways in (plainly, at_all):
             for position, first in enumerate(among.tolist()):
                 later = among[position + 1 :]
-                leads = weights @ (points[later] - points[first]).T
-                behind, ahead = -leads.min(axis=0), leads.max(axis=0)
-                both_ways = (np.minimum(behind, ahead) > margin) & (np.maximum(behind, ahead) > TIE)
-                for second in later[both_ways].tolist():
+                for second in later[both_ways(points[later] - points[first])].tolist():
                     if not self.was_skipped(first, second):
                         yield first, second
 
     def any_question(self) -> Choice | None:
         """A needed question, on the recommended strategy if possible. None if all are skipped."""
-        possible = np.intersect1d(self.remaining, self.shortlist())
+        possible = self.prepared.front.rows_among(self.shortlist())
         among = np.append(self.recommended, possible[possible != self.recommended])
         pair = next(self.open_pairs(among), None)
         return self.choice(sorted(pair)) if pair else None
@@ -141,7 +151,7 @@ def _narrowed(
     remaining: Indices,
     samples: Floats,
 ) -> Contest:
-    points = prepared.points
+    points = prepared.front.points
     outposts = region.corners
     sample_winners = remaining[winners(points[remaining], samples)]
     if region.polytope:
@@ -155,7 +165,7 @@ def _narrowed(
     outposts = np.vstack([outposts, advice.witnesses])
 
     # Trailing the recommended strategy somewhere, and leading it nowhere, is being outweighed.
-    trails = (points[remaining[advice.row]] - points[remaining]) @ samples.mean(axis=0) > TIE
+    trails = leads_at(_centre(region, samples), points[remaining[advice.row]] - points[remaining])
     kept = ~(advice.no_better & trails)
     seen = np.isin(remaining, sample_winners)
     if advice.regret > TIE and 0 < np.count_nonzero(kept & ~seen) <= _DOUBTFUL_LIMIT:
@@ -174,8 +184,13 @@ def _narrowed(
         sample_winners=sample_winners,
         outposts=np.vstack([outposts, advice.witnesses]),
         recommended=int(remaining[advice.row]),
-        regret=advice.regret,
+        regret=0.0 if advice.no_better.all() else max(advice.regret, ROUNDING),
     )
+
+
+def _centre(region: WeightRegion, samples: Floats) -> Floats:
+    """Weights inside the region. Vertices have the tiniest weights right, and samples do not."""
+    return np.asarray((region.corners if region.polytope else samples).mean(axis=0))
 
 
 def _among(

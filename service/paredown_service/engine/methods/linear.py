@@ -23,6 +23,7 @@ class Linear(Weighted):
     Settings: ClassVar[type[CommonSettings]] = WeightedSettings
 
     settings: WeightedSettings
+    # Rows of the front.
     anchors: Indices
     approximation: Indices
 
@@ -32,15 +33,18 @@ class Linear(Weighted):
 
     @classmethod
     def _round(cls, contest: Contest, settings: WeightedSettings, strategies: Indices) -> "Linear":
-        points, matrix = contest.prepared.points, contest.region.corners
+        points, matrix = contest.prepared.front.points, contest.region.corners
         # Step 1. An anchor is best at a vertex, so it is among the contest's strategies.
         found = contest.remaining[anchors(points[contest.remaining], matrix)]
         distinct = np.array(list(dict.fromkeys(found.tolist())))
         # Step 2. Without every row of M, only the contest's linear programs can remove any.
         if contest.region.polytope is None:
-            return cls(contest, settings, distinct, contest.prepared.with_twins(contest.remaining))
+            return cls(
+                contest, settings, distinct, contest.prepared.front.strategies_in(contest.remaining)
+            )
         if len(contest.region.cuts):
-            strategies = strategies[~outweighed(points[strategies], points[distinct], matrix)]
+            beaten = outweighed(contest.prepared.points[strategies], points[distinct], matrix)
+            strategies = strategies[~beaten]
         return cls(contest, settings, distinct, strategies)
 
     def ask(self) -> Question | None:

@@ -11,11 +11,12 @@ from ..arrays import Floats, Indices, commonest, entropy
 from ..belief.information import most_telling
 from ..belief.posterior import Posterior
 from ..dominance import winners
+from ..problem.facts import facts_in
 from ..problem.prepared import Prepared
 from ..proofs.certificates import Claim, Premises
 from ..proofs.exchange_rates import likely_ratio_range
 from ..proofs.refutations import by_weights
-from ..questions import Answer, Best, Choice, Exchanges, Question, comparisons, strategies_in
+from ..questions import Answer, Best, Choice, Exchanges, Question, strategies_in
 from ..weights.priors import Statement, starting_region
 from .interface import Assumptions, CommonSettings, Evidence, Standing, check_options, check_range
 from .weighted import FIXED_PROPORTIONS, leaders
@@ -43,6 +44,8 @@ class RobustSettings(CommonSettings):
 
 @dataclass(frozen=True)
 class Robust:
+    """Strategies are rows of the front here."""
+
     Settings: ClassVar[type[CommonSettings]] = RobustSettings
 
     prepared: Prepared
@@ -59,7 +62,7 @@ class Robust:
     @classmethod
     def begin(cls, prepared: Prepared, settings: RobustSettings) -> "Robust":
         posterior = Posterior.begin(
-            starting_region(settings.knowledge, prepared.active, prepared.spans), settings.slip_rate
+            starting_region(settings.knowledge, prepared.scale.active), settings.slip_rate
         )
         return cls(prepared, settings, posterior, _winners(prepared, posterior.samples))
 
@@ -68,7 +71,7 @@ class Robust:
             return None
         barred = self.skipped | self.tied
         chosen = most_telling(
-            self.prepared.points,
+            self.prepared.front.points,
             self.posterior.samples,
             self.sample_winners,
             self.settings.slip_rate,
@@ -80,14 +83,15 @@ class Robust:
         if chosen is None:
             return None
         rng = np.random.default_rng([self.answer_count, int(chosen.sum())])
-        return Choice(tuple(map(self.prepared.option, rng.permutation(chosen))))
+        return Choice(tuple(map(self.prepared.option_in, rng.permutation(chosen))))
 
     def tell(self, question: Question, answer: Answer) -> "Robust":
-        shown = strategies_in(question)
+        shown = [self.prepared.front.row_of(strategy) for strategy in strategies_in(question)]
+        facts = facts_in(self.prepared, question, answer)
         state = replace(self, answer_count=self.answer_count + 1, asked=self.asked | _pairs(shown))
-        if not isinstance(answer, Best):
+        if not facts or not isinstance(answer, Best):
             return replace(state, skipped=self.skipped | _pairs(shown))
-        posterior = self.posterior.told(comparisons(question, answer))
+        posterior = self.posterior.told(facts)
         return replace(
             state,
             posterior=posterior,
@@ -100,17 +104,15 @@ class Robust:
         best, chance = self._best()
         _, counts = np.unique(self.sample_winners, return_counts=True)
         left = 1 + float(entropy(counts / counts.sum())) / self._bits_a_question
-        samples = self.posterior.samples / self.prepared.spans
+        samples = self.prepared.scale.on_own_scale(self.posterior.samples[:1000])
         slips = zip(self.told, self.posterior.slip_chances().tolist(), strict=True)
         return Standing(
             remaining_count=self.remaining_count,
-            best=self.prepared.with_twins(best),
+            best=self.prepared.front.strategies_in(best),
             ending="confident" if chance >= self.settings.confidence else None,
             questions_left=max(1, round(min(left, self._most_questions - self.answer_count))),
-            corners=np.quantile(
-                (samples / samples.sum(axis=1, keepdims=True))[:1000], [0.025, 0.975], axis=0
-            ),
-            leaders=leaders(self.sample_winners),
+            corners=np.quantile(samples, [0.025, 0.975], axis=0),
+            leaders=leaders(self.prepared, self.sample_winners),
             probability=chance,
             slips=tuple((place, slip) for place, slip in slips if slip > 0.5),
         )
@@ -124,7 +126,7 @@ class Robust:
         prepared, samples = self.prepared, self.posterior.samples
         # The answers that look like slips would contradict the rest.
         slips = {place for place, _ in self.standing().slips}
-        trusted = Premises.of(self.posterior.prior, exchanges).only(
+        trusted = Premises.of(prepared, self.posterior.prior, exchanges).only(
             [place for place in range(len(exchanges)) if place not in slips]
         )
         return Evidence(
@@ -135,11 +137,10 @@ class Robust:
         )
 
     def _chance_of(self, strategy: int) -> float | None:
-        prepared = self.prepared
-        if strategy not in prepared.with_twins(prepared.contenders):
+        row = self.prepared.front.row_of(strategy)
+        if row is None or row not in self.prepared.contenders:
             return None
-        points = prepared.points
-        return float((points[self.sample_winners] == points[strategy]).all(axis=1).mean())
+        return float((self.sample_winners == row).mean())
 
     def certificate(self, exchanges: Exchanges, claim: Claim) -> None:
         return None
@@ -148,12 +149,14 @@ class Robust:
         best, chance = self._best()
         if chance < self.settings.confidence:
             best = np.union1d(best, self._holding(self.settings.confidence))
-        return self.prepared.with_twins(best)
+        return self.prepared.front.strategies_in(best)
 
     @property
     def remaining_count(self) -> int:
         return len(
-            self.prepared.with_twins(self._holding(max(_PLAUSIBLE, self.settings.confidence)))
+            self.prepared.front.strategies_in(
+                self._holding(max(_PLAUSIBLE, self.settings.confidence))
+            )
         )
 
     @property
@@ -170,9 +173,7 @@ class Robust:
     @property
     def _most_questions(self) -> int:
         """So that it ends even if the answers are random."""
-        return round(
-            min((5 + 3.5 * len(self.prepared.active)) / self._bits_a_question, _MOST_QUESTIONS)
-        )
+        return round(min((5 + 3.5 * self.prepared.width) / self._bits_a_question, _MOST_QUESTIONS))
 
     def _holding(self, share: float) -> Indices:
         strategies, counts = commonest(self.sample_winners)
@@ -181,14 +182,14 @@ class Robust:
 
     def _best(self) -> tuple[Indices, float]:
         """The likeliest winner with those called its equals, and the chance that one is best."""
-        leader = leaders(self.sample_winners)[0][0]
+        leader = int(commonest(self.sample_winners, 1)[0][0])
         best = np.array(sorted({leader}.union(*(pair for pair in self.tied if leader in pair))))
         return best, float(np.isin(self.sample_winners, best).mean())
 
 
 def _winners(prepared: Prepared, samples: Floats) -> Indices:
-    return prepared.contenders[winners(prepared.points[prepared.contenders], samples)]
+    return prepared.contenders[winners(prepared.front.points[prepared.contenders], samples)]
 
 
-def _pairs(strategies: list[int]) -> Pairs:
-    return frozenset(map(frozenset, combinations(strategies, 2)))
+def _pairs(rows: list[int | None]) -> Pairs:
+    return frozenset(map(frozenset, combinations([row for row in rows if row is not None], 2)))

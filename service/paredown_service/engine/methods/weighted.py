@@ -31,7 +31,7 @@ class WeightedSettings(CommonSettings):
 
 
 def begin_contest(prepared: Prepared, settings: WeightedSettings) -> Contest:
-    prior = starting_region(settings.knowledge, prepared.active, prepared.spans)
+    prior = starting_region(settings.knowledge, prepared.scale.active)
     return Contest.begin(prepared, prior, settings.tolerance)
 
 
@@ -48,7 +48,10 @@ class Weighted:
 
     def evidence(self, exchanges: Exchanges) -> Evidence:
         contest = self.contest
-        prepared, premises = contest.prepared, Premises.of(contest.prior, exchanges)
+        prepared, premises = (
+            contest.prepared,
+            Premises.of(contest.prepared, contest.prior, exchanges),
+        )
 
         def refute(strategy: int, leading: Indices) -> Refutation | None:
             return direct_loss(prepared, strategy, exchanges) or by_weights(
@@ -59,12 +62,16 @@ class Weighted:
 
     def certificate(self, exchanges: Exchanges, claim: Claim) -> Certificate:
         contest = self.contest
-        return certify(contest.prepared.points, Premises.of(contest.prior, exchanges), claim)
+        return certify(
+            contest.prepared.raised_points(),
+            Premises.of(contest.prepared, contest.prior, exchanges),
+            claim,
+        )
 
     def _standing(self, remaining_count: int, pace: float) -> Standing:
         """`pace` is how much a question tells, against one of `adaptive`'s pairs."""
         contest = self.contest
-        settled = contest.settled
+        settled, scale = contest.settled, contest.prepared.scale
         ending: Ending | None = "tolerance" if contest.regret <= contest.tolerance else None
         return Standing(
             remaining_count=remaining_count,
@@ -72,14 +79,18 @@ class Weighted:
             ending="proved" if settled else ending,
             questions_left=0 if settled else max(1, round(_pairs_left(contest) / pace)),
             regret=0.0 if settled else contest.regret,
-            corners=contest.region.corners_on_scale(contest.prepared.spans),
+            corners=contest.region.corners_on_scale(scale.spans[scale.active]),
             corners_complete=contest.region.polytope is not None,
-            leaders=((contest.recommended, 1.0),) if settled else leaders(contest.sample_winners),
+            leaders=leaders(
+                contest.prepared,
+                np.array([contest.recommended]) if settled else contest.sample_winners,
+            ),
         )
 
 
-def leaders(sample_winners: Indices) -> tuple[tuple[int, float], ...]:
-    strategies, counts = commonest(sample_winners, _LEADERS)
+def leaders(prepared: Prepared, sample_winners: Indices) -> tuple[tuple[int, float], ...]:
+    rows, counts = commonest(sample_winners, _LEADERS)
+    strategies = prepared.front.strategies[rows]
     return tuple(zip(strategies.tolist(), (counts / len(sample_winners)).tolist(), strict=True))
 
 

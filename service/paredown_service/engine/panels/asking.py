@@ -8,6 +8,7 @@ hypothetical options, and two changing rows easier than all, so those are prefer
 import numpy as np
 
 from ..arrays import TIE, Floats
+from ..problem.prepared import Prepared
 from ..questions import Choice, Option
 from .members import Stance
 
@@ -31,7 +32,7 @@ def is_spent(stance: Stance) -> bool:
 
 
 def question_for(stance: Stance, directions: Floats) -> Choice | None:
-    field, centre = stance.field, stance.centre
+    prepared, points, centre = stance.prepared, stance.points, stance.centre
     rng = np.random.default_rng([stance.answer_count, stance.favourite])
     if not len(stance.region.cuts) or not len(directions):
         directions = np.eye(len(centre))
@@ -43,7 +44,7 @@ def question_for(stance: Stance, directions: Floats) -> Choice | None:
     second = first + np.tile(np.arange(1, _NEIGHBOURS + 1), len(pool))
     first, second = pool[first[second < len(pool)]], pool[second[second < len(pool)]]
     made_up, ease = _hypothetical_gaps(centre, directions, spread)
-    gaps = np.vstack([field.points[first] - field.points[second], made_up])
+    gaps = np.vstack([points[first] - points[second], made_up])
     ease = np.concatenate([np.full(len(first), 1 / _REAL_SHARE), ease])
     worth = ease * _variance_removed(gaps, centre, spread, directions)
     worth[np.abs(gaps).max(axis=1) < _VISIBLE] = 0
@@ -53,9 +54,9 @@ def question_for(stance: Stance, directions: Floats) -> Choice | None:
         if not worth[row] > 0 or min(heights.max(), -heights.min()) <= TIE / 10:
             continue
         if row < len(first):
-            pair = [field.prepared.option(field.strategies[side[row]]) for side in (first, second)]
+            pair = [prepared.option_in(side[row]) for side in (first, second)]
         else:
-            pair = _hypothetical_pair(gaps[row], field.points[stance.favourite])
+            pair = _hypothetical_pair(prepared, gaps[row], points[stance.favourite])
         if frozenset(pair) not in stance.skipped:
             return Choice((pair[0], pair[1]) if rng.random() < 0.5 else (pair[1], pair[0]))
     return None
@@ -83,7 +84,9 @@ def _hypothetical_gaps(centre: Floats, directions: Floats, spread: Floats) -> tu
     )
 
 
-def _hypothetical_pair(gap: Floats, like: Floats) -> list[Option]:
+def _hypothetical_pair(prepared: Prepared, gap: Floats, like: Floats) -> list[Option]:
     """Near a real strategy, so that they look plausible, and within every component's range."""
-    middle = np.clip(like, np.abs(gap) / 2, 1 - np.abs(gap) / 2)
-    return [Option(tuple(np.clip(middle + side * gap / 2, 0, 1).tolist())) for side in (1, -1)]
+    lows = prepared.scale.lows
+    middle = np.clip(like, lows + np.abs(gap) / 2, lows + 1 - np.abs(gap) / 2)
+    points = (np.clip(middle + side * gap / 2, lows, lows + 1) for side in (1, -1))
+    return [prepared.hypothetical_at(point) for point in points]

@@ -31,7 +31,7 @@ _FIRST_ROUND_REGRET = 0.04
 
 @dataclass(frozen=True)
 class Compromise:
-    """Strategies are rows of the field. Arrays have one row a member."""
+    """Strategies are rows of the front. Arrays have one row a member."""
 
     stances: Sequence[Stance]
     rule: Rule
@@ -60,13 +60,11 @@ class Compromise:
     @property
     def best(self) -> Indices:
         """The compromise and its twins, as strategies of the problem."""
-        field = self.stances[0].field
-        return field.prepared.with_twins(field.strategies[[self.row]])
+        return self.stances[0].prepared.front.strategies_in(np.array([self.row]))
 
     @property
     def shortlist(self) -> Indices:
-        field = self.stances[0].field
-        return field.prepared.with_twins(field.strategies[self.contenders])
+        return self.stances[0].prepared.front.strategies_in(self.contenders)
 
     def needs(self) -> tuple[Floats, list[Floats]]:
         """Each member's slack, and the directions in which their weights should be pinned down."""
@@ -91,7 +89,7 @@ class Compromise:
         ]
 
     def _average_needs(self, threats: Indices) -> list[tuple[float, Floats]]:
-        points = self.stances[0].field.points
+        points = self.stances[0].points
         worst = _greatest_few(threats, self.bounds[threats])
         directions = points[worst] - points[self.row]
         return [
@@ -100,7 +98,7 @@ class Compromise:
         ]
 
     def _fair_needs(self, threats: Indices) -> list[tuple[float, Floats]]:
-        points, limit = self.stances[0].field.points, max(self.tolerance, TIE)
+        points, limit = self.stances[0].points, max(self.tolerance, TIE)
         estimate = max(stance.shortfalls[self.row] for stance in self.stances)
         floors = np.max([stance.least_shortfalls[threats] for stance in self.stances], axis=0)
         worst_off = np.argmax([stance.shortfalls[threats] for stance in self.stances], axis=0)

@@ -24,14 +24,15 @@ def _covers(
     found: Compromise, premises: Sequence[Premises], regret: float
 ) -> list[tuple[Cover, Cover | None]]:
     """For each member: leads over the compromise and, if `fair`, leads over their own best."""
-    field = found.stances[0].field
-    points, chosen = field.prepared.points, field.strategies[[found.row]]
+    prepared = found.stances[0].prepared
+    front = prepared.front
+    points, chosen = prepared.raised_points(), front.strategies[[found.row]]
     leads = [Cover(points, own, chosen) for own in premises]
     floors: list[Cover] = []
     if found.rule == "fair":
         for cover, exact in zip(leads, found.leads, strict=True):
             cover.reach(float(exact.max()))
-        floors = [Cover(points, own, field.prepared.contenders) for own in premises]
+        floors = [Cover(points, own, front.strategies[prepared.contenders]) for own in premises]
     shortfalls = np.array([[cover.bounds.max()] for cover in leads])
 
     threats = np.arange(len(points))
@@ -50,7 +51,7 @@ def _covers(
         worst = int(threats[bounds.argmax()])
         # The member who likes it least may dispose of it alone.
         dislike = [
-            stance.centre @ (field.points[stance.favourite] - points[worst])
+            stance.centre @ (front.points[stance.favourite] - points[worst])
             for stance in found.stances
         ]
         if floors and floors[int(np.argmax(dislike))].tighten(worst, threats):

@@ -24,4 +24,8 @@ class Component:
         return total
 
     def assess(self, lotteries: Lotteries) -> Assessment:
-        return self.curve.assess(self.sign * self.amounts(lotteries.outcomes), lotteries)
+        gains = self.sign * self.amounts(lotteries.outcomes)
+        sizes = np.zeros(len(gains))
+        for attribute in np.flatnonzero(self.coefficients):
+            sizes += np.abs(self.coefficients[attribute] * lotteries.outcomes[:, attribute])
+        return self.curve.assess(gains, sizes, lotteries)

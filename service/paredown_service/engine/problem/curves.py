@@ -1,146 +1,203 @@
-"""Utility curves. They work on gains: amounts signed so that more is always better."""
+"""Utility curves. They work on gains: amounts signed so that more is always better.
 
+A curve gives differences of utility from an origin, and never utilities themselves. Near the
+origin those keep all their digits, however flat the curve or wide the table.
+"""
+
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Protocol
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import ROUNDING, Floats
+from ..arrays import Floats, Indices
 from .lotteries import Lotteries
 
-
-class Scale(Protocol):
-    """Converts between a sure gain and its utility, for one component of one problem."""
-
-    def utility(self, gains: Floats) -> Floats: ...
-
-    def gain(self, utilities: Floats) -> Floats: ...
+# In risk tolerances. Over a wider range, products of utilities would leave what a float holds.
+SHARPEST_BEND = 200
+# Beyond any amount that a problem may have.
+_FAR = 1e60
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """Every strategy's expected utility, and the sure gain that has that utility."""
+    """What a curve makes of every strategy."""
 
-    utilities: Floats
+    # The sure gain that is as good as the lottery.
     equivalents: Floats
-    scale: Scale
+    # What the rounding error of each is in proportion to.
+    sizes: Floats
+    # Expected utilities, if the model states their scale.
+    utilities: Floats | None = None
+    # Set if the utility of a sure gain depends on the scenario: its mean by each strategy's
+    # chances. The equivalents are then utilities, still to be divided by one such rate.
+    rates: Floats | None = None
 
 
-class Curve(Protocol):
-    def assess(self, gains: Floats, lotteries: Lotteries) -> Assessment: ...
+class Curve(ABC):
+    @abstractmethod
+    def assess(self, gains: Floats, sizes: Floats, lotteries: Lotteries) -> Assessment:
+        """`sizes` are those of the terms that each outcome's gain was summed from."""
+
+    @property
+    def is_straight(self) -> bool:
+        return True
+
+    def rise(self, origin: float, offsets: Floats) -> Floats:
+        """The utility that is won by going this far from the origin, in the origin's own unit."""
+        return offsets
+
+    def offset(self, origin: float, rises: Floats) -> Floats:
+        """The inverse of `rise`. Infinite where no gain is enough."""
+        return rises
+
+    def unit(self, origin: float, other: float) -> float:
+        """The unit of `rise` at another origin, in this one's."""
+        return 1.0
+
+    def slopes(self, worst: float, best: float) -> tuple[float, float]:
+        """The least and the greatest between two gains, in the unit of the worse one."""
+        return 1.0, 1.0
+
+    def ends(self, worst: float, best: float) -> tuple[float, float]:
+        """These two, the steeper first."""
+        return worst, best
+
+    def softened(self, width: float) -> "Curve":
+        """A curve whose utilities can be computed over a range of gains this wide."""
+        return self
+
+    def levelled(self, gains: Floats) -> Floats:
+        """The same gain for all that the curve itself says are equally good."""
+        return gains
 
 
 @dataclass(frozen=True)
-class _Affine:
-    origin: float
-    step: float
-
-    def utility(self, gains: Floats) -> Floats:
-        return (gains - self.origin) / self.step
-
-    def gain(self, utilities: Floats) -> Floats:
-        return self.origin + utilities * self.step
-
-
-def _range_of(equivalents: Floats, gains: Floats) -> tuple[float, float]:
-    """The least equivalent, and the distance to the greatest: zero if rounding explains it."""
-    least = float(equivalents.min())
-    span = float(equivalents.max()) - least
-    return least, span if span > 0.01 * ROUNDING * float(np.abs(gains).max()) else 0.0
-
-
-def _constant(equivalents: Floats) -> Assessment:
-    return Assessment(np.zeros_like(equivalents), equivalents, _Affine(equivalents.min(), 1.0))
-
-
-@dataclass(frozen=True)
-class Linear:
+class Linear(Curve):
     """Neutral to risk. `divisors` has one entry a scenario; without it, utility runs 0 to 1."""
 
     divisors: Floats | None = None
 
-    def assess(self, gains: Floats, lotteries: Lotteries) -> Assessment:
+    def assess(self, gains: Floats, sizes: Floats, lotteries: Lotteries) -> Assessment:
         if self.divisors is None:
-            equivalents = lotteries.expect(gains)
-            least, span = _range_of(equivalents, gains)
-            if not span:
-                return _constant(equivalents)
-            scale = _Affine(least, span)
-            return Assessment(scale.utility(equivalents), equivalents, scale)
+            return Assessment(lotteries.expect(gains), lotteries.size_of_sum(sizes))
         divisors = self.divisors[lotteries.scenarios]
         utilities = lotteries.expect(gains / divisors)
-        # A sure amount also meets each scenario's divisor, with that scenario's mean chance.
-        scale = _Affine(0.0, 1 / float(np.average(1 / divisors, weights=lotteries.probabilities)))
         if np.ptp(self.divisors) == 0:
-            return Assessment(utilities, lotteries.expect(gains), scale)
-        return Assessment(utilities, scale.gain(utilities), scale)
+            return Assessment(lotteries.expect(gains), lotteries.size_of_sum(sizes), utilities)
+        rates = lotteries.expect(1 / divisors)
+        return Assessment(utilities, lotteries.size_of_sum(sizes / divisors), utilities, rates)
 
 
 @dataclass(frozen=True)
-class _ExponentialScale:
-    """Runs from 0 at `least` to 1 at `least + span`. No exponent is ever positive."""
-
-    least: float
-    span: float
-    tolerance: float
-
-    def utility(self, gains: Floats) -> Floats:
-        share = (gains - self.least) / self.span
-        bend = self.span / abs(self.tolerance)
-        if self.tolerance > 0:
-            return np.asarray(np.expm1(-bend * share) / np.expm1(-bend))
-        return np.asarray(1 - np.expm1(-bend * (1 - share)) / np.expm1(-bend))
-
-    def gain(self, utilities: Floats) -> Floats:
-        bend = self.span / abs(self.tolerance)
-        concave = utilities if self.tolerance > 0 else 1 - utilities
-        with np.errstate(divide="ignore"):
-            share = np.minimum(-np.log1p(np.minimum(concave, 1) * np.expm1(-bend)) / bend, 1)
-        return np.asarray(self.least + self.span * (share if self.tolerance > 0 else 1 - share))
-
-
-@dataclass(frozen=True)
-class Exponential:
+class Exponential(Curve):
     """Constant aversion to risk, or appetite for it if the tolerance is negative."""
 
     risk_tolerance: float
 
-    def assess(self, gains: Floats, lotteries: Lotteries) -> Assessment:
+    def assess(self, gains: Floats, sizes: Floats, lotteries: Lotteries) -> Assessment:
         # Measuring from each lottery's dreaded (or hoped-for) outcome prevents overflow.
         extreme = np.minimum if self.risk_tolerance > 0 else np.maximum
         pivots = extreme.reduceat(gains, lotteries.starts[:-1])
         exponents = (lotteries.repeat(pivots) - gains) / self.risk_tolerance
         # expm1 keeps a slight bend accurate, and exp a sharp one.
         slight = lotteries.expect(np.expm1(exponents))
-        sharp = np.add.reduceat(np.exp(exponents) * lotteries.probabilities, lotteries.starts[:-1])
+        terms = np.exp(exponents) * lotteries.probabilities
+        sharp = lotteries.total(terms)
         logs = np.where(slight > -0.5, np.log1p(np.maximum(slight, -0.5)), np.log(sharp))
-        equivalents = pivots - self.risk_tolerance * logs
-        least, span = _range_of(equivalents, gains)
-        if not span:
-            return _constant(equivalents)
-        scale = _ExponentialScale(least, span, self.risk_tolerance)
-        return Assessment(scale.utility(equivalents), equivalents, scale)
+        premiums = self.risk_tolerance * logs
+        # An outcome's rounding counts only as far as the curve lets the outcome count.
+        felt = lotteries.total(terms * sizes) / sharp + np.abs(premiums)
+        return Assessment(pivots - premiums, felt * lotteries.size_of_sum(np.ones(len(gains))))
+
+    @property
+    def is_straight(self) -> bool:
+        return False
+
+    def rise(self, origin: float, offsets: Floats) -> Floats:
+        exponents = np.minimum(-offsets / self.risk_tolerance, 2 * SHARPEST_BEND)
+        return np.asarray(-self.risk_tolerance * np.expm1(exponents))
+
+    def offset(self, origin: float, rises: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return -self.risk_tolerance * np.log1p(np.maximum(-rises / self.risk_tolerance, -1))
+
+    def unit(self, origin: float, other: float) -> float:
+        return float(np.exp(min((origin - other) / self.risk_tolerance, 2 * SHARPEST_BEND)))
+
+    def slopes(self, worst: float, best: float) -> tuple[float, float]:
+        return min(self.unit(worst, best), 1.0), max(self.unit(worst, best), 1.0)
+
+    def ends(self, worst: float, best: float) -> tuple[float, float]:
+        return (worst, best) if self.risk_tolerance > 0 else (best, worst)
+
+    def softened(self, width: float) -> Curve:
+        if width <= SHARPEST_BEND * abs(self.risk_tolerance):
+            return self
+        return Exponential(float(np.copysign(width / SHARPEST_BEND, self.risk_tolerance)))
 
 
 @dataclass(frozen=True)
-class Piecewise:
+class Piecewise(Curve):
     """Straight lines through points with rising gains and utilities that never fall."""
 
     gains: Floats
     utilities: Floats
 
-    def assess(self, gains: Floats, lotteries: Lotteries) -> Assessment:
-        utilities = lotteries.expect(self.utility(gains))
+    def assess(self, gains: Floats, sizes: Floats, lotteries: Lotteries) -> Assessment:
+        heights = np.interp(gains, self.gains, self.utilities)
+        utilities, noise = lotteries.expect(heights), lotteries.size_of_sum(np.abs(heights))
+        # Rounding must not move a lottery off a flat stretch.
+        for level in np.unique(self.utilities[:-1][self._slopes == 0]):
+            utilities = np.where(np.abs(utilities - level) <= 1e-14 * noise, level, utilities)
         # On a flat stretch many sure gains are equivalent; the one nearest the mean reads best.
+        least = np.interp(utilities, *_first_reaching(self.utilities, self.gains))
         most = -np.interp(-utilities, *_first_reaching(-self.utilities[::-1], -self.gains[::-1]))
-        equivalents = np.clip(lotteries.expect(gains), self.gain(utilities), most)
-        return Assessment(utilities, equivalents, self)
+        mean, pieces, firsts = lotteries.expect(gains), self._piece(gains), lotteries.starts[:-1]
+        bent = np.maximum.reduceat(pieces, firsts) > np.minimum.reduceat(pieces, firsts)
+        equivalents = np.where(bent, np.clip(mean, least, most), mean)
+        slopes = self._slopes[self._piece(equivalents)]
+        detour = bent * noise / np.where(slopes > 0, slopes, np.inf)
+        return Assessment(equivalents, lotteries.size_of_sum(sizes) + detour, utilities)
 
-    def utility(self, gains: Floats) -> Floats:
-        return np.asarray(np.interp(gains, self.gains, self.utilities))
+    @cached_property
+    def _slopes(self) -> Floats:
+        return np.diff(self.utilities) / np.diff(self.gains)
 
-    def gain(self, utilities: Floats) -> Floats:
-        return np.asarray(np.interp(utilities, *_first_reaching(self.utilities, self.gains)))
+    def _piece(self, gains: Floats) -> Indices:
+        return np.searchsorted(self.gains[1:-1], gains, side="right")
+
+    def _side(self, origin: float, way: int) -> tuple[Floats, Floats]:
+        """Knots as distances from the origin, going one way. The last piece runs on."""
+        beyond = way * (self.gains[1:-1] - origin)
+        places = np.concatenate([[0], np.sort(beyond[beyond > 0]), [_FAR]])
+        slopes = self._slopes[self._piece(origin + way * (places[:-1] + places[1:]) / 2)]
+        return places, np.append(0, np.cumsum(slopes * np.diff(places)))
+
+    @property
+    def is_straight(self) -> bool:
+        return bool(np.allclose(self._slopes, self._slopes[0], rtol=1e-9, atol=0))
+
+    def rise(self, origin: float, offsets: Floats) -> Floats:
+        up, down = (np.interp(way * offsets, *self._side(origin, way)) for way in (1, -1))
+        return np.asarray(up - down)
+
+    def offset(self, origin: float, rises: Floats) -> Floats:
+        up, down = (
+            np.interp(way * rises, *_first_reaching(*self._side(origin, way)[::-1]))
+            for way in (1, -1)
+        )
+        return np.where(up + down < _FAR, up - down, np.copysign(np.inf, rises))
+
+    def slopes(self, worst: float, best: float) -> tuple[float, float]:
+        crossed = self._slopes[(self.gains[1:] > worst) & (self.gains[:-1] < best)]
+        return float(crossed.min()), float(crossed.max())
+
+    def levelled(self, gains: Floats) -> Floats:
+        for piece in np.flatnonzero(self._slopes == 0)[::-1]:
+            start, end = self.gains[piece : piece + 2]
+            gains = np.where((start <= gains) & (gains <= end), start, gains)
+        return gains
 
 
 def _first_reaching(heights: Floats, places: Floats) -> tuple[Floats, Floats]:

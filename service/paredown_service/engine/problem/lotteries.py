@@ -39,3 +39,15 @@ class Lotteries:
     def repeat(self, per_strategy: Floats) -> Floats:
         """One number a strategy, as one number an outcome."""
         return np.repeat(per_strategy, np.diff(self.starts))
+
+    def total(self, amounts: Floats) -> Floats:
+        """Each strategy's sum of one number an outcome."""
+        return np.add.reduceat(amounts, self.starts[:-1])
+
+    def size_of_sum(self, sizes: Floats) -> Floats:
+        """What `expect`'s rounding error is in proportion to, for amounts of these sizes."""
+        if self.all_sure:
+            return sizes
+        counts = np.diff(self.starts)
+        summed = self.total(sizes * self.probabilities) + (counts > 1) * sizes[self.starts[:-1]]
+        return np.asarray(summed * (1 + np.log2(counts) / 4))

@@ -1,17 +1,60 @@
 """A problem made ready for questions. It is built once, and shared by all of its sessions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from .. import dominance
-from ..arrays import ROUNDING, TIE, Floats, Indices, Mask
+from ..arrays import Floats, Indices
 from ..questions import Option
 from ..weights.possible_winners import possible_winners
 from .components import Component
-from .curves import Linear, Scale
+from .curves import Assessment, Curve, Linear
 from .lotteries import Lotteries
+from .scale import Axis, Scale, gains_of, own_span, own_utilities, with_exact_ties
+
+
+@dataclass(frozen=True)
+class Front:
+    """The efficient set, with one row for each group of equal strategies.
+
+    The rows are sorted by their points. Methods that work on them see neither the dominated
+    strategies nor the table's order, and so cannot depend on either.
+    """
+
+    points: Floats
+    # The first strategy of each row.
+    strategies: Indices
+    # All the efficient strategies, in the problem's order, and the row of each.
+    members: Indices
+    rows: Indices
+
+    @classmethod
+    def of(cls, points: Floats, efficient: Indices) -> "Front":
+        own = points[efficient]
+        order = np.lexsort(own.T[::-1])
+        is_first = np.append(True, (own[order[1:]] != own[order[:-1]]).any(axis=1))
+        rows = np.empty_like(order)
+        rows[order] = np.cumsum(is_first) - 1
+        firsts = order[is_first]
+        return cls(np.ascontiguousarray(own[firsts]), efficient[firsts], efficient, rows)
+
+    def row_of(self, strategy: int | None) -> int | None:
+        """None for a dominated strategy, and for no strategy."""
+        if strategy is None:
+            return None
+        place = min(int(np.searchsorted(self.members, strategy)), len(self.members) - 1)
+        return int(self.rows[place]) if self.members[place] == strategy else None
+
+    def rows_among(self, strategies: Indices) -> Indices:
+        return np.unique(self.rows[np.isin(self.members, strategies)])
+
+    def strategies_in(self, rows: Indices) -> Indices:
+        """In the problem's order."""
+        if len(self.strategies) == len(self.members):
+            return np.sort(self.strategies[rows])
+        return self.members[np.isin(self.rows, rows)]
 
 
 @dataclass(frozen=True)
@@ -19,104 +62,116 @@ class Prepared:
     # Expected utilities on the model's own scale, and their certainty equivalents.
     utilities: Floats
     values: Floats
-    scales: tuple[Scale, ...]
-    signs: Floats
-    # The components on which strategies differ. The methods see no others.
-    active: Indices
-    # Utilities on the active components, rescaled to [0, 1], with ties made exact.
+    scale: Scale
+    # One for each strategy. A dominated one may lie far below the axes.
     points: Floats
-    origins: Floats
-    spans: Floats
     anchors: tuple[int, ...]
     approximation: Indices
-    efficient: Indices
-    # For each efficient strategy, the first strategy with equal utilities: its representative.
-    representatives: Indices
-    # The representatives that some weights might make best.
+    front: Front
+    # The rows of the front that some weights might make best.
     contenders: Indices
 
     @property
+    def efficient(self) -> Indices:
+        return self.front.members
+
+    @property
+    def width(self) -> int:
+        return len(self.scale.axes)
+
+    @property
     def nbytes(self) -> int:
-        return sum(part.nbytes for part in vars(self).values() if isinstance(part, np.ndarray))
+        parts = (*vars(self).values(), *vars(self.front).values())
+        marks = 2 * self.front.points.nbytes
+        return marks + sum(part.nbytes for part in parts if isinstance(part, np.ndarray))
 
     def option(self, strategy: int) -> Option:
-        return Option(tuple(self.points[strategy].tolist()), int(strategy))
+        return Option(tuple(self.values[strategy].tolist()), int(strategy))
 
-    def distinct_efficient(self, strategies: Indices) -> Indices:
-        """The representatives of the efficient set that are among `strategies`."""
-        return np.intersect1d(self.representatives, strategies)
+    def option_in(self, row: int) -> Option:
+        return self.option(self.front.strategies[row])
 
-    def with_twins(self, representatives: Indices) -> Indices:
-        """These representatives, and every strategy with the utilities of one of them."""
-        if self.representatives is self.efficient:
-            return representatives
-        return self.efficient[np.isin(self.representatives, representatives)]
+    def hypothetical(self, values: Floats) -> Option:
+        return Option(tuple(self.scale.tied(values).tolist()))
 
-    def on_all_components(self, weights: Floats) -> Floats:
-        """Rows of weights on the active components, with zeros for the constant ones."""
-        widened = np.zeros((len(weights), len(self.signs)))
-        widened[:, self.active] = weights
-        return widened
+    def hypothetical_at(self, point: Floats) -> Option:
+        return self.hypothetical(self.scale.values(point))
 
-    def values_of(self, option: Option) -> Floats:
-        if option.strategy is not None:
-            return np.array(self.values[option.strategy])
-        values = np.array(self.values[0])
-        utilities = self.origins + self.spans * np.array(option.point)
-        for utility, component in zip(utilities, self.active, strict=True):
-            values[component] = self.signs[component] * self.scales[component].gain(utility)
-        return values
+    def point_of(self, option: Option) -> Floats:
+        if option.strategy is None:
+            return self.scale.points(np.array(option.values))
+        return np.array(self.points[option.strategy])
 
-    def point_of(self, values: Floats) -> Floats:
-        """Where a hypothetical option with these values lies, with ties made exact."""
-        gains = self.signs * values
-        with np.errstate(over="ignore"):
-            utilities = np.array([self.scales[c].utility(gains[c]) for c in self.active])
-        point = (utilities - self.origins) / self.spans
-        known = self.points[self.efficient]
-        nearest = known[np.abs(known - point).argmin(axis=0), np.arange(len(point))]
-        return np.where(np.abs(nearest - point) <= TIE, nearest, point)
+    def raised_points(self) -> Floats:
+        """With none below the axes. Whatever dominates a strategy is still at or above it."""
+        return np.maximum(self.points, self.scale.lows)
 
 
-def prepare(lotteries: Lotteries, components: Sequence[Component]) -> Prepared:
-    shape = (lotteries.count, len(components))
-    utilities, values = np.empty(shape, order="F"), np.empty(shape, order="F")
-    scales = []
+def prepare(lotteries: Lotteries, components: Sequence[Component], wide: bool = False) -> Prepared:
+    """`wide` lays the axes across all strategies, on which results of format 1 are stated."""
+    signs = np.array([component.sign for component in components])
+    curves = tuple(component.curve for component in components)
+    values = np.empty((lotteries.count, len(components)), order="F")
+    assessments: list[Assessment] = []
     for index, component in enumerate(components):
-        assessment = component.assess(lotteries)
-        utilities[:, index] = assessment.utilities
-        values[:, index] = component.sign * assessment.equivalents + 0.0
-        scales.append(assessment.scale)
+        assessments.append(assessed := component.assess(lotteries))
+        values[:, index] = component.sign * with_exact_ties(assessed.equivalents, assessed.sizes)
+    gains = gains_of(values, signs, curves)
 
-    lowest, spans = utilities.min(axis=0), np.ptp(utilities, axis=0)
-    varies: Mask = spans > 0.01 * ROUNDING * np.maximum(np.abs(lowest), np.abs(lowest + spans))
-    active = np.flatnonzero(varies) if varies.any() else np.zeros(1, dtype=np.intp)
-    spans = np.where(varies, spans, 1.0)
-    points = np.zeros((lotteries.count, len(active)), order="F")
-    for column, index in enumerate(np.flatnonzero(varies).tolist()):
-        points[:, column] = _with_exact_ties((utilities[:, index] - lowest[index]) / spans[index])
+    anchors = dominance.anchors(gains)
+    approximation = np.flatnonzero(dominance.approximation_set(gains, gains[anchors]))
+    efficient = approximation[dominance.efficient_set(gains[approximation])]
+    basis = np.arange(len(gains)) if wide else efficient
 
-    active_anchors = dominance.anchors(points)
-    approximation = np.flatnonzero(dominance.approximation_set(points, points[active_anchors]))
-    efficient = approximation[dominance.efficient_set(points[approximation])]
-    _, first, group = np.unique(points[efficient], axis=0, return_index=True, return_inverse=True)
-    distinct = np.sort(efficient[first])
-    # A constant component ties everywhere, so its anchor is that of the next active one.
-    following = np.searchsorted(active, np.arange(len(components))) % len(active)
+    utilities = np.empty_like(values)
+    for index, (curve, assessed) in enumerate(zip(curves, assessments, strict=True)):
+        stated = assessed.utilities
+        utilities[:, index] = own_utilities(curve, gains[:, index]) if stated is None else stated
+        if assessed.rates is not None:
+            # By the chances of the efficient strategies, so that no other has a say.
+            rate = np.sort(assessed.rates[efficient]).mean()
+            values[:, index] /= rate
+            gains[:, index] /= rate
+    # No minus zeros.
+    values += 0.0
+    stated_spans = [
+        None if a.utilities is None else np.ptp(a.utilities[basis]) for a in assessments
+    ]
+    scale = _scale(signs, curves, gains, basis, stated_spans, Axis.own if wide else Axis.across)
+    del gains, assessments
+    points = scale.points(values)
+    front = Front.of(points, efficient)
+    contenders = possible_winners(front.points)
     return Prepared(
-        utilities=utilities,
-        values=values,
-        scales=tuple(scales),
-        signs=np.array([component.sign for component in components]),
+        utilities, values, scale, points, tuple(anchors), approximation, front, contenders
+    )
+
+
+def _scale(
+    signs: Floats,
+    curves: tuple[Curve, ...],
+    gains: Floats,
+    basis: Indices,
+    stated_spans: Sequence[float | None],
+    lay: Callable[[Curve, Floats], Axis],
+) -> Scale:
+    across = gains[basis]
+    differ = np.flatnonzero(np.ptp(across, axis=0))
+    active = differ if len(differ) else np.zeros(1, dtype=np.intp)
+    spans = np.ones(len(curves))
+    for index in differ.tolist():
+        spans[index] = stated_spans[index] or own_span(
+            curves[index], across[:, index], gains[:, index]
+        )
+    return Scale(
+        signs=signs,
+        curves=curves,
+        usual=signs * across[0] + 0.0,
         active=active,
-        points=points,
-        origins=lowest[active],
-        spans=spans[active],
-        anchors=tuple(active_anchors[column] for column in following),
-        approximation=approximation,
-        efficient=efficient,
-        representatives=efficient if len(first) == len(efficient) else efficient[first][group],
-        contenders=distinct[possible_winners(points[distinct])],
+        axes=tuple(lay(curves[index], across[:, index]) for index in active.tolist()),
+        varying=np.ptp(gains, axis=0) > 0,
+        stated=np.array([span is not None for span in stated_spans]),
+        spans=spans,
     )
 
 
@@ -125,28 +180,3 @@ def prepare_utilities(utilities: Floats) -> Prepared:
     count, width = utilities.shape
     lotteries = Lotteries(np.arange(count + 1), np.ones(count), np.zeros(count, np.intp), utilities)
     return prepare(lotteries, [Component(row, 1.0, Linear(np.ones(1))) for row in np.eye(width)])
-
-
-def _with_exact_ties(column: Floats) -> Floats:
-    """Give each run of values within TIE of the run's least that least value."""
-    ordered = np.sort(column)
-    distinct = ordered[np.concatenate([[True], np.diff(ordered) > 0])]
-    close = np.flatnonzero(np.diff(distinct) <= TIE) + 1
-    if not len(close):
-        return column
-    snapped = distinct.copy()
-    snapped[close] = distinct[close - 1]
-    # Only a chain of three or more needs a walk, lest small steps add up to a real difference.
-    for index in close[1:][np.diff(close) == 1].tolist():
-        start = snapped[index - 1]
-        snapped[index] = start if distinct[index] - start <= TIE else distinct[index]
-    moved = np.flatnonzero(snapped != distinct)
-    old, new = distinct[moved], snapped[moved]
-    # A coarse grid finds the few rows that may move, which spares a search for every row.
-    cells = 1 << 20 if len(column) > 10_000 else 1
-    marked = np.zeros(cells + 1, dtype=bool)
-    marked[(old * cells).astype(np.intp)] = True
-    rows = np.flatnonzero(marked[(column * cells).astype(np.intp)])
-    place = np.minimum(np.searchsorted(old, column[rows]), len(old) - 1)
-    column[rows] = np.where(old[place] == column[rows], new[place], column[rows])
-    return column

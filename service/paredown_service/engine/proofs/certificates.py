@@ -13,7 +13,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import TIE, Floats, Indices, Mask
-from ..questions import Exchanges, facts_of
+from ..problem.facts import numbered_facts
+from ..problem.prepared import Prepared
+from ..questions import Exchanges
 from ..weights.linear_programs import Optimum, WeightProgram
 from ..weights.region import WeightRegion
 from .chains import Link
@@ -32,9 +34,9 @@ class Premises:
     sources: Indices
 
     @classmethod
-    def of(cls, prior: WeightRegion, exchanges: Exchanges) -> "Premises":
-        facts = facts_of(exchanges)
-        gaps = [np.subtract(fact.higher.point, fact.lower.point) for _, fact in facts]
+    def of(cls, prepared: Prepared, prior: WeightRegion, exchanges: Exchanges) -> "Premises":
+        facts = numbered_facts(prepared, exchanges)
+        gaps = [fact.gap for _, fact in facts]
         known = len(prior.cuts)
         return cls(
             np.vstack([prior.cuts, *gaps]),

@@ -7,7 +7,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..dominance import at_least, dominates
-from ..questions import Exchanges, facts_of
+from ..problem.facts import numbered_facts
+from ..problem.prepared import Prepared
+from ..questions import Exchanges
 
 
 @dataclass(frozen=True)
@@ -22,10 +24,10 @@ class Link:
     strict: bool
 
 
-def links_of(exchanges: Exchanges) -> list[Link]:
+def links_of(prepared: Prepared, exchanges: Exchanges) -> list[Link]:
     links = []
-    for number, (answer, fact) in enumerate(facts_of(exchanges)):
-        higher, lower = np.array(fact.higher.point), np.array(fact.lower.point)
+    for number, (answer, fact) in enumerate(numbered_facts(prepared, exchanges)):
+        higher, lower = fact.higher, fact.lower
         links.append(Link(number, False, answer, higher, lower, not fact.tied))
         if fact.tied:
             links.append(Link(number, True, answer, lower, higher, False))

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import ROUNDING, TIE, Indices
+from ..arrays import TIE, Indices
 from ..dominance import dominates
+from ..problem.facts import numbered_facts
 from ..problem.prepared import Prepared
-from ..questions import Exchanges, facts_of
+from ..questions import Exchanges
 from .certificates import Premises
 from .chains import beating, links_of
 
@@ -25,39 +26,39 @@ class Refutation:
 
 def dominator(prepared: Prepared, strategy: int, preferred: Indices) -> int | None:
     """One of the preferred strategies if possible, else the one that leads by most."""
-    points = prepared.points
-    for among in (preferred, prepared.efficient):
-        found = among[dominates(points[among], points[strategy])]
+    gains, values = prepared.scale.gains, prepared.values
+    for among in (preferred, prepared.front.strategies):
+        found = among[dominates(gains(values[among]), gains(values[strategy]))]
         if len(found):
-            return int(found[points[found].sum(axis=1).argmax()])
+            return int(found[prepared.points[found].sum(axis=1).argmax()])
     return None
 
 
 def direct_loss(prepared: Prepared, strategy: int, exchanges: Exchanges) -> Refutation | None:
-    point = prepared.option(strategy).point
-    for place, fact in facts_of(exchanges):
-        if fact.lower.point == point and not fact.tied and fact.higher.strategy is not None:
-            return Refutation([place], [fact.higher.strategy])
+    point = prepared.points[strategy]
+    for place, fact in numbered_facts(prepared, exchanges):
+        if (fact.lower == point).all() and not fact.tied and fact.winner is not None:
+            return Refutation([place], [fact.winner])
     return None
 
 
 def by_chain(prepared: Prepared, strategy: int, exchanges: Exchanges) -> Refutation | None:
-    points = prepared.points
-    found = beating(points[strategy], points[prepared.efficient], links_of(exchanges))
+    front = prepared.front
+    found = beating(prepared.points[strategy], front.points, links_of(prepared, exchanges))
     if found is None:
         return None
     row, chain = found
-    return Refutation(sorted({link.answer for link in chain}), [int(prepared.efficient[row])])
+    return Refutation(sorted({link.answer for link in chain}), [int(front.strategies[row])])
 
 
 def by_weights(
     prepared: Prepared, strategy: int, premises: Premises, leading: Indices
 ) -> Refutation | None:
     """Answers that rule it out, none of which can be spared. `leading` are the likely winners."""
-    points, contenders = prepared.points, prepared.contenders
+    points, contenders = prepared.points, prepared.front.strategies[prepared.contenders]
     nearest = np.argsort(np.abs(points[contenders] - points[strategy]).sum(axis=1))[:_MOST_RIVALS]
     rivals = np.union1d(contenders[nearest], leading[:_MOST_RIVALS])
-    rivals = rivals[np.abs(points[rivals] - points[strategy]).max(axis=1) > ROUNDING]
+    rivals = rivals[(points[rivals] != points[strategy]).any(axis=1)]
     everything = np.unique(premises.sources[premises.sources >= 0]).tolist()
 
     def refuted(answers: list[int], among: Indices, limit: float) -> Refutation | None:
@@ -78,7 +79,11 @@ def by_weights(
                 found = fewer
         return found
 
-    for limit in (-TIE, TIE) if len(rivals) else ():
+    # Where a rival's lead on some component is within the solver's tolerance, "at least as good"
+    # could be an oversight.
+    gaps = np.abs(points[rivals] - points[strategy])
+    limits = (-TIE, TIE) if gaps[gaps > 0].min(initial=1) > 100 * TIE else (-TIE,)
+    for limit in limits if len(rivals) else ():
         if found := refuted(everything, rivals, limit):
             orders = [found.answers] + ([everything[::-1]] if len(everything) <= 30 else [])
             found = min((fewest(found, limit, o) for o in orders), key=lambda f: len(f.answers))

@@ -78,3 +78,22 @@ class WeightProgram:
         bound = (objective + on_cuts @ self._cuts - mixture @ self._rivals).max()
         weights = np.maximum(np.array(solution.col_value[: self._width]), 0)
         return Optimum(weights / weights.sum(), float(bound), np.concatenate([on_cuts, mixture]))
+
+
+def magnified_lead(cuts: Floats, equalities: Mask, gap: Floats) -> Optimum | None:
+    """The greatest w·gap, found with each entry of the gap magnified to 1.
+
+    The solver overlooks an entry that is tiny beside the others. Here it sees them all, and the
+    bound is a share of the gap's own entries: each of gap + multipliers·cuts is at most that.
+    """
+    sizes, has_size = np.abs(gap), gap != 0
+    row_sizes = np.abs(cuts[:, has_size] / sizes[has_size]).max(axis=1, initial=0)
+    shares = np.abs(cuts[row_sizes > 0]) / row_sizes[row_sizes > 0, None]
+    largest = shares.max(axis=0, initial=0)
+    sizes = np.where(has_size, sizes, np.where(largest > 0, largest, 1.0))
+    row_sizes = np.maximum(np.abs(cuts / sizes).max(axis=1), np.finfo(float).tiny)
+    optimum = WeightProgram(cuts / sizes / row_sizes[:, None], equalities).maximize(gap / sizes)
+    if optimum is None:
+        return None
+    weights = optimum.weights / sizes
+    return Optimum(weights / weights.sum(), optimum.bound, optimum.multipliers[:-1] / row_sizes)

@@ -4,7 +4,8 @@ Theory of operation. The polytope is a cone cut off by a normalising plane, so e
 `normal·x ≥ 0`. Beside the vertices we keep which cuts each one lies on. A new cut keeps the
 vertices on its good side, and adds one where each edge crosses it. Two vertices share an edge
 exactly when no third vertex lies on all the cuts that both lie on. That test uses no arithmetic,
-so ties and collinear strategies, which put many cuts through one vertex, do not confuse it.
+so ties and collinear strategies, which put many cuts through one vertex, do not confuse it. A new
+vertex is a sum with no subtraction, so even its tiniest weights keep their digits.
 """
 
 from dataclasses import dataclass
@@ -28,7 +29,8 @@ class Polytope:
     def cut(self, normal: Floats, *, equality: bool = False) -> "Polytope":
         """The part where normal·x ≥ 0, or = 0. It has no vertices if it is empty."""
         heights = self.vertices @ normal
-        above, below = heights > ROUNDING, heights < -ROUNDING
+        noise = ROUNDING * (np.abs(self.vertices) @ np.abs(normal))
+        above, below = heights > noise, heights < -noise
         on = ~above & ~below
         kept = on if equality else ~below
         if kept.all():
@@ -38,8 +40,8 @@ class Polytope:
             dimension = np.linalg.matrix_rank(face, tol=1e3 * ROUNDING) - 1 if on.any() else -1
             return _trimmed(face, self.tight[on], int(dimension))
         high, low = self._edges(np.flatnonzero(above), np.flatnonzero(below))
-        share = (heights[high] / (heights[high] - heights[low]))[:, None]
-        crossings = (1 - share) * self.vertices[high] + share * self.vertices[low]
+        over, under = heights[high, None], -heights[low, None]
+        crossings = (under * self.vertices[high] + over * self.vertices[low]) / (over + under)
         tight = np.vstack([self.tight[kept], self.tight[high] & self.tight[low]])
         on_this_cut = np.concatenate([on[kept], np.ones(len(high), dtype=bool)])
         return _trimmed(

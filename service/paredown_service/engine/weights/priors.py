@@ -1,14 +1,16 @@
 """What is known of the weights beforehand, as the region that a session starts from.
 
-Statements are about weights on the model's own utility scale, over all of its components.
+Statements are about all the components, and the region only about those on which efficient
+strategies differ. The others can still carry a statement across: A over B, and B over C.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
-from ..arrays import ROUNDING, TIE, Floats, Indices
+from ..arrays import ROUNDING, TIE, Floats, Indices, Mask
 from ..questions import Contradiction
 from .polytope import Polytope
 from .region import VERTEX_LIMIT, WeightRegion
@@ -17,7 +19,7 @@ from .region import VERTEX_LIMIT, WeightRegion
 @dataclass(frozen=True)
 class Statement:
     text: str
-    # The statement holds where normal·weights ≥ 0 for every row.
+    # The statement holds where normal·weights ≥ 0 for every row, on the rescaled utilities.
     normals: Floats
     # A component whose weight the statement divides by, and so takes to be above zero.
     divisor: int | None = None
@@ -31,7 +33,7 @@ class Clash(Contradiction):
 
 
 class TooComplex(ValueError):
-    """A matrix M with more faces than can be listed."""
+    """A region with more faces or vertices than can be listed."""
 
 
 def hull_normals(matrix: Floats) -> Floats:
@@ -54,32 +56,50 @@ def hull_normals(matrix: Floats) -> Floats:
         faces = faces.cut(row)
         if len(faces.vertices) > VERTEX_LIMIT // 10:
             raise TooComplex
-    return np.vstack([faces.vertices @ inside if rank > 1 else inside[:0], across, -across])
+    normals = np.vstack([faces.vertices @ inside if rank > 1 else inside[:0], across, -across])
+    # What should be zero must be, since a cut takes every entry at its word.
+    sizes = np.abs(normals)
+    return np.where(sizes > ROUNDING * sizes.max(axis=1, keepdims=True), normals, 0.0)
 
 
-def starting_region(
-    statements: Sequence[Statement], active: Indices, spans: Floats
-) -> WeightRegion:
-    region = _region(statements, active, spans)
+def starting_region(statements: Sequence[Statement], active: Indices) -> WeightRegion:
+    region = _region(statements, active)
     if region is not None:
         return region
     clashing = list(statements)
     for statement in statements:
         others = [other for other in clashing if other is not statement]
-        if _region(others, active, spans) is None:
+        if _region(others, active) is None:
             clashing = others
     raise Clash(clashing)
 
 
-def _region(statements: Sequence[Statement], active: Indices, spans: Floats) -> WeightRegion | None:
-    region = WeightRegion.everything(len(active))
-    normals = [row for statement in statements for row in statement.normals[:, active]]
+def _region(statements: Sequence[Statement], active: Indices) -> WeightRegion | None:
+    normals = [row for statement in statements for row in statement.normals]
+    named = np.union1d(active, np.flatnonzero(np.any(normals, axis=0))) if normals else active
     try:
-        for normal in normals:
-            region = region.cut(normal / spans)
+        region = _cut_by([normal[named] for normal in normals], len(named))
+        weightless = named[region.corners.max(axis=0) <= 0]
+        if any(statement.divisor in weightless for statement in statements):
+            return None
+        if len(named) > len(active):
+            region = _shadow(region, np.isin(named, active))
     except Contradiction:
         return None
-    weightless = active[region.corners.max(axis=0) <= ROUNDING]
-    if any(statement.divisor in weightless for statement in statements):
-        return None
     return region.with_equalities_found()
+
+
+def _cut_by(normals: Iterable[Floats], width: int) -> WeightRegion:
+    return reduce(WeightRegion.cut, normals, WeightRegion.everything(width))
+
+
+def _shadow(region: WeightRegion, kept: Mask) -> WeightRegion:
+    """All the proportions that the region allows among some of its weights."""
+    if region.polytope is None:
+        raise TooComplex
+    rows = region.corners[:, kept]
+    if not rows.any():
+        raise Contradiction("no weight is left for what the strategies differ in")
+    sizes = np.where(rows.any(axis=0), rows.max(axis=0), 1.0)
+    normals = hull_normals(rows[rows.any(axis=1)] / sizes) / sizes
+    return _cut_by(normals[(normals < 0).any(axis=1)], len(sizes))

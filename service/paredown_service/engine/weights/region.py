@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import ROUNDING, Floats, Mask
-from ..questions import Comparison, Contradiction
+from ..arrays import ROUNDING, Floats, Mask, leads_at
+from ..questions import Contradiction
 from .linear_programs import WeightProgram
 from .polytope import Polytope
 
@@ -38,10 +38,6 @@ class WeightRegion:
             2 * listed.vertices.nbytes + listed.tight.nbytes if listed else 0
         )
 
-    def told(self, comparison: Comparison) -> "WeightRegion":
-        normal = np.subtract(comparison.higher.point, comparison.lower.point)
-        return self.cut(normal, equality=comparison.tied)
-
     def cut(self, normal: Floats, *, equality: bool = False) -> "WeightRegion":
         # Near-duplicates give tiny normals, which the tolerances would take for zero.
         normal = normal / (np.abs(normal).max() or 1.0)
@@ -57,8 +53,8 @@ class WeightRegion:
 
     def with_equalities_found(self) -> "WeightRegion":
         """Two opposite cuts make an equality, and sampling must know of it to move at all."""
-        heights = self.corners @ self.cuts.T
-        return replace(self, equalities=self.equalities | (heights.max(axis=0) <= 100 * ROUNDING))
+        is_loose = leads_at(self.corners, self.cuts).any(axis=0)
+        return replace(self, equalities=self.equalities | ~is_loose)
 
     def program(self, rivals: Floats | None = None) -> WeightProgram:
         return WeightProgram(self.cuts, self.equalities, rivals)
@@ -69,7 +65,8 @@ class WeightRegion:
         if self.polytope is None:
             return _extremes(self.program(), self.width)
         vertices = self.polytope.vertices
-        return vertices[np.lexsort(-vertices.T[::-1])]
+        # Rounded, so that the last digits, which a change of unit moves, do not set the order.
+        return vertices[np.lexsort(-vertices.round(10).T[::-1])]
 
     def corners_on_scale(self, spans: Floats) -> Floats:
         """The corners as weights on utilities whose ranges are `spans`."""

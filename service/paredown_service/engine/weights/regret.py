@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import ROUNDING, TIE, Floats, Mask, blocks
+from ..arrays import ROUNDING, TIE, Floats, Mask, blocks, leads_at
+from .linear_programs import magnified_lead
 from .region import WeightRegion
 
 # Linear programs to spend on tightening a bound that cannot end the session anyway.
@@ -38,15 +39,34 @@ def recommend(
     weights = region.corners if region.polytope else np.vstack([region.corners, samples[:200]])
     shortfalls = worst_shortfalls(points, weights)
     tied = np.flatnonzero(shortfalls <= shortfalls.min() + ROUNDING)
-    row = int(tied[(points[tied] @ weights.mean(axis=0)).argmax()])
+    row = int(tied[_best_at(points[tied], weights.mean(axis=0))])
     leads = points - points[row]
-    known = np.concatenate(
-        [(weights @ leads[block].T).max(axis=0) for block in blocks(len(leads), len(weights))]
-    )
+    parts = list(blocks(len(leads), len(weights)))
     if region.polytope:
-        return Recommendation(row, float(shortfalls[row]), known <= ROUNDING, weights[:0])
+        better = np.concatenate([leads_at(weights, leads[part]).any(axis=0) for part in parts])
+        return Recommendation(row, float(shortfalls[row]), ~better, weights[:0])
+    known = np.concatenate([(weights @ leads[part].T).max(axis=0) for part in parts])
     bounds, witnesses = _bound_leads(leads, known, region, max(tolerance, TIE))
-    return Recommendation(row, max(float(bounds.max()), 0.0), bounds <= ROUNDING, witnesses)
+    no_better = bounds <= 0
+    # A bound that is nearly zero may be rounding, or a real lead in a squeezed component.
+    for rival in np.flatnonzero(~no_better) if bounds.max() <= TIE else ():
+        if optimum := magnified_lead(region.cuts, region.equalities, leads[rival]):
+            no_better[rival] = optimum.bound <= TIE
+            if not no_better[rival]:
+                witnesses = np.vstack([witnesses, optimum.weights])
+    return Recommendation(row, max(float(bounds.max()), 0.0), no_better, witnesses)
+
+
+def _best_at(points: Floats, weights: Floats) -> int:
+    """By gaps and not by scores, in which a squeezed component would be lost."""
+    row = 0
+    for _ in range(len(points)):
+        gaps = points - points[row]
+        leads = (gaps - ROUNDING * np.abs(gaps)) @ weights
+        if leads.max() <= 0:
+            break
+        row = int(leads.argmax())
+    return row
 
 
 def _bound_leads(

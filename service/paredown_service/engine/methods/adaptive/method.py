@@ -52,7 +52,7 @@ class Adaptive(Weighted):
 
     @property
     def remaining_count(self) -> int:
-        return len(self.contest.prepared.with_twins(self.contest.remaining))
+        return len(self.contest.prepared.front.strategies_in(self.contest.remaining))
 
     @property
     def nbytes(self) -> int:

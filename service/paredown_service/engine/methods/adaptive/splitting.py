@@ -66,7 +66,7 @@ class Splitter:
 
     @classmethod
     def of(cls, contest: Contest, rng: Generator) -> "Splitter":
-        points, probes = contest.prepared.points, _probes(contest, rng)
+        points, probes = contest.prepared.front.points, _probes(contest, rng)
         rare = contest.remaining[winners(points[contest.remaining], probes)]
         found = np.concatenate([contest.sample_winners, rare])
         strategies, labels, counts = np.unique(found, return_inverse=True, return_counts=True)

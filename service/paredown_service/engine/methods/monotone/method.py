@@ -12,6 +12,7 @@ import numpy as np
 
 from ...arrays import ROUNDING, Floats, Indices
 from ...dominance import anchors, approximation_set, at_least, dominates, equal
+from ...problem.facts import Fact, facts_in
 from ...problem.prepared import Prepared
 from ...proofs.certificates import Certificate, Claim
 from ...proofs.chains import downward, links_of
@@ -19,14 +20,12 @@ from ...proofs.refutations import by_chain
 from ...questions import (
     Answer,
     Choice,
-    Comparison,
     Contradiction,
     Exchanges,
     Match,
     Option,
     Question,
     Skip,
-    comparisons,
     skipped_pairs,
 )
 from ..interface import Assumptions, CommonSettings, Evidence, Standing
@@ -62,21 +61,21 @@ class Monotone:
 
     @classmethod
     def begin(cls, prepared: Prepared, settings: MonotoneSettings) -> "Monotone":
-        nothing_known = Preferences.none(len(prepared.active))
+        nothing_known = Preferences.none(prepared.width)
         nobody = prepared.approximation[:0]
         return cls(prepared, settings, nothing_known, prepared.approximation, nobody).next_round()
 
     def next_round(self) -> "Monotone":
         """Steps 1 and 2: find the anchors, and keep their approximation set."""
-        points = self.prepared.points[self.remaining]
-        rows = anchors(points)
-        distinct = tuple(dict.fromkeys(self.remaining[rows].tolist()))
+        points, efficient = self.prepared.points, self._efficient()
+        found = efficient[anchors(points[efficient])]
+        distinct = tuple(dict.fromkeys(found.tolist()))
         return replace(
             self,
-            remaining=self.remaining[approximation_set(points, points[rows])],
+            remaining=self.remaining[approximation_set(points[self.remaining], points[found])],
             anchors=distinct,
             unimproved=distinct,
-            ideal=tuple(points.max(axis=0).tolist()),
+            ideal=tuple(points[efficient].max(axis=0).tolist()),
         )
 
     def ask(self) -> Question | None:
@@ -96,8 +95,8 @@ class Monotone:
         elif isinstance(answer, Skip) and any(o.strategy is None for o in question.options):
             # Whoever cannot judge one hypothetical option is spared its neighbours.
             state = replace(state, unimproved=())
-        for comparison in comparisons(question, answer):
-            state = state._without_the_beaten(comparison)
+        for fact in facts_in(self.prepared, question, answer):
+            state = state._without_the_beaten(fact)
         return state
 
     def _round_question(self) -> Question | None:
@@ -129,22 +128,25 @@ class Monotone:
             return None
         if self.settings.search == "match":
             end = np.maximum(ray.at(ray.places(points[[leader]])[0]), points[leader])
-            return Match(option(leader), option(anchor), Option(tuple(end.tolist())))
+            return Match(option(leader), option(anchor), self.prepared.hypothetical_at(end))
         place = undecided[(len(undecided) - 1) // 2]
         point = np.maximum(ray.at(place), candidates[places <= place + ROUNDING].max(axis=0))
-        pair = (option(leader), Option(tuple(point.tolist())))
-        implied = at_least(point, known_as_good).any()
+        pair = (option(leader), self.prepared.hypothetical_at(point))
+        implied = at_least(self.prepared.point_of(pair[1]), known_as_good).any()
         return None if implied or frozenset(pair) in self.skipped else Choice(pair)
 
     def _ray(self, start: Floats) -> Ray:
         if self.settings.direction == "equal_share":
-            return Ray.equal_share(start, np.array(self.ideal), self.prepared.spans)
+            # Where the model states no scale, its own would hang on the worst dominated strategy.
+            scale = self.prepared.scale
+            spans = np.where(scale.stated, scale.spans, 1.0)[scale.active]
+            return Ray.equal_share(start, np.array(self.ideal), spans)
         return Ray.toward_ideal(start, np.array(self.ideal))
 
-    def _without_the_beaten(self, fact: Comparison) -> "Monotone":
+    def _without_the_beaten(self, fact: Fact) -> "Monotone":
         points = self.prepared.points
-        higher, lower = np.array(fact.higher.point), np.array(fact.lower.point)
-        real = points[self.prepared.efficient]
+        higher, lower = fact.higher, fact.lower
+        real = self.prepared.front.points
         known = self.preferences.linked(higher, lower, not fact.tied, real)
         if fact.tied:
             self._check_tie(higher, lower)
@@ -155,9 +157,10 @@ class Monotone:
         )
         if fact.tied and not equal(higher, lower):
             on_the_point = equal(points[remaining], lower)
-            indifferent = np.union1d(indifferent, remaining[on_the_point])
+            as_good = np.intersect1d(remaining[on_the_point], self.prepared.efficient)
+            indifferent = np.union1d(indifferent, as_good)
             remaining = remaining[~on_the_point]
-        if not len(remaining):
+        if not len(self.prepared.front.rows_among(remaining)):
             raise Contradiction("together with the earlier answers, it goes round in a circle")
         return replace(self, preferences=known, remaining=remaining, indifferent=indifferent)
 
@@ -170,7 +173,9 @@ class Monotone:
             raise Contradiction("that option is surely worse than the one it should match")
 
     def _efficient(self) -> Indices:
-        return self.prepared.distinct_efficient(self.remaining)
+        """One for each row of the front that remains, in the front's order."""
+        front = self.prepared.front
+        return front.strategies[front.rows_among(self.remaining)]
 
     def standing(self) -> Standing:
         settled = len(self.anchors) == 1
@@ -202,11 +207,11 @@ class Monotone:
 
     def certificate(self, exchanges: Exchanges, claim: Claim) -> Certificate:
         tops = list(claim.best[:, None]) if len(claim.best) else [claim.shortlist]
-        links = links_of(exchanges)
+        links = links_of(self.prepared, exchanges)
         return Certificate(chains=[downward(self.prepared.points[top], links) for top in tops])
 
     def shortlist(self, enough: int | None = None) -> Indices:
-        return np.union1d(self.prepared.with_twins(self._efficient()), self.indifferent)
+        return np.union1d(np.intersect1d(self.remaining, self.prepared.efficient), self.indifferent)
 
     @property
     def remaining_count(self) -> int:

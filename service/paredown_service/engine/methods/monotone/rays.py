@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import ROUNDING, Floats
+from ...arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Ray:
 
     @classmethod
     def equal_share(cls, start: Floats, ideal: Floats, spans: Floats) -> "Ray":
-        """Section 4's direction: the same utility, on the model's scale, wherever not best."""
+        """Section 4's direction: the same utility wherever not best, on axes this long."""
         direction = np.where(ideal > start, 1 / spans, 0.0)
         return cls(start, direction / direction.max(), ideal)
 
@@ -33,4 +33,4 @@ class Ray:
         moving = self.direction > 0
         gaps = points - self.start
         places = np.maximum(gaps[:, moving] / self.direction[moving], 0).max(axis=1)
-        return np.where((points > self.ideal + ROUNDING).any(axis=1), np.inf, places)
+        return np.where((points > self.ideal).any(axis=1), np.inf, places)
