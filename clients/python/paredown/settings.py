@@ -56,6 +56,8 @@ class SessionSettings(TypedDict, total=False):
     bounds: Mapping[str, Limits]
     ratios: Mapping[tuple[str, str], Limits]
     vertices: Sequence[Sequence[float]]
+    # By a component and the one that it is paid for in: what one unit of it is worth.
+    worths: Mapping[tuple[str, str], Limits]
 
 
 def session_settings(settings: SessionSettings) -> Settings:
@@ -68,7 +70,12 @@ def session_settings(settings: SessionSettings) -> Settings:
         for (above, below), (least, most) in settings.get("ratios", {}).items()
     ]
     vertices = [{"weights": row} for row in settings.get("vertices", ())]
-    return built(Settings, {**settings, "bounds": bounds, "ratios": ratios, "vertices": vertices})
+    worths = [
+        {"component": bought, "paid_in": paid, "minimum": least, "maximum": most}
+        for (bought, paid), (least, most) in settings.get("worths", {}).items()
+    ]
+    known = {"bounds": bounds, "ratios": ratios, "vertices": vertices, "worths": worths}
+    return built(Settings, {**settings, **known})
 
 
 def built(kind: type[Built], settings: Mapping[str, Any]) -> Built:

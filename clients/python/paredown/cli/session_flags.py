@@ -1,12 +1,19 @@
 """The flags that say how a session asks, and when it ends."""
 
 import argparse
+import re
 from typing import Any, cast
 
 from ..errors import ParedownError
 from ..settings import METHODS, Limits, SessionSettings
 from ..v1.problem_pb2 import Problem
 from .flags import Options, Parser, comma_list, count, given, share
+
+_NUMBER = r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_WORTH = re.compile(
+    rf"(?P<bought>.+?)\s*=\s*(?P<least>{_NUMBER})?(?:\s*(?P<dots>\.\.)\s*(?P<most>{_NUMBER})?)?"
+    r"\s+(?P<paid>\S.*)"
+)
 
 
 def add_session_flags(parser: Parser) -> None:
@@ -41,6 +48,13 @@ def add_session_flags(parser: Parser) -> None:
         "--shortlist", type=count, metavar="K", help="once at most K strategies can still be best"
     )
     known = parser.add_argument_group("what you know of the weights")
+    known.add_argument(
+        "--worth",
+        type=_worth,
+        action="append",
+        metavar='"A=LOW..HIGH B"',
+        help='one unit of A is worth so much of B, such as "quality=10..30 price"',
+    )
     known.add_argument("--order", type=comma_list, metavar="A,B,C", help="most important first")
     known.add_argument(
         "--weight",
@@ -79,6 +93,18 @@ def _limited(text: str) -> tuple[str, Limits]:
     return subject.strip(), (share(least) if least else None, share(most) if most else None)
 
 
+def _worth(text: str) -> tuple[tuple[str, str], Limits]:
+    parts = _WORTH.fullmatch(text.strip())
+    if not parts or not (parts["least"] or parts["most"]):
+        raise argparse.ArgumentTypeError(
+            f'{text!r} is not like "quality=10..30 price": one unit of quality is worth 10 to 30 '
+            "of price. Write the numbers with no signs or separators"
+        )
+    ends = (parts["least"], parts["most"] if parts["dots"] else parts["least"])
+    least, most = (float(end) if end else None for end in ends)
+    return (parts["bought"], parts["paid"]), (least, most)
+
+
 def _merged(statements: list[tuple[Any, Limits]]) -> dict[Any, Limits]:
     """Two flags on one subject both hold."""
     return {
@@ -107,5 +133,9 @@ def _ratio_parts(text: str, problem: Problem) -> tuple[str, str]:
 
 def session_settings(options: Options, problem: Problem) -> SessionSettings:
     ratios = [(_ratio_parts(text, problem), limits) for text, limits in options.ratio or []]
-    known = {"bounds": _merged(options.weight or []), "ratios": _merged(ratios)}
+    known = {
+        "bounds": _merged(options.weight or []),
+        "ratios": _merged(ratios),
+        "worths": _merged(options.worth or []),
+    }
     return cast(SessionSettings, given(options, SessionSettings.__annotations__) | known)

@@ -8,11 +8,13 @@ import numpy as np
 from paredown.v1 import session_pb2 as pb
 
 from ...engine.arrays import Floats
+from ...engine.proofs.exchange_rates import unit_slopes
 from ...engine.weights.priors import Statement, TooComplex, hull_normals
 from ...errors import Invalid, quoted, suggestion
+from ...importing.limits import MAGNITUDE
 from ..ready_problem import ReadyProblem
 
-STATEMENT_FIELDS = ("order", "bounds", "ratios", "vertices")
+STATEMENT_FIELDS = ("order", "bounds", "ratios", "vertices", "worths")
 _MOST_STATEMENTS = 100
 _GREATEST_RATIO = 1e9
 
@@ -31,13 +33,14 @@ def statements(settings: pb.Settings, problem: ReadyProblem) -> tuple[Statement,
         *(statement for bound in settings.bounds for statement in reader.bound(bound)),
         *(statement for ratio in settings.ratios for statement in reader.ratio(ratio)),
         *reader.matrix([list(row.weights) for row in settings.vertices]),
+        *(statement for worth in settings.worths for statement in reader.worth(worth)),
     )
 
 
 class _Reader:
     def __init__(self, problem: ReadyProblem) -> None:
         self._names = [component.name for component in problem.data.header.components]
-        scale = problem.prepared.scale
+        self._prepared, scale = problem.prepared, problem.prepared.scale
         self._varies = scale.varying | np.isin(np.arange(len(self._names)), scale.active)
         # Row i gives component i's weight on the model's own scale, from the rescaled weights.
         self._axes = np.diag(1 / scale.spans)
@@ -47,7 +50,7 @@ class _Reader:
             message = f"There is no component {quoted(name)}. {suggestion(name, self._names)}"
             raise invalid_setting(field, message)
         position = self._names.index(name)
-        if not self._varies[position] and field != "order":
+        if not self._varies[position] and field not in ("order", "worths"):
             message = f"{quoted(name)} is the same for every strategy, so it has no weight."
             raise invalid_setting(field, message)
         return position
@@ -80,6 +83,22 @@ class _Reader:
             ratio, "ratios", subject, axes[above], axes[below], _GREATEST_RATIO, below
         )
 
+    def worth(self, worth: pb.Worth) -> list[Statement]:
+        bought, paid = (self._position(n, "worths") for n in (worth.component, worth.paid_in))
+        subject = f"the worth of one unit of {quoted(worth.component)} in {quoted(worth.paid_in)}"
+        if bought == paid:
+            raise invalid_setting(
+                "worths", f"Give the worth of {quoted(worth.component)} in another component."
+            )
+        ours, theirs = (unit_slopes(self._prepared, position) for position in (bought, paid))
+        axes, statements = np.eye(len(self._names)), []
+        for side, sign, limit in _given(worth, "worths", subject, MAGNITUDE):
+            # A limit holds somewhere on the curves if it does where they favour it most.
+            above, below = (ours[1], theirs[0]) if sign > 0 else (ours[0], theirs[1])
+            normal = sign * (above * axes[bought] - limit * below * axes[paid])
+            statements.append(Statement(f"{subject} is at {side} {limit:g}", normal[None], paid))
+        return statements
+
     def _limits(
         self,
         limits: pb.WeightBound | pb.RatioBound,
@@ -90,15 +109,11 @@ class _Reader:
         greatest: float,
         divisor: int | None,
     ) -> list[Statement]:
-        given = [("least", 1, limits.minimum)] if limits.HasField("minimum") else []
-        given += [("most", -1, limits.maximum)] if limits.HasField("maximum") else []
-        if not given or not all(0 <= limit <= greatest for *_, limit in given):
-            raise invalid_setting(field, f"Give {subject} a limit from 0 to {greatest:,.0f}.")
         return [
             Statement(
                 f"{subject} is at {side} {limit:g}", sign * (above - limit * below)[None], divisor
             )
-            for side, sign, limit in given
+            for side, sign, limit in _given(limits, field, subject, greatest)
         ]
 
     def matrix(self, rows: list[list[float]]) -> list[Statement]:
@@ -119,3 +134,14 @@ class _Reader:
                 "vertices", "These vertices enclose too complex a region."
             ) from None
         return [Statement("the weights are a mixture of the given vertices", normals)]
+
+
+def _given(
+    limits: pb.WeightBound | pb.RatioBound | pb.Worth, field: str, subject: str, greatest: float
+) -> list[tuple[str, int, float]]:
+    given = [("least", 1, limits.minimum)] if limits.HasField("minimum") else []
+    given += [("most", -1, limits.maximum)] if limits.HasField("maximum") else []
+    if not given or not all(0 <= limit <= greatest for *_, limit in given):
+        allowed = f"from 0 to {greatest:,.0f}" if greatest < MAGNITUDE else "of 0 or more"
+        raise invalid_setting(field, f"Give {subject} a limit {allowed}.")
+    return given

@@ -21,6 +21,17 @@ def price(
     return scale.axes[paid].cost(gains[paid], ratio * rise) if rise and ratio else 0.0
 
 
+def unit_slopes(prepared: Prepared, component: int) -> tuple[float, float]:
+    """The least and the greatest rescaled utility of one unit, among the efficient strategies."""
+    scale = prepared.scale
+    if component in scale.active:
+        return scale.axes[scale.active.tolist().index(component)].slopes()
+    # With no axis its weight is on the model's own scale, and only carries statements across.
+    rise, run = np.ptp(prepared.utilities[:, component]), np.ptp(prepared.values[:, component])
+    slope = float(rise / run) if rise and run else 1.0
+    return slope, slope
+
+
 def ratio_range(region: WeightRegion, above: int, below: int) -> tuple[float, float]:
     """The least and the greatest of one weight over another. The greatest may be infinite."""
     if region.polytope:
