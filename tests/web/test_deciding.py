@@ -46,7 +46,7 @@ def test_keys_and_the_other_answers(site, visitors, inspect):
     expect_heading(page, "Recommended")
     inspect(page, "stopped")
     button(page, "Back").click()
-    button(page, "About equal").click()
+    button(page, "Exactly equal").click()
     eventually(lambda: session.refresh().revision == 7)
 
 

@@ -5,7 +5,10 @@ import { entry, percent, spoken } from "./words.js";
 export const titleOf = (option) => spoken(option.strategy) || "An imagined option";
 
 /** Where an amount lies from worst (0) to best (1), among all that these options can come to. */
-function scaleOf({ name, worst, best, goal }, options) {
+function scaleOf(component, options) {
+  // A far-off strategy that nobody would choose must not squeeze the bars.
+  const { name, goal, efficientWorst: worst = component.worst } = component;
+  const { efficientBest: best = component.best } = component;
   const amounts = options.flatMap((option) => {
     const spread = entry(option.spreads, name);
     return [
@@ -126,9 +129,11 @@ export function cards(components, options, extras = () => ({}), scaledTo = optio
   );
 }
 
-export function legend(options) {
+export function legend(components, options) {
   const isRisky = options.some((option) => option.outcomeCount > 1);
-  const risky =
-    " Dots show how it could turn out; the large figure is what those chances are worth, as one sure amount.";
+  const figure = components.some((component) => component.riskAdjusted)
+    ? "what those chances are worth as one sure amount: their average, unless the model has an attitude to risk"
+    : "the average";
+  const risky = ` Dots show how it could turn out; the large figure is ${figure}.`;
   return h("p.legend", "A longer bar is always better.", isRisky && risky);
 }

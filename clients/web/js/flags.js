@@ -21,5 +21,7 @@ const CONTROLS = {
 };
 
 export function withoutFlags(text) {
-  return Object.entries(CONTROLS).reduce((said, [flag, name]) => said.replaceAll(flag, name), text);
+  const named = Object.entries(CONTROLS).reduce((said, pair) => said.replaceAll(...pair), text);
+  // What is left is a hint about a flag that has no control.
+  return named.replaceAll(/ \(--[^()]*\)|; --[^.]*/g, "");
 }

@@ -4,6 +4,7 @@ import { cards } from "./cards.js";
 import { action, announce, download, fill, focusHeading, h, heading } from "./dom.js";
 import { Field } from "./field.js";
 import { copy, linkControl, linkFor } from "./links.js";
+import { withoutFlags } from "./flags.js";
 import { reportButton } from "./result.js";
 import { bound, counted, percent, some, spoken } from "./words.js";
 
@@ -37,6 +38,7 @@ function verdict({
       h("bdi", spoken(compromise.strategy)),
     ),
     h("p.lead", result ? result.reason : gap),
+    result && h("p.soft", withoutFlags(result.assumption)),
     !result && h("p.soft", `In contention: ${some(contenders, contenderCount)}.`),
   ];
 }

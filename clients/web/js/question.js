@@ -40,7 +40,7 @@ function choice({ components, question }, send) {
     };
   };
   return {
-    body: [cards(components, options, withButton), legend(options)],
+    body: [cards(components, options, withButton), legend(components, options)],
     equal: { indifferent: {} },
   };
 }
@@ -109,7 +109,7 @@ export function questionView(session, send) {
     body,
     h(
       ".other-answers",
-      answerButton("", "About equal", ["="], equal, send),
+      answerButton("", question.closeCalls ? "About equal" : "Exactly equal", ["="], equal, send),
       answerButton("", "Can't say", ["?"], { skip: {} }, send),
       backButton(session, send),
       answerButton("", "Stop here", [], { stop: {} }, send),

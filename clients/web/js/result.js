@@ -1,6 +1,7 @@
 // The end of a session: the choice, why, and why not the others.
 import { cards, legend } from "./cards.js";
 import { action, download, fill, h, heading, list } from "./dom.js";
+import { withoutFlags } from "./flags.js";
 import { backButton } from "./question.js";
 import { some, spoken } from "./words.js";
 
@@ -95,7 +96,7 @@ export function resultView(api, session, send) {
     fill(
       reasons,
       cards(components, options, tags),
-      legend(options),
+      legend(components, options),
       h(
         ".reasons",
         section(
@@ -122,8 +123,7 @@ export function resultView(api, session, send) {
       ),
       h("p.lead", result.reason),
       isOpen && h("p", `Can still be best: ${some(result.shortlist, remainingCount)}.`),
-      // The part after the semicolon names a command-line flag.
-      session.answerCount > 0 && h("p.soft", result.assumption.replace(/; --.*/, ".")),
+      h("p.soft", withoutFlags(result.assumption)),
       h(".buttons", reportButton(api, name, errors), !isClosed && backButton(session, send)),
       errors,
     ),

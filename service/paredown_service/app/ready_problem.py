@@ -41,6 +41,15 @@ class ReadyProblem:
         rows = zip(signs, (values * signs).T, strict=True)
         return [(sign * row.min() + 0.0, sign * row.max() + 0.0) for sign, row in rows]
 
+    @cached_property
+    def averaged(self) -> list[int]:
+        """The components on which some strategy is a gamble, and which a straight curve judges."""
+        return [
+            index
+            for index, component in enumerate(self.components)
+            if component.curve.is_straight and component.is_risky(self.data.lotteries).any()
+        ]
+
     def summary(self) -> Problem:
         problem = Problem()
         problem.CopyFrom(self.data.header)

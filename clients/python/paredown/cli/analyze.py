@@ -95,6 +95,7 @@ def _print_json(client: Client, problem: Problem) -> None:
         "approximation": approximation,
         "anchors": dict(zip(names, problem.anchors, strict=True)),
         "notices": list(problem.notices),
+        "assumption": problem.assumption,
     }
     print("], " + json.dumps(rest)[1:])
 
@@ -141,5 +142,7 @@ def _print_table(client: Client, problem: Problem, everything: bool) -> None:
         screen,
         f"Anchors, each best on one count: {', '.join(f'{a} ({c.name})' for c, a in anchors)}.",
     )
+    if problem.assumption:
+        say(screen, problem.assumption, "yellow")
     if len(rows) < problem.approximation_count:
         say(screen, f"The first {len(rows)} are shown; --all lists every strategy.", "dim")

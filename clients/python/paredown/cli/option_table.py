@@ -56,17 +56,25 @@ def show_options(
             table.add_row(heading, *cells)
         screen.print(table)
     if any(option.outcome_count > 1 for option in options):
-        say(
-            screen,
-            "Each first figure is what the chances under it are worth, as one sure amount.",
-            "dim",
-        )
+        say(screen, f"Each first figure is {_first_figure(components)}.", "dim")
     if any(not option.strategy for option in options):
         say(
             screen,
             "A hypothetical option is not on offer. Imagine that you could have it for sure.",
             "dim",
         )
+
+
+def _first_figure(components: Sequence[ShownComponent]) -> str:
+    adjusted = [component.name for component in components if component.risk_adjusted]
+    if not adjusted:
+        return "the average of the chances under it"
+    worth = "the sure amount that the chances under it are worth"
+    return (
+        worth
+        if len(adjusted) == len(components)
+        else f"{worth} in {', '.join(adjusted)}, and their average elsewhere"
+    )
 
 
 def _heading(component: ShownComponent) -> Text:

@@ -23,7 +23,11 @@ def board(panel: Panel) -> Group:
         "",
     ]
     if panel.HasField("result"):
-        parts += [plain(f"Compromise: {name}", "bold green"), plain(panel.result.reason)]
+        parts += [
+            plain(f"Compromise: {name}", "bold green"),
+            plain(panel.result.reason),
+            plain(panel.result.assumption, "dim"),
+        ]
     else:
         bound, aim = bound_in_percent(panel.max_regret), f"{100 * panel.tolerance:g}%"
         parts.append(

@@ -53,6 +53,7 @@ def _explain(options: Options) -> None:
         return
     screen = console()
     say(screen, explanation.summary, "bold")
+    say(screen, explanation.assumption, "dim")
     say(screen)
     titles = [title_of(option) for option in explanation.options]
     if explanation.runner_up:

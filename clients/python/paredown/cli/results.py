@@ -33,8 +33,7 @@ def show_result(screen: Console, session: Session, options: Options) -> None:
     show_options(screen, session.components, result.options, titles, mark_better=False)
     say(screen)
     say(screen, result.reason)
-    if session.answer_count:
-        say(screen, result.assumption, "dim")
+    say(screen, result.assumption, "dim")
     if result.slips:
         say(screen, "These look like slips, since the other answers point the other way:", "yellow")
     for slip in result.slips:

@@ -106,6 +106,7 @@ class TerminalFace:
 
 
 def _help(session: Session) -> str:
+    equal = "about equal" if session.question.close_calls else "exactly equal"
     if session.question.HasField("match"):
         match = session.question.match
         moving = (
@@ -118,7 +119,7 @@ def _help(session: Session) -> str:
         middle = round((start + end) / 2, 1 - math.floor(math.log10(abs(end - start) or 1)))
         how = f"Type how far, such as 40%, or the values, such as {name}={middle:.15g}"
     elif (count := len(session.question.choice.options)) == 2:
-        how = "Type 1 or 2, or = if they are equally good"
+        how = f"Type 1 or 2, or = if they are {equal}"
     else:
-        how = f"Type 1 to {count}, or 1=2 if those tie for best"
+        how = f"Type 1 to {count}, or 1=2 if those two are best and {equal}"
     return f"{how}. Or: skip, {'undo, ' if session.answer_count else ''}stop."

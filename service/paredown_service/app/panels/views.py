@@ -9,8 +9,11 @@ import numpy as np
 from paredown.v1 import panel_pb2
 from paredown.v1 import session_pb2 as pb
 
+from ...engine.panels.compromise import Compromise
+from ...engine.panels.members import ASSUMPTIONS
 from ...engine.panels.rounds import Round
 from ..ready_problem import ReadyProblem
+from ..views.assumptions import Footing
 from ..views.labels import spoken
 from ..views.options import option_views, question_view
 from ..views.reasons import share_of_scale
@@ -24,6 +27,11 @@ _RULES = {
     "fair": "whoever gives up most gives up as little as possible",
     "average": "it is the best for the members on average",
 }
+
+
+def panel_footing(problem: ReadyProblem, found: Compromise) -> Footing:
+    has_equalities = any(stance.region.equalities.any() for stance in found.stances)
+    return Footing(problem, ASSUMPTIONS, (0,) if has_equalities else (), hint="")
 
 
 class PanelViews:
@@ -155,6 +163,7 @@ class PanelViews:
                 f"{bound}."
             ),
         }[ending or "stopped"]
+        footing = panel_footing(self._problem, found)
         return pb.Result(
             best=names_within(self._problem, found.best),
             shortlist=names_within(
@@ -164,10 +173,7 @@ class PanelViews:
             ),
             max_regret=found.regret,
             ending=pb.Ending.Value(f"ENDING_{ending}".upper()),
-            reason=reason,
-            assumption=(
-                "This assumes that each member weighs the criteria in fixed proportions, and "
-                "that no answer was a slip."
-            ),
+            reason=footing.qualified(reason),
+            assumption=footing.in_full(),
             options=[self._option],
         )

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paredown.v1.model_pb2 import Model
-from paredown.v1.problem_pb2 import PreviewTableResponse, UploadHeader
+from paredown.v1.problem_pb2 import PreviewTableResponse, Problem, UploadHeader
 
 from ...engine.problem.curves import Exponential
 from ...engine.problem.prepared import prepare
@@ -18,6 +18,7 @@ from ...errors import quoted
 from ...importing.models.inline import from_model
 from ...importing.problem_data import ProblemData
 from ..ready_problem import ReadyProblem
+from ..views.assumptions import risk_ignored
 
 # In risk tolerances. A range this wide suggests a mistake in the unit.
 _SHARP = 20
@@ -26,6 +27,7 @@ _SHARP = 20
 @dataclass(frozen=True)
 class NewProblem:
     ready: ReadyProblem
+    summary: Problem
     content: NDArray[np.uint8]
 
 
@@ -35,7 +37,9 @@ def _new(data: ProblemData) -> NewProblem:
     for index, axis in zip(scale.active.tolist(), scale.axes, strict=True):
         if isinstance(axis.curve, Exponential):
             data.header.notices.extend(_sharpness(ready, index, abs(axis.curve.risk_tolerance)))
-    return NewProblem(ready, np.frombuffer(data.to_bytes(), np.uint8))
+    summary = ready.summary()
+    summary.assumption = risk_ignored(ready)
+    return NewProblem(ready, summary, np.frombuffer(data.to_bytes(), np.uint8))
 
 
 def _sharpness(problem: ReadyProblem, index: int, used: float) -> Iterator[str]:

@@ -63,7 +63,7 @@ class Problems:
         label = await self._library.label(tenant, problem_id)
         if label is None:
             new = await build()
-            summary = new.ready.summary()
+            summary = new.summary
             summary.name = ref.name
             summary.create_time.GetCurrentTime()
             await self._store.catalog.add(tenant, "problems", problem_id, size=len(new.content))

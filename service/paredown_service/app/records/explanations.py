@@ -10,15 +10,16 @@ import numpy as np
 from paredown.v1 import record_service_pb2 as pb
 
 from ...engine.arrays import Indices, leads_at
-from ...engine.methods.interface import Assumptions, Evidence
+from ...engine.methods.interface import Evidence
 from ...engine.panels.compromise import Compromise
-from ...engine.panels.members import ASSUMPTIONS
 from ...engine.proofs.exchange_rates import ratio_range
 from ...engine.proofs.refutations import Refutation, dominator
 from ...engine.questions import strategies_in
 from ...errors import Invalid, quoted
+from ..panels.views import panel_footing
 from ..ready_problem import ReadyProblem
 from ..sessions.weight_statements import statements
+from ..views.assumptions import Footing
 from ..views.labels import amount, counted, joined, shortened, spoken
 from ..views.options import option_views
 from ..views.reasons import chance_in_words, cited
@@ -37,7 +38,7 @@ class _Explainer:
     best: Indices
     shortlist: Indices
     evidence: Evidence
-    assumed: Assumptions
+    footing: Footing
     in_panel: bool = False
 
     @property
@@ -61,6 +62,7 @@ class _Explainer:
             strategy=problem.data.names[strategy],
             verdict=verdict,
             summary=summary,
+            assumption=self.footing.in_full(),
             options=option_views(
                 problem, [problem.prepared.option(s) for s in [strategy, *beside[:_RIVALS_SHOWN]]]
             ),
@@ -69,14 +71,15 @@ class _Explainer:
     def _of_the_best(self, strategy: int) -> pb.Explanation:
         problem, session = self.problem, self.testimony.session
         summary = session.result.reason if session.result.best else ""
-        summary = (
-            summary
-            or f"{self.said(strategy)} is the safest pick so far, but the questions are not over."
+        summary = summary or self.footing.qualified(
+            f"{self.said(strategy)} is the safest pick so far, but the questions are not over."
         )
         second = None if self.in_panel else self._runner_up()
         made = self._made(strategy, pb.VERDICT_BEST, summary, [] if second is None else [second])
         if (ratios := self.evidence.ratios) and len(problem.prepared.efficient) > len(self.best):
-            made.trade_offs.extend(trade_offs(problem, strategy, ratios, not self.assumed.exact))
+            made.trade_offs.extend(
+                trade_offs(problem, strategy, ratios, not self.footing.assumed.exact)
+            )
         if second is not None:
             made.runner_up, its = problem.data.names[second], self._of_another(second)
             made.answers.extend(its.answers)
@@ -113,12 +116,9 @@ class _Explainer:
         leader = self.best[:1].tolist()
         rival = dominator(problem.prepared, strategy, self.best)
         if rival is not None and strategy not in self.shortlist:
-            summary = (
-                f"{name} is out whatever your priorities: {self.said(rival)} is at least as "
-                "good in "
-                f"every respect, and better on {self._leads(rival, strategy)}."
+            made = self._made(
+                strategy, pb.VERDICT_DOMINATED, self._beaten(strategy, rival), [rival]
             )
-            made = self._made(strategy, pb.VERDICT_DOMINATED, summary, [rival])
             made.rivals.append(problem.data.names[rival])
         elif (chance := self.evidence.chance(strategy)) is not None:
             made = self._by_chance(strategy, chance)
@@ -135,7 +135,9 @@ class _Explainer:
                 f"{name} is out: by the members' answers, it is no better a compromise than "
                 f"{self.said(leader[0])}."
             )
-            made = self._made(strategy, pb.VERDICT_RULED_OUT, summary, leader)
+            made = self._made(
+                strategy, pb.VERDICT_RULED_OUT, self.footing.qualified(summary), leader
+            )
             made.rivals.append(problem.data.names[leader[0]])
         else:
             made = self._by_answers(strategy)
@@ -157,6 +159,25 @@ class _Explainer:
             made.changes.append(f"As it is, {name} could win only if you changed {which}.")
         return made
 
+    def _beaten(self, strategy: int, rival: int) -> str:
+        problem, lotteries = self.problem, self.problem.data.lotteries
+        gambles = {
+            index
+            for index, component in enumerate(problem.components)
+            for one in (strategy, rival)
+            if np.ptp(component.amounts(lotteries.outcomes[lotteries.rows(one)]))
+        }
+        if gambles.intersection(problem.averaged):
+            condition = "if risk is ignored: on average,"
+        else:
+            condition = (
+                "at the stated attitude to risk:" if gambles else "whatever your priorities:"
+            )
+        return (
+            f"{self.said(strategy)} is out {condition} {self.said(rival)} is at least as good in "
+            f"every respect, and better on {self._leads(rival, strategy)}."
+        )
+
     def _refutation(self, strategy: int) -> Refutation | None:
         return self.evidence.refute(strategy, np.concatenate([self.best, self.shortlist]))
 
@@ -175,14 +196,16 @@ class _Explainer:
             verdict, summary = pb.VERDICT_RULED_OUT, f"{name} is out: by your {by}, {claim}."
         else:
             given = (
-                "with any weights that you allowed"
+                "in any that you allowed"
                 if statements(self.testimony.session.settings, self.problem)
-                else "however you weigh the criteria"
+                else "whatever those are"
             )
             verdict, summary = (
                 pb.VERDICT_NEVER_BEST,
-                f"{name} could not have won: {given}, {claim}.",
+                f"{name} cannot win if the criteria are weighed in fixed proportions: {given}, "
+                f"{claim}.",
             )
+        summary = self.footing.qualified(summary, [place + 1 for place in found.answers])
         made = self._made(strategy, verdict, summary, found.rivals)
         made.rivals.extend(self.problem.data.names[rival] for rival in found.rivals)
         made.answers.extend(cited(self.problem, path.pairs, place) for place in found.answers)
@@ -195,7 +218,9 @@ class _Explainer:
             f"{self.said(strategy)} is not ruled out, but its chance of being best is "
             f"{chance_in_words(chance)}."
         )
-        made = self._made(strategy, verdict, summary, self.best[:1].tolist())
+        made = self._made(
+            strategy, verdict, self.footing.qualified(summary), self.best[:1].tolist()
+        )
         if (found := self._refutation(strategy)) and found.answers:
             made.summary += (
                 f" {counted(len(found.answers), 'answer')} of yours would rule it out, if right."
@@ -222,8 +247,12 @@ def explain(case: SessionCase, name: str) -> pb.Explanation:
     names, result = testimony.problem.data.names, testimony.session.result
     # A stored result stands as it was shown.
     best = names.find_all(result.best) if result.best else state.standing().best
-    evidence = state.evidence(testimony.history.path.pairs)
-    return _Explainer(testimony, best, state.shortlist(), evidence, state.assumptions).explain(name)
+    pairs = testimony.history.path.pairs
+    evidence, footing = (
+        state.evidence(pairs),
+        Footing.of(testimony.problem, state.assumptions, pairs),
+    )
+    return _Explainer(testimony, best, state.shortlist(), evidence, footing).explain(name)
 
 
 def explain_to_member(
@@ -232,7 +261,12 @@ def explain_to_member(
     """It cites no answers, since those that matter may be other members'."""
     evidence = Evidence(lambda *_: None, ratios=partial(ratio_range, found.stances[member].region))
     return _Explainer(
-        testimony, found.best, found.shortlist, evidence, ASSUMPTIONS, in_panel=True
+        testimony,
+        found.best,
+        found.shortlist,
+        evidence,
+        panel_footing(testimony.problem, found),
+        in_panel=True,
     ).explain(name)
 
 

@@ -10,7 +10,9 @@ from paredown.v1.panel_pb2 import RULE_FAIR
 from paredown.v1.session_pb2 import ENDING_PROVED, Method, Result, Session
 
 from ...engine.panels.compromise import Compromise
+from ..panels.views import panel_footing
 from ..sessions.events import Answered
+from ..views.assumptions import without_flags
 from ..views.labels import amount, counted, joined, spoken
 from ..views.options import option_views
 from ..views.reasons import answer_in_words
@@ -29,6 +31,7 @@ def _template() -> Template:
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters.update(spoken=spoken, amount=amount, counted=counted, percent=_percent)
+    environment.filters["without_flags"] = without_flags
     environment.filters["when"] = lambda time: time.ToDatetime().strftime("%Y-%m-%d %H:%M UTC")
     return environment.from_string((files(__package__) / "report.html").read_text("utf-8"))
 
@@ -119,6 +122,7 @@ def session_report(case: SessionCase) -> str:
     return _render(
         testimony,
         explanation=explanation,
+        assumption=explanation.assumption,
         options=explanation.options
         if explanation.runner_up
         else session.result.options or explanation.options,
@@ -142,7 +146,11 @@ def session_report(case: SessionCase) -> str:
 def member_report(testimony: Testimony, found: Compromise, member: int) -> str:
     explanation = explain_to_member(testimony, found, member, "")
     return _render(
-        testimony, explanation=explanation, options=explanation.options, answers=_answers(testimony)
+        testimony,
+        explanation=explanation,
+        assumption=explanation.assumption,
+        options=explanation.options,
+        answers=_answers(testimony),
     )
 
 
@@ -163,6 +171,7 @@ def panel_report(case: PanelCase) -> str:
         headline=_headline(panel.result, True),
         time=panel.update_time,
         panel=panel,
+        assumption=panel_footing(problem, found).in_full(),
         method="fair" if panel.rule == RULE_FAIR else "average",
         record_of=panel.name,
         options=option_views(problem, shown),

@@ -6,7 +6,7 @@ import numpy as np
 
 from paredown.v1 import session_pb2 as pb
 
-from ...engine.methods.interface import Assumptions, Standing
+from ...engine.methods.interface import Standing
 from ...engine.methods.steps import Conclusion
 from ...engine.questions import Answer, Best, Choice, Exchanges, Matched, Question, Skip
 from ..ready_problem import ReadyProblem
@@ -14,13 +14,6 @@ from .labels import counted, number_labels, spoken, with_unit
 from .options import option_views
 
 _ROWS_IN_A_LINE = 6
-
-
-def assumption(assumed: Assumptions) -> str:
-    both = f"{assumed.of_preferences}, and {assumed.of_answers}"
-    if assumed.exact:
-        return f"This assumes {both}; --method robust allows for slips."
-    return f"This is an estimate. It assumes {both}."
 
 
 def chance_in_words(chance: float) -> str:
@@ -70,8 +63,8 @@ def reason(problem: ReadyProblem, exchanges: Exchanges, standing: Standing, end:
     if standing.regret > 0.99:
         return f"{left}; too little is known to say how good {subject_of(problem, standing)} is."
     return (
-        f"{left}; the safest pick is {spoken(problem.data.names[standing.best[0]])}, which no "
-        "other can beat by "
+        f"{left}; the safest pick is {spoken(problem.data.names[standing.best[0]])}, "
+        "which no other can beat by "
         f"more than {share_of_scale(standing.regret)}."
     )
 
@@ -130,19 +123,18 @@ def _proof(problem: ReadyProblem, standing: Standing, answers: int) -> str:
     if total == 1:
         return f"{subject} is the only strategy."
     claim = f"{subject} is best" if best == 1 else f"{subject} are equally good and best"
-    if (
-        np.ptp(problem.prepared.values[standing.best], axis=0).max()
-        > 1e-6 * np.abs(problem.value_ranges).max()
-        and not answers
-    ):
+    if np.ptp(problem.prepared.values[standing.best], axis=0).any() and not answers:
         return (
-            f"{claim}: their amounts differ only where the attitude to risk, or what is known of "
-            "the weights, makes that count for nothing."
+            f"{claim}: their amounts differ only where the model's curves, or what is known of "
+            "the weights, make that count for nothing."
         )
     efficient = len(problem.prepared.efficient)
     dominated, ruled_out = total - efficient, efficient - best
     if not ruled_out and not answers:
-        return f"{claim}: no other strategy is better in any respect."
+        if problem.averaged:
+            return f"{claim} on average: no other strategy has a better average in any respect."
+        given = "" if problem.data.lotteries.all_sure else ", at the stated attitude to risk"
+        return f"{claim}: no other strategy is better in any respect{given}."
     evidence = f"your {counted(answers, 'answer')}" if answers else "what was known of your weights"
     if not ruled_out:
         return f"{claim}, by {evidence}."
@@ -150,8 +142,9 @@ def _proof(problem: ReadyProblem, standing: Standing, answers: int) -> str:
     others = "the other one" if ruled_out == 1 else f"the other {ruled_out:,}"
     if not dominated:
         return f"{claim}: {evidence} {rule} out {others}."
+    respect = "on average in every respect" if problem.averaged else "in every respect"
     lose = "is" if dominated == 1 else "are each"
     return (
-        f"{claim}: {counted(dominated, 'strategy')} {lose} matched or beaten in every respect by "
+        f"{claim}: {counted(dominated, 'strategy')} {lose} matched or beaten {respect} by "
         f"another, and {evidence} {rule} out {others}."
     )

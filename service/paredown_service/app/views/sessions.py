@@ -7,8 +7,9 @@ from ...engine.methods.interface import Assumptions, Standing
 from ...engine.methods.steps import Conclusion, Step
 from ...engine.questions import Exchanges
 from ..ready_problem import ReadyProblem
+from .assumptions import Footing
 from .options import option_views, question_view
-from .reasons import assumption, cited, reason
+from .reasons import cited, reason
 
 # For each list of names in a result.
 _LIST_BYTES = 256 * 1024
@@ -38,6 +39,7 @@ def session_view(
     if step.question:
         session.state = pb.SESSION_STATE_ASKING
         session.question.CopyFrom(question_view(problem, step.question))
+        session.question.close_calls = not assumed.exact
         if not exchanges:
             session.notices.extend(step.standing.warnings)
     elif step.conclusion:
@@ -110,14 +112,15 @@ def _result(
     standing: Standing,
     end: Conclusion,
 ) -> pb.Result:
+    footing = Footing.of(problem, assumed, exchanges)
     shown = (standing.best if len(standing.best) else end.shortlist)[:_MOST_OPTIONS_SHOWN]
     return pb.Result(
         best=names_within(problem, standing.best),
         shortlist=names_within(problem, end.shortlist),
         max_regret=1.0 if standing.regret is None else standing.regret,
         ending=pb.Ending.Value(f"ENDING_{end.ending.upper()}"),
-        reason=reason(problem, exchanges, standing, end),
-        assumption=assumption(assumed),
+        reason=footing.qualified(reason(problem, exchanges, standing, end)),
+        assumption=footing.in_full(),
         probability=standing.probability,
         slips=[cited(problem, exchanges, place) for place, _ in standing.slips[:_MOST_SLIPS_SHOWN]],
         options=option_views(problem, [problem.prepared.option(strategy) for strategy in shown]),

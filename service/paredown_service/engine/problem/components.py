@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 from .curves import Assessment, Curve
 from .lotteries import Lotteries
 
@@ -22,6 +22,13 @@ class Component:
         for attribute in np.flatnonzero(self.coefficients):
             total += self.coefficients[attribute] * outcomes[:, attribute]
         return total
+
+    def is_risky(self, lotteries: Lotteries) -> Mask:
+        """For each strategy, whether its outcomes differ on this component."""
+        if lotteries.all_sure:
+            return np.zeros(lotteries.count, dtype=bool)
+        amounts, firsts = self.amounts(lotteries.outcomes), lotteries.starts[:-1]
+        return np.maximum.reduceat(amounts, firsts) > np.minimum.reduceat(amounts, firsts)
 
     def assess(self, lotteries: Lotteries) -> Assessment:
         gains = self.sign * self.amounts(lotteries.outcomes)

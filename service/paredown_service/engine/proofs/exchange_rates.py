@@ -25,7 +25,7 @@ def unit_slopes(prepared: Prepared, component: int) -> tuple[float, float]:
     """The least and the greatest rescaled utility of one unit, among the efficient strategies."""
     scale = prepared.scale
     if component in scale.active:
-        return scale.axes[scale.active.tolist().index(component)].slopes()
+        return scale.axes[int(np.searchsorted(scale.active, component))].slopes()
     # With no axis its weight is on the model's own scale, and only carries statements across.
     rise, run = np.ptp(prepared.utilities[:, component]), np.ptp(prepared.values[:, component])
     slope = float(rise / run) if rise and run else 1.0
