@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+FORMAT_1 := edbc8e9
 PROTOS := $(wildcard proto/paredown/v1/*.proto)
 
 .PHONY: node-packages demo test bench lint format install clean
@@ -9,7 +10,7 @@ demo: .venv/installed
 
 install: .venv/installed
 
-test: .venv/installed-dev node-packages
+test: .venv/installed-dev node-packages .venv/format-1
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 bench: .venv/installed-dev
@@ -39,6 +40,12 @@ node-packages: clients/node/node_modules tests/web/node_modules
 
 %/node_modules: %/package-lock.json
 	@if command -v npm >/dev/null; then npm ci --silent --no-audit --ignore-scripts --prefix $* && touch $@; fi
+
+# The release of format 1, for the tests of its client and its data. Without git's history, they skip.
+.venv/format-1: | $(BIN)/pip
+	@if git cat-file -e $(FORMAT_1) 2>/dev/null; then \
+	  $(BIN)/pip install --quiet --disable-pip-version-check --no-deps --target $@ \
+	    "git+file://$(CURDIR)@$$(git rev-parse $(FORMAT_1))"; fi
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "paredown needs Python 3.11 or newer: try make PYTHON=python3.11")'

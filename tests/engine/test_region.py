@@ -4,7 +4,7 @@ import pytest
 from paredown_service.engine.questions import Contradiction
 from paredown_service.engine.weights import region as region_module
 from paredown_service.engine.weights.region import WeightRegion
-from paredown_service.engine.weights.sampling import fresh_samples, narrowed_samples
+from paredown_service.engine.weights.sampling import BLUR, fresh_samples, narrowed_samples
 from tests.support.brute_force import greatest
 
 
@@ -57,8 +57,8 @@ def test_samples_stay_inside_even_a_flat_region(integers):
         region = random_region(rng, 5, 8, integers)
         samples = fresh_samples(region, rng)
         heights = samples @ region.cuts.T
-        assert heights.min() > -1e-9
-        assert np.abs(heights[:, region.equalities]).max(initial=0) < 1e-9
+        assert heights.min() > -BLUR
+        assert np.abs(heights[:, region.equalities]).max(initial=0) < BLUR
         assert samples.sum(axis=1) == pytest.approx(1)
 
 

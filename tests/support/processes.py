@@ -17,6 +17,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"
+SHEETS = ROOT / "tests" / "sheets"
 PAREDOWN = str(Path(sys.executable).with_name("paredown"))
 _PORTS, _ports_taken = range(10_000, 32_000), itertools.count()
 
@@ -151,3 +152,11 @@ def node_package(folder, name):
     """The folder of a package that `make test` installs where there is npm."""
     path = ROOT / folder / "node_modules" / name
     return path if path.exists() else _give_up(f"{name} is not installed: it needs npm")
+
+
+def released(version):
+    """The environment in which `paredown` is the release of that format."""
+    path = ROOT / ".venv" / f"format-{version}"
+    if not path.exists():
+        _give_up(f"the release of format {version} is not installed: it needs git's history")
+    return {"PYTHONPATH": str(path)}

@@ -8,7 +8,8 @@ can cost time, and never the right result. Strategies are rows of the front here
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -16,11 +17,11 @@ from ..arrays import ROUNDING, TIE, Floats, Indices, Mask, commonest, leads_at
 from ..dominance import outweighed, winners
 from ..problem.facts import facts_in
 from ..problem.prepared import Prepared
-from ..questions import Answer, Choice, Option, Question, skipped_pairs
+from ..questions import Answer, Choice, Contradiction, Option, Question, skipped_pairs
 from ..weights.possible_winners import examine
 from ..weights.region import WeightRegion
 from ..weights.regret import Recommendation, recommend
-from ..weights.sampling import fresh_samples, narrowed_samples
+from ..weights.sampling import BLUR, fresh_samples, narrowed_samples
 
 # How many of the likeliest winners are tried as outweighing the rest.
 _RIVAL_COUNT = 48
@@ -46,7 +47,11 @@ class Contest:
     recommended: int
     # Zero only if settled.
     regret: float
-    skipped: frozenset[frozenset[Option]] = field(default_factory=frozenset)
+    # Those not proved to be nowhere better than the recommended one.
+    threats: Indices
+    skipped: frozenset[frozenset[Option]] = frozenset()
+    # The pairs that were called equal, by their strategies.
+    tied: frozenset[frozenset[int | None]] = frozenset()
 
     @classmethod
     def begin(cls, prepared: Prepared, region: WeightRegion, tolerance: float = 0.0) -> "Contest":
@@ -62,13 +67,17 @@ class Contest:
             region = region.cut(fact.gap, equality=fact.tied)
         samples = narrowed_samples(self.samples, region, np.random.default_rng(len(region.cuts)))
         # A loser's rival may itself be gone, so that the outweighing test would miss it.
-        centre, row_of = _centre(region, samples), self.prepared.front.row_of
-        losers = [
-            row_of(f.loser) for f in facts if f.winner is not None and leads_at(centre, f.gap)
-        ]
-        remaining = self.remaining[~np.isin(self.remaining, [r for r in losers if r is not None])]
+        rows = (
+            self.prepared.front.row_of(f.loser)
+            for f in facts
+            if not f.tied and f.winner is not None
+        )
+        remaining = self.remaining[~np.isin(self.remaining, [r for r in rows if r is not None])]
+        if not len(remaining):
+            raise Contradiction("together with the earlier answers, it goes round in a circle")
         narrowed = _narrowed(self.prepared, self.prior, region, self.tolerance, remaining, samples)
-        return replace(narrowed, skipped=self.skipped)
+        tied = {frozenset((fact.winner, fact.loser)) for fact in facts if fact.tied}
+        return replace(narrowed, skipped=self.skipped, tied=self.tied | tied)
 
     @property
     def settled(self) -> bool:
@@ -79,20 +88,21 @@ class Contest:
         arrays = (self.remaining, self.samples, self.sample_winners, self.outposts)
         return self.region.nbytes + sum(array.nbytes for array in arrays) + 300 * len(self.skipped)
 
-    @property
-    def _probes(self) -> Floats:
-        """Weights at which any lead in the region shows."""
-        if self.region.polytope:
-            return self.region.corners
-        return np.vstack([self.samples[:50], self.outposts])
+    def _lead_plainly(self, gaps: Floats) -> Mask:
+        weights = np.vstack([self.outposts, self.samples[:50]])
+        return np.asarray((weights @ gaps.T).max(axis=0) > BLUR)
+
+    def _lead_at_all(self, gaps: Floats) -> Mask:
+        weights = self.region.corners if self.region.polytope else self.outposts
+        return np.asarray(leads_at(weights, gaps).any(axis=0) | self._lead_plainly(gaps))
 
     def best(self) -> Indices:
         """The recommended strategy, and those that are as good throughout the region."""
-        front, near = self.prepared.front, self.remaining
-        for weights in (self._probes[:8], self._probes):
-            gaps = front.points[near] - front.points[self.recommended]
-            near = near[~(leads_at(weights, gaps) | leads_at(weights, -gaps)).any(axis=0)]
-        return front.strategies_in(np.union1d(near, [self.recommended]))
+        front = self.prepared.front
+        gaps = front.points[self.remaining] - front.points[self.recommended]
+        near = np.flatnonzero(np.abs(gaps @ self.samples[0]) <= BLUR)
+        near = near[~(self._lead_at_all(gaps[near]) | self._lead_at_all(-gaps[near]))]
+        return front.strategies_in(self.remaining[near])
 
     def shortlist(self, enough: int | None = None) -> Indices:
         """The strategies that can still be best. With `enough`, exact only if that few."""
@@ -114,32 +124,29 @@ class Contest:
             bool(self.skipped) and frozenset(self.choice([first, second]).options) in self.skipped
         )
 
+    def _can_ask(self, first: int, second: int) -> bool:
+        strategies = self.prepared.front.strategies[[first, second]].tolist()
+        return not self.was_skipped(first, second) and frozenset(strategies) not in self.tied
+
     def open_pairs(self, among: Indices) -> Iterator[tuple[int, int]]:
         """Pairs, not skipped, of which either may be the better: both answers are possible."""
         points = self.prepared.front.points
-        weights = self._probes
-
-        def plainly(gaps: Floats) -> Mask:
-            leads = weights @ gaps.T
-            return np.asarray(np.minimum(leads.max(axis=0), -leads.min(axis=0)) > TIE)
-
-        def at_all(gaps: Floats) -> Mask:
-            ahead, behind = (leads_at(weights, way * gaps).any(axis=0) for way in (1, -1))
-            return np.asarray(ahead & behind)
-
         # A lead that is slight on the scale still has to be settled, but last of all.
-        for both_ways in (plainly, at_all):
+        for lead in (self._lead_plainly, self._lead_at_all):
             for position, first in enumerate(among.tolist()):
                 later = among[position + 1 :]
-                for second in later[both_ways(points[later] - points[first])].tolist():
-                    if not self.was_skipped(first, second):
+                gaps = points[later] - points[first]
+                for second in later[lead(gaps) & lead(-gaps)].tolist():
+                    if self._can_ask(first, second):
                         yield first, second
 
     def any_question(self) -> Choice | None:
         """A needed question, on the recommended strategy if possible. None if all are skipped."""
         possible = self.prepared.front.rows_among(self.shortlist())
         among = np.append(self.recommended, possible[possible != self.recommended])
-        pair = next(self.open_pairs(among), None)
+        # Linear programs can miss that a squeezed pair is open. Asking still settles it.
+        threats = ((self.recommended, threat) for threat in np.intersect1d(self.threats, possible))
+        pair = next(chain(self.open_pairs(among), (p for p in threats if self._can_ask(*p))), None)
         return self.choice(sorted(pair)) if pair else None
 
 
@@ -165,7 +172,9 @@ def _narrowed(
     outposts = np.vstack([outposts, advice.witnesses])
 
     # Trailing the recommended strategy somewhere, and leading it nowhere, is being outweighed.
-    trails = leads_at(_centre(region, samples), points[remaining[advice.row]] - points[remaining])
+    trails = leads_at(
+        region.corners.mean(axis=0), points[remaining[advice.row]] - points[remaining]
+    )
     kept = ~(advice.no_better & trails)
     seen = np.isin(remaining, sample_winners)
     if advice.regret > TIE and 0 < np.count_nonzero(kept & ~seen) <= _DOUBTFUL_LIMIT:
@@ -184,13 +193,9 @@ def _narrowed(
         sample_winners=sample_winners,
         outposts=np.vstack([outposts, advice.witnesses]),
         recommended=int(remaining[advice.row]),
+        threats=remaining[~advice.no_better],
         regret=0.0 if advice.no_better.all() else max(advice.regret, ROUNDING),
     )
-
-
-def _centre(region: WeightRegion, samples: Floats) -> Floats:
-    """Weights inside the region. Vertices have the tiniest weights right, and samples do not."""
-    return np.asarray((region.corners if region.polytope else samples).mean(axis=0))
 
 
 def _among(

@@ -145,14 +145,16 @@ class Piecewise(Curve):
     utilities: Floats
 
     def assess(self, gains: Floats, sizes: Floats, lotteries: Lotteries) -> Assessment:
-        heights = np.interp(gains, self.gains, self.utilities)
+        heights = _interpolated(gains, self.gains, self.utilities)
         utilities, noise = lotteries.expect(heights), lotteries.size_of_sum(np.abs(heights))
         # Rounding must not move a lottery off a flat stretch.
         for level in np.unique(self.utilities[:-1][self._slopes == 0]):
             utilities = np.where(np.abs(utilities - level) <= 1e-14 * noise, level, utilities)
         # On a flat stretch many sure gains are equivalent; the one nearest the mean reads best.
-        least = np.interp(utilities, *_first_reaching(self.utilities, self.gains))
-        most = -np.interp(-utilities, *_first_reaching(-self.utilities[::-1], -self.gains[::-1]))
+        least = _interpolated(utilities, *_first_reaching(self.utilities, self.gains))
+        most = -_interpolated(
+            -utilities, *_first_reaching(-self.utilities[::-1], -self.gains[::-1])
+        )
         mean, pieces, firsts = lotteries.expect(gains), self._piece(gains), lotteries.starts[:-1]
         bent = np.maximum.reduceat(pieces, firsts) > np.minimum.reduceat(pieces, firsts)
         equivalents = np.where(bent, np.clip(mean, least, most), mean)
@@ -198,6 +200,14 @@ class Piecewise(Curve):
             start, end = self.gains[piece : piece + 2]
             gains = np.where((start <= gains) & (gains <= end), start, gains)
         return gains
+
+
+def _interpolated(these: Floats, knots: Floats, heights: Floats) -> Floats:
+    """From the nearer knot, since a far-off one would take the last digits."""
+    after = np.clip(np.searchsorted(knots, these), 1, len(knots) - 1)
+    backward = np.interp(-these, -knots[::-1], heights[::-1])
+    is_nearer_after = knots[after] - these < these - knots[after - 1]
+    return np.where(is_nearer_after, backward, np.interp(these, knots, heights))
 
 
 def _first_reaching(heights: Floats, places: Floats) -> tuple[Floats, Floats]:

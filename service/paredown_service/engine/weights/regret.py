@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import ROUNDING, TIE, Floats, Mask, blocks, leads_at
 from .linear_programs import magnified_lead
 from .region import WeightRegion
+from .sampling import BLUR
 
 # Linear programs to spend on tightening a bound that cannot end the session anyway.
 _PROGRAM_BUDGET = 300
@@ -45,7 +46,9 @@ def recommend(
     if region.polytope:
         better = np.concatenate([leads_at(weights, leads[part]).any(axis=0) for part in parts])
         return Recommendation(row, float(shortfalls[row]), ~better, weights[:0])
-    known = np.concatenate([(weights @ leads[part].T).max(axis=0) for part in parts])
+    seen = np.concatenate([(weights @ leads[part].T).max(axis=0) for part in parts])
+    known = np.concatenate([(region.corners @ leads[part].T).max(axis=0) for part in parts])
+    known = np.maximum(known, seen - BLUR)
     bounds, witnesses = _bound_leads(leads, known, region, max(tolerance, TIE))
     no_better = bounds <= 0
     # A bound that is nearly zero may be rounding, or a real lead in a squeezed component.

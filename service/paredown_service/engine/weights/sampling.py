@@ -1,4 +1,8 @@
-"""Weights drawn evenly from a weight region. Samples may choose a question, and nothing else."""
+"""Weights drawn evenly from a weight region. Samples may choose a question, and nothing else.
+
+A walk magnifies the last digits of its walls tenfold with each question, and those digits move
+with a change of unit. So it sees the region rounded, and gives the same samples in any unit.
+"""
 
 import numpy as np
 from numpy.random import Generator
@@ -7,12 +11,18 @@ from ..arrays import Floats
 from .region import WeightRegion
 
 SAMPLE_COUNT = 2500
+# More than that rounding can add to a sample's weighted sum.
+BLUR = 1e-6
+
+
+def _rounded(rows: Floats) -> Floats:
+    return np.round(rows * 2.0**26) / 2.0**26
 
 
 def fresh_samples(region: WeightRegion, rng: Generator, count: int = SAMPLE_COUNT) -> Floats:
     if not len(region.cuts):
         return rng.dirichlet(np.ones(region.width), count)
-    corners = region.corners
+    corners = _rounded(region.corners)
     picks = rng.integers(len(corners), size=(count, region.width))
     shares = rng.dirichlet(np.ones(region.width), count)
     starts = np.einsum("sk,skm->sm", shares, corners[picks])
@@ -21,8 +31,8 @@ def fresh_samples(region: WeightRegion, rng: Generator, count: int = SAMPLE_COUN
 
 def narrowed_samples(samples: Floats, region: WeightRegion, rng: Generator) -> Floats:
     """Samples of a region, made from those of the region that it was cut from."""
-    heights = samples @ region.cuts.T
-    inside = np.where(region.equalities, np.abs(heights) < 1e-9, heights >= 0).all(axis=1)
+    heights = samples @ _rounded(region.cuts).T
+    inside = np.where(region.equalities, np.abs(heights) < BLUR, heights >= 0).all(axis=1)
     if inside.sum() < 4 * region.width:
         return fresh_samples(region, rng, len(samples))
     starts = samples[np.resize(np.flatnonzero(inside), len(samples))]
@@ -31,11 +41,12 @@ def narrowed_samples(samples: Floats, region: WeightRegion, rng: Generator) -> F
 
 def walls_and_flattener(region: WeightRegion) -> tuple[Floats, Floats]:
     """The normals that bound the region, and the projection onto the directions within it."""
-    axes, is_zero = np.eye(region.width), region.corners.max(axis=0) <= 0
-    walls = np.vstack([axes[~is_zero], region.cuts[~region.equalities]])
-    fixed = np.vstack([np.ones(region.width), axes[is_zero], region.cuts[region.equalities]])
+    axes, cuts = np.eye(region.width), _rounded(region.cuts)
+    is_zero = _rounded(region.corners).max(axis=0) <= 0
+    walls = np.vstack([axes[~is_zero], cuts[~region.equalities]])
+    fixed = np.vstack([np.ones(region.width), axes[is_zero], cuts[region.equalities]])
     # Without this projection, rounding errors would lift the samples off a flat region.
-    return walls, np.eye(region.width) - np.linalg.pinv(fixed, rcond=1e-10) @ fixed
+    return walls, np.eye(region.width) - np.linalg.pinv(fixed, rcond=BLUR) @ fixed
 
 
 def _walk(samples: Floats, region: WeightRegion, rng: Generator, steps: int) -> Floats:

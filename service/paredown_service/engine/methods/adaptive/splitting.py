@@ -13,8 +13,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ...arrays import TIE, Floats, Indices, Mask, entropy
+from ...arrays import Floats, Indices, Mask, entropy
 from ...dominance import winners
+from ...weights.sampling import BLUR
 from ..contest import Contest
 
 _CORNER_PROBES = 300
@@ -74,7 +75,7 @@ class Splitter:
         rows = points[candidates]
         scores = rows @ np.vstack([contest.samples, probes]).T
         gaps = np.abs(rows[:, None] - rows).max(axis=2)
-        allowed = gaps > TIE
+        allowed = gaps > BLUR
         if contest.skipped:
             listed = candidates.tolist()
             allowed &= ~np.array([[contest.was_skipped(a, b) for b in listed] for a in listed])
@@ -115,7 +116,7 @@ class Splitter:
         survivors = np.column_stack(
             [
                 np.count_nonzero(np.logical_or.reduceat(side, starts, axis=1), axis=1)
-                for side in (leads > TIE, leads < -TIE)
+                for side in (leads > BLUR, leads < -BLUR)
             ]
         )
         costs = _cost(np.column_stack([chances, 1 - chances]), survivors)
@@ -129,7 +130,7 @@ class Splitter:
         size, label_count = len(chosen) + 1, int(self.labels.max()) + 1
         answers = np.where(leads > 0, size - 1, self.scores[chosen].argmax(axis=0))
         answers += size * np.arange(len(others))[:, None]
-        is_clear = (leads > TIE) | ((leads < -TIE) & (ranked[-1] - ranked[-2] > TIE))
+        is_clear = (leads > BLUR) | ((leads < -BLUR) & (ranked[-1] - ranked[-2] > BLUR))
         seen = np.zeros((len(others) * size, label_count), dtype=bool)
         seen[answers[is_clear], np.broadcast_to(self.labels, answers.shape)[is_clear]] = True
         survivors = seen.sum(axis=1).reshape(-1, size)
