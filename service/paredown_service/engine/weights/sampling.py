@@ -55,12 +55,13 @@ def _walk(samples: Floats, region: WeightRegion, rng: Generator, steps: int) -> 
     Each direction is the difference of two samples, so it suits a long, thin or flat region.
     """
     walls, flatten = walls_and_flattener(region)
+    # One column a sample, since numpy is slow along a short last axis.
+    columns, count = np.ascontiguousarray(samples.T), len(samples)
     for _ in range(steps):
-        first, second = rng.integers(len(samples), size=(2, len(samples)))
-        directions = (samples[first] - samples[second]) @ flatten
-        closeness = (walls @ directions.T) / np.maximum(walls @ samples.T, 1e-14)
+        first, second = rng.integers(count, size=(2, count))
+        directions = flatten @ (columns.take(first, axis=1) - columns.take(second, axis=1))
+        closeness = (walls @ directions) / np.maximum(walls @ columns, 1e-14)
         forward = 1 / np.maximum(-closeness.min(axis=0), 1e-2)
         backward = 1 / np.maximum(closeness.max(axis=0), 1e-2)
-        lengths = rng.random(len(samples)) * (forward + backward) - backward
-        samples = samples + lengths[:, None] * directions
-    return samples
+        columns = columns + (rng.random(count) * (forward + backward) - backward) * directions
+    return np.ascontiguousarray(columns.T)

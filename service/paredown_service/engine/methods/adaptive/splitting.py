@@ -104,15 +104,19 @@ class Splitter:
 
     def _best_pair(self) -> list[int] | None:
         first, second = np.nonzero(np.triu(self.allowed))
-        samples = self.scores[:, : self.sample_count]
-        chances = (samples[:, None] > samples).sum(axis=2)[first, second] / self.sample_count
+        # Single precision is enough to choose a question, and halves the memory that is walked.
+        scores = self.scores.astype(np.float32)
+        samples = scores[:, : self.sample_count]
+        wins = np.bitwise_count(np.packbits(samples[:, None] > samples, axis=2)).sum(axis=2)
+        chances = wins[first, second] / self.sample_count
         even = np.argsort(np.abs(chances - 0.5), kind="stable")[:_PAIRS]
         first, second, chances = first[even], second[even], chances[even]
 
         order = np.argsort(self.labels, kind="stable")
         starts = np.flatnonzero(np.diff(self.labels[order], prepend=-1))
-        scores = self.scores[:, order]
-        leads = scores[first] - scores[second]
+        scores = np.ascontiguousarray(scores[:, order])
+        leads = scores[first]
+        leads -= scores[second]
         survivors = np.column_stack(
             [
                 np.count_nonzero(np.logical_or.reduceat(side, starts, axis=1), axis=1)
