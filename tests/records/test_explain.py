@@ -17,6 +17,7 @@ def test_the_university_is_explained_in_real_units(client, university, method):
     assert (best.strategy, best.verdict) == ("p15", pb.VERDICT_BEST)
     assert best.runner_up in ("p1", "p14") and best.changes
     assert dominated.verdict == pb.VERDICT_DOMINATED and "km" in dominated.summary
+    assert "whatever your priorities" in dominated.summary, "its every outcome is worse"
     assert beaten.verdict == (pb.VERDICT_UNLIKELY if method == "robust" else pb.VERDICT_RULED_OUT)
     assert 1 <= len(beaten.answers) <= 2 and "pesetas" in beaten.answers[0].text
     if method != "monotone":

@@ -164,8 +164,7 @@ class _Explainer:
         gambles = {
             index
             for index, component in enumerate(problem.components)
-            for one in (strategy, rival)
-            if np.ptp(component.amounts(lotteries.outcomes[lotteries.rows(one)]))
+            if not component.is_surely_as_good(lotteries, rival, strategy)
         }
         if gambles.intersection(problem.averaged):
             condition = "if risk is ignored: on average,"

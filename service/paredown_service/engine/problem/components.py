@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import ROUNDING, Floats, Mask
 from .curves import Assessment, Curve
 from .lotteries import Lotteries
 
@@ -29,6 +29,14 @@ class Component:
             return np.zeros(lotteries.count, dtype=bool)
         amounts, firsts = self.amounts(lotteries.outcomes), lotteries.starts[:-1]
         return np.maximum.reduceat(amounts, firsts) > np.minimum.reduceat(amounts, firsts)
+
+    def is_surely_as_good(self, lotteries: Lotteries, this: int, that: int) -> bool:
+        """Under every rising curve: first-order stochastic dominance, or the same lottery."""
+        ours, theirs = lotteries.rows(this), lotteries.rows(that)
+        outcomes = np.vstack([lotteries.outcomes[ours], lotteries.outcomes[theirs]])
+        _, levels = np.unique(self.sign * self.amounts(outcomes), return_inverse=True)
+        chances = np.append(-lotteries.probabilities[ours], lotteries.probabilities[theirs])
+        return bool(np.bincount(levels, chances).cumsum().min() >= -ROUNDING)
 
     def assess(self, lotteries: Lotteries) -> Assessment:
         gains = self.sign * self.amounts(lotteries.outcomes)
