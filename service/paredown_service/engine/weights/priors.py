@@ -38,6 +38,11 @@ class TooComplex(ValueError):
 
 def hull_normals(matrix: Floats) -> Floats:
     """Normals that hold for exactly the mixtures of these rows: the paper's I_M."""
+    used = matrix.any(axis=0)
+    if not used.all():
+        # A weight of zero has a normal of its own, lest it rest on others cancelling exactly.
+        axes = np.eye(matrix.shape[1])
+        return np.vstack([hull_normals(matrix[:, used]) @ axes[used], 0.0 - axes[~used]])
     rows = matrix / matrix.sum(axis=1, keepdims=True)
     _, sizes, axes = np.linalg.svd(rows)
     rank = np.count_nonzero(sizes > TIE)
