@@ -1,7 +1,7 @@
 """A decision as a `Record`, with its certificate."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, MutableSequence
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,10 @@ from paredown.v1 import question_pb2
 from paredown.v1 import record_pb2 as pb
 from paredown.v1.model_pb2 import Model
 
-from ...engine.arrays import Floats
+from ...engine.arrays import Floats, Indices
 from ...engine.panels.proofs import certificates
-from ...engine.proofs.certificates import Argument, Certificate, Claim, Cover, Premises
+from ...engine.proofs.certificates import Argument, Certificate, Claim, Cover
 from ...engine.questions import Answer, Best, Choice, Matched, Question
-from ...engine.weights.region import WeightRegion
 from ..ready_problem import ReadyProblem
 from ..sessions.events import Answered, Stopped, Undone
 from ..views.options import question_view
@@ -41,15 +40,9 @@ def session_record(case: SessionCase) -> pb.Record:
     )
     if session.HasField("result"):
         record.result.CopyFrom(session.result)
-        problem, result = case.testimony.problem, session.result
-        names = problem.data.names
-        claim = Claim(
-            names.find_all(result.best),
-            names.find_all(result.shortlist),
-            result.max_regret,
-            is_whole=len(result.shortlist) == session.remaining_count,
-        )
-        if proof := case.state.certificate(case.testimony.history.path.pairs, claim):
+        problem, state = case.testimony.problem, case.state
+        claim = _claim(record, problem, state.standing().best, state.shortlist)
+        if proof := state.certificate(case.testimony.history.path.pairs, claim):
             record.certificate.CopyFrom(_certificate(problem, proof))
     return record
 
@@ -74,15 +67,33 @@ def panel_record(case: PanelCase) -> pb.Record:
         )
     if panel.HasField("result"):
         record.result.CopyFrom(panel.result)
-        anything = WeightRegion.everything(case.problem.prepared.width)
-        premises = [
-            Premises.of(case.problem.prepared, anything, member.history.path.pairs)
-            for member in case.members
-        ]
-        proofs = certificates(case.compromise, premises, panel.result.max_regret)
+        found = case.compromise
+        in_order = np.append(found.best, np.setdiff1d(found.shortlist, found.best))
+        claim = _claim(record, case.problem, found.best, lambda: in_order)
+        proofs = certificates(found, [member.history.path.pairs for member in case.members], claim)
         for entry, proof in zip(record.panel.members, proofs, strict=True):
             entry.certificate.CopyFrom(_certificate(case.problem, proof))
     return record
+
+
+def _claim(
+    record: pb.Record, problem: ReadyProblem, best: Indices, shortlist: Callable[[], Indices]
+) -> Claim:
+    """Where a list of names was cut, the record is also given the whole of it."""
+
+    def completed(shown: Indices, whole: Indices, field: MutableSequence[int]) -> Indices:
+        # The release, which reached results of format 1, may have had other lists.
+        if problem.wide or len(whole) == len(shown):
+            return shown
+        field.extend(whole.tolist())
+        return whole
+
+    result, find = record.result, problem.data.names.find_all
+    best, listed = completed(find(result.best), best, record.whole_best), find(result.shortlist)
+    if len(listed) < record.remaining_count:
+        listed = completed(listed, shortlist(), record.whole_shortlist)
+    is_whole = len(listed) == record.remaining_count
+    return Claim(best, listed, result.max_regret, is_whole, covers_all=problem.wide)
 
 
 def recorded_answers(testimony: Testimony) -> list[pb.RecordedAnswer]:
@@ -149,6 +160,11 @@ def _certificate(problem: ReadyProblem, proof: Certificate) -> pb.Certificate:
     return pb.Certificate(
         known=[] if proof.known is None else _vectors(problem, proof.known),
         witness=None if proof.witness is None else _vectors(problem, proof.witness[None])[0],
+        derivations=[
+            pb.Derivation(terms=[pb.Vector(entries=term) for term in terms.tolist()])
+            for terms in proof.derivations
+        ],
+        contrasts=[] if proof.contrasts is None else _vectors(problem, proof.contrasts),
         regret=_cover(proof.regret) if proof.regret else None,
         ties=map(_argument, proof.ties),
         shortlist=_cover(proof.shortlist) if proof.shortlist else None,

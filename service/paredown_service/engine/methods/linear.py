@@ -22,7 +22,6 @@ from .weighted import Weighted, WeightedSettings, begin_contest
 class Linear(Weighted):
     Settings: ClassVar[type[CommonSettings]] = WeightedSettings
 
-    settings: WeightedSettings
     # Rows of the front.
     anchors: Indices
     approximation: Indices

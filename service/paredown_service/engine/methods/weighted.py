@@ -7,7 +7,8 @@ import numpy as np
 
 from ..arrays import Indices, commonest, entropy
 from ..problem.prepared import Prepared
-from ..proofs.certificates import Certificate, Claim, Premises, certify
+from ..proofs.certificates import Certificate, Claim, Premises
+from ..proofs.certifying import certify
 from ..proofs.exchange_rates import ratio_range
 from ..proofs.refutations import Refutation, by_weights, direct_loss
 from ..questions import Exchanges
@@ -38,6 +39,7 @@ def begin_contest(prepared: Prepared, settings: WeightedSettings) -> Contest:
 @dataclass(frozen=True)
 class Weighted:
     contest: Contest
+    settings: WeightedSettings
 
     @property
     def assumptions(self) -> Assumptions:
@@ -62,11 +64,7 @@ class Weighted:
 
     def certificate(self, exchanges: Exchanges, claim: Claim) -> Certificate:
         contest = self.contest
-        return certify(
-            contest.prepared.raised_points(),
-            Premises.of(contest.prepared, contest.prior, exchanges),
-            claim,
-        )
+        return certify(contest.prepared, self.settings.knowledge, contest.prior, exchanges, claim)
 
     def _standing(self, remaining_count: int, pace: float) -> Standing:
         """`pace` is how much a question tells, against one of `adaptive`'s pairs."""

@@ -1,53 +1,62 @@
 """The covers from which a panel's bound can be checked. `compromise` explains the bound."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import TIE
-from ..proofs.certificates import Certificate, Cover, Premises
+from ..proofs.certificates import Bounds, Certificate, Claim, Premises
+from ..proofs.gaps import precise_premises
+from ..proofs.witnesses import witness
+from ..questions import Exchanges
 from .compromise import Compromise
 
 
-def certificates(
-    found: Compromise, premises: Sequence[Premises], regret: float
-) -> list[Certificate]:
+def certificates(found: Compromise, said: Sequence[Exchanges], claim: Claim) -> list[Certificate]:
     """One for each member."""
+    prepared = found.stances[0].prepared
+    premises = [precise_premises(prepared, np.empty((0, prepared.width)), own) for own in said]
+    leads, floors = _bounds(found, premises, claim)
     return [
-        replace(Certificate.bounding(own, leads), shortfalls=floors)
-        for own, (leads, floors) in zip(premises, _covers(found, premises, regret), strict=True)
+        Certificate(
+            witness=witness(own),
+            regret=leads[member].cover,
+            shortfalls=floors[member].cover if floors else None,
+        )
+        for member, own in enumerate(premises)
     ]
 
 
-def _covers(
-    found: Compromise, premises: Sequence[Premises], regret: float
-) -> list[tuple[Cover, Cover | None]]:
+def _bounds(
+    found: Compromise, premises: Sequence[Premises], claim: Claim
+) -> tuple[list[Bounds], list[Bounds]]:
     """For each member: leads over the compromise and, if `fair`, leads over their own best."""
     prepared = found.stances[0].prepared
     front = prepared.front
-    points, chosen = prepared.raised_points(), front.strategies[[found.row]]
-    leads = [Cover(points, own, chosen) for own in premises]
-    floors: list[Cover] = []
+    points, chosen = prepared.points, front.strategies[[found.row]]
+    threats = claim.rivals(prepared, chosen)
+    leads = [Bounds(points, own, chosen) for own in premises]
+    floors: list[Bounds] = []
     if found.rule == "fair":
-        for cover, exact in zip(leads, found.leads, strict=True):
-            cover.reach(float(exact.max()))
-        floors = [Cover(points, own, front.strategies[prepared.contenders]) for own in premises]
-    shortfalls = np.array([[cover.bounds.max()] for cover in leads])
+        for own, exact in zip(leads, found.leads, strict=True):
+            own.reach(float(exact.max()), threats)
+        floors = [Bounds(points, own, front.strategies[prepared.contenders]) for own in premises]
+    shortfalls = np.array([[own.bounds[threats].max(initial=0)] for own in leads])
+    # A strategy that is off the shortlist must be no better a compromise at all.
+    limits = np.full(len(points), 0.0 if claim.is_whole else claim.regret)
+    limits[claim.shortlist] = claim.regret
 
-    threats = np.arange(len(points))
     while True:
-        ahead = np.array([cover.bounds[threats] for cover in leads])
+        ahead = np.array([own.bounds[threats] for own in leads])
         if floors:
-            least = np.maximum(-np.min([cover.bounds[threats] for cover in floors], axis=0), 0)
+            least = np.maximum(-np.min([own.bounds[threats] for own in floors], axis=0), 0)
             bounds = np.minimum(ahead, shortfalls - least).max(axis=0)
         else:
             bounds = found.shares @ ahead
-        threats, bounds = threats[bounds > regret + TIE], bounds[bounds > regret + TIE]
+        over = bounds > limits[threats] + TIE
+        threats, bounds = threats[over], bounds[over]
         if not len(threats):
-            return [
-                (cover, floors[member] if floors else None) for member, cover in enumerate(leads)
-            ]
+            return leads, floors
         worst = int(threats[bounds.argmax()])
         # The member who likes it least may dispose of it alone.
         dislike = [
@@ -56,6 +65,6 @@ def _covers(
         ]
         if floors and floors[int(np.argmax(dislike))].tighten(worst, threats):
             continue
-        for cover in leads + floors:
-            cover.tighten(worst, threats)
+        for own in leads + floors:
+            own.tighten(worst, threats)
         threats = threats[threats != worst]

@@ -19,6 +19,8 @@ class Fact:
     # The strategies there. None for a hypothetical option.
     winner: int | None
     loser: int | None
+    # The values there, in two rows.
+    values: Floats
 
     @property
     def gap(self) -> Floats:
@@ -32,9 +34,9 @@ def facts_in(prepared: Prepared, question: Question, answer: Answer) -> list[Fac
     """
     point_of, covers = prepared.point_of, prepared.scale.covers
     return [
-        Fact(point_of(higher), point_of(lower), tied, higher.strategy, lower.strategy)
+        Fact(point_of(higher), point_of(lower), tied, higher.strategy, lower.strategy, values)
         for higher, lower, tied in _comparisons(question, answer)
-        if covers(np.array([higher.values, lower.values]))
+        if covers(values := np.array([higher.values, lower.values]))
     ]
 
 

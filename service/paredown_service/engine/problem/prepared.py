@@ -102,10 +102,6 @@ class Prepared:
             return self.scale.points(np.array(option.values))
         return np.array(self.points[option.strategy])
 
-    def raised_points(self) -> Floats:
-        """With none below the axes. Whatever dominates a strategy is still at or above it."""
-        return np.maximum(self.points, self.scale.lows)
-
 
 def prepare(lotteries: Lotteries, components: Sequence[Component], wide: bool = False) -> Prepared:
     """`wide` lays the axes across all strategies, on which results of format 1 are stated."""

@@ -8,7 +8,7 @@ use for each strategy. Linear programs find them, and are not needed to check th
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,9 +19,7 @@ from ..questions import Exchanges
 from ..weights.linear_programs import Optimum, WeightProgram
 from ..weights.region import WeightRegion
 from .chains import Link
-
-# A longer shortlist would take a linear program too large for each of too many strategies.
-_LONGEST_PROVED_SHORTLIST = 500
+from .exact_programs import GIVE, settle
 
 
 @dataclass(frozen=True)
@@ -56,6 +54,9 @@ class Premises:
     def program(self, rivals: Floats | None = None) -> WeightProgram:
         return WeightProgram(self.normals / self.sizes[:, None], self.equalities, rivals)
 
+    def none_needed(self, champion: int) -> "Argument":
+        return Argument(np.zeros(len(self.normals)), {champion: 1.0})
+
 
 @dataclass(frozen=True)
 class Argument:
@@ -65,16 +66,27 @@ class Argument:
     mixture: dict[int, float]
 
 
+@dataclass(frozen=True)
 class Cover:
+    arguments: Sequence[Argument]
+    # For each strategy, the place of the argument to use.
+    argument_of: Indices
+
+
+class Bounds:
     """Bounds on how far each strategy can lead the best of `champions`, tightened on demand."""
 
     def __init__(self, points: Floats, premises: Premises, champions: Indices) -> None:
         self._points, self._premises, self._champions = points, premises, champions
         self._program = premises.program(points[champions])
         self._solved = np.zeros(len(points), dtype=bool)
-        self.arguments = [Argument(np.zeros(len(premises.normals)), {int(champions[0]): 1.0})]
-        self.argument_of = np.zeros(len(points), dtype=np.intp)
+        self._arguments = [premises.none_needed(int(champions[0]))]
+        self._argument_of = np.zeros(len(points), dtype=np.intp)
         self.bounds: Floats = (points - points[champions[0]]).max(axis=1)
+
+    @property
+    def cover(self) -> Cover:
+        return Cover(self._arguments, self._argument_of)
 
     def tighten(self, strategy: int, others: Indices) -> bool:
         """Find the best argument for one strategy, and try it on others. False if done before."""
@@ -82,23 +94,32 @@ class Cover:
             return False
         self._solved[strategy] = True
         optimum, scale = self._solve(self._points[strategy])
-        if optimum is None:
-            return True
-        count = len(self._premises.normals)
-        multipliers = scale * optimum.multipliers[:count] / self._premises.sizes
-        shares = optimum.multipliers[count:]
-        used = np.flatnonzero(shares)
-        shift = (
-            multipliers @ self._premises.normals
-            - shares[used] @ self._points[self._champions[used]]
-        )
+        if optimum is not None:
+            count = len(self._premises.normals)
+            multipliers = scale * optimum.multipliers[:count] / self._premises.sizes
+            self._offer(multipliers, optimum.multipliers[count:], others)
+            # Huge terms are seldom needed, and a checker holds their rounding against them.
+            if GIVE * np.abs(multipliers) @ self._premises.sizes > TIE:
+                self._insist(strategy, scale * optimum.bound, optimum.multipliers[count:], others)
+        return True
+
+    def _insist(self, strategy: int, bound: float, shares: Floats, others: Indices) -> None:
+        """Look for an argument with this bound and this mixture, by exact arithmetic."""
+        gap = self._points[strategy] - shares @ self._points[self._champions] - bound - TIE / 2
+        verdict = settle(gap[None], self._premises.normals, self._premises.equalities, GIVE)
+        if verdict.multipliers is not None:
+            self._offer(verdict.multipliers, shares, others)
+
+    def _offer(self, multipliers: Floats, shares: Floats, others: Indices) -> None:
+        used, normals = np.flatnonzero(shares), self._premises.normals
+        shift = multipliers @ normals + GIVE * np.abs(multipliers) @ np.abs(normals)
+        shift -= shares[used] @ self._points[self._champions[used]]
         bounds = (self._points[others] + shift).max(axis=1)
         better = bounds < self.bounds[others]
         self.bounds[others[better]] = bounds[better]
-        self.argument_of[others[better]] = len(self.arguments)
+        self._argument_of[others[better]] = len(self._arguments)
         mixture = zip(self._champions[used].tolist(), shares[used].tolist(), strict=True)
-        self.arguments.append(Argument(multipliers, dict(mixture)))
-        return True
+        self._arguments.append(Argument(multipliers, dict(mixture)))
 
     def _solve(self, point: Floats) -> tuple[Optimum | None, float]:
         """With the factor that brings its multipliers back to scale."""
@@ -112,30 +133,33 @@ class Cover:
             return optimum, 1.0
         return closer, scale
 
-    def reach(self, target: float, among: Indices | None = None) -> "Cover":
-        """Tighten until no bound is above the target, or none can be tightened."""
-        above = np.arange(len(self._points)) if among is None else among
+    def reach(self, target: float, among: Indices) -> "Bounds":
+        """With one champion: tighten until no bound is above the target, or none can be."""
+        above = among
         while len(above := above[(self.bounds[above] > target + TIE) & ~self._solved[above]]):
-            self.tighten(int(above[self.bounds[above].argmax()]), above)
+            self.tighten(worst := int(above[self.bounds[above].argmax()]), above)
+            if self.bounds[worst] > target + TIE:
+                self._insist(worst, target, np.ones(1), above)
         return self
-
-
-def witness(premises: Premises) -> Floats:
-    """Weights that fit every premise. Without them, anything would follow."""
-    program, width = premises.program(), premises.normals.shape[1]
-    optima = [program.maximize(axis) for axis in np.vstack([np.eye(width), -np.eye(width)])]
-    return np.asarray(np.mean([optimum.weights for optimum in optima if optimum], axis=0))
 
 
 @dataclass(frozen=True)
 class Claim:
-    """A result, as it was shown."""
+    """A result, with all the strategies that its lists stand for."""
 
     best: Indices
     shortlist: Indices
     regret: float
-    # False if the shortlist was cut short.
+    # False if only the part of the shortlist that was shown is known.
     is_whole: bool = True
+    # Format 1 has an argument for every strategy. A checker of format 2 finds dominance itself.
+    covers_all: bool = False
+
+    def rivals(self, prepared: Prepared, champions: Indices) -> Indices:
+        """The strategies that a cover must have arguments for."""
+        if self.covers_all:
+            return np.arange(len(prepared.points))
+        return np.setdiff1d(prepared.efficient, champions)
 
 
 @dataclass(frozen=True)
@@ -149,23 +173,5 @@ class Certificate:
     shortlist: Cover | None = None
     chains: Sequence[Sequence[Link]] = ()
     shortfalls: Cover | None = None
-
-    @classmethod
-    def bounding(cls, premises: Premises, regret: Cover) -> "Certificate":
-        return cls(premises.normals[premises.sources < 0], witness(premises), regret)
-
-
-def certify(points: Floats, premises: Premises, claim: Claim) -> Certificate:
-    """For a decision maker whose utility is a weighted sum."""
-    first, ties = claim.best[0], []
-    for other in claim.best[1:]:
-        tie = Cover(points[[first, other]], premises, np.array([1])).reach(0)
-        ties.append(Argument(tie.arguments[tie.argument_of[0]].multipliers, {int(other): 1.0}))
-    can_prove = claim.is_whole and len(claim.shortlist) <= _LONGEST_PROVED_SHORTLIST
-    return replace(
-        Certificate.bounding(premises, Cover(points, premises, claim.best[:1]).reach(claim.regret)),
-        ties=ties,
-        shortlist=Cover(points, premises, claim.shortlist).reach(0)
-        if can_prove and claim.regret > TIE
-        else None,
-    )
+    derivations: Sequence[Floats] = ()
+    contrasts: Floats | None = None

@@ -46,6 +46,21 @@ def downward(starts: Floats, links: list[Link]) -> list[Link]:
     return chain
 
 
+def matching(point: Floats, real: Floats, links: list[Link]) -> tuple[int, list[Link]] | None:
+    """A row of `real` that is at least as good as the point, and a chain from that row down."""
+    lowers = np.array([link.lower for link in links]).reshape(-1, len(point))
+    frontier: deque[tuple[Floats, list[Link]]] = deque([(point, [])])
+    unseen = np.ones(len(links), dtype=bool)
+    while frontier:
+        place, chain = frontier.popleft()
+        if len(above := np.flatnonzero(at_least(real, place))):
+            return int(above[0]), chain
+        for position in np.flatnonzero(at_least(lowers, place) & unseen).tolist():
+            unseen[position] = False
+            frontier.append((links[position].higher, [links[position], *chain]))
+    return None
+
+
 def beating(point: Floats, real: Floats, links: list[Link]) -> tuple[int, list[Link]] | None:
     """A row of `real` that beats the point, and a shortest chain from that row down to it."""
     lowers = np.array([link.lower for link in links]).reshape(-1, len(point))

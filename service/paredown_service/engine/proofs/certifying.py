@@ -1,0 +1,88 @@
+"""The certificate of a decision maker whose utility is a weighted sum."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from ..arrays import TIE, Floats, Indices
+from ..problem.prepared import Prepared
+from ..questions import Exchanges
+from ..weights.priors import Statement
+from ..weights.region import WeightRegion
+from .certificates import Argument, Bounds, Certificate, Claim, Cover, Premises
+from .chains import links_of
+from .exact_programs import GIVE, settle
+from .gaps import precise_premises
+from .strict_covers import Refuter
+from .witnesses import contrasts, witness
+
+
+def certify(
+    prepared: Prepared,
+    statements: Sequence[Statement],
+    prior: WeightRegion,
+    exchanges: Exchanges,
+    claim: Claim,
+) -> Certificate:
+    known, derivations = _known(prepared, statements, prior)
+    premises = precise_premises(prepared, known, exchanges)
+    centre, first = witness(premises), int(claim.best[0])
+    refuter = partial(Refuter, prepared, premises, links_of(prepared, exchanges))
+
+    def refuting(champions: Indices) -> Cover:
+        return refuter(champions).cover(claim.rivals(prepared, champions), centre)
+
+    if claim.regret:
+        bounds = Bounds(prepared.points, premises, claim.best[:1])
+        regret = bounds.reach(claim.regret, claim.rivals(prepared, claim.best[:1])).cover
+    else:
+        regret = refuting(claim.best[:1])
+    others = np.setdiff1d(prepared.efficient, claim.best)
+    return Certificate(
+        known=known,
+        derivations=derivations,
+        witness=centre,
+        contrasts=contrasts(prepared, premises, centre, first, others),
+        regret=regret,
+        ties=_ties(prepared, premises, refuter, claim.best),
+        shortlist=refuting(claim.shortlist) if claim.regret and claim.is_whole else None,
+    )
+
+
+def _ties(
+    prepared: Prepared, premises: Premises, refuter: Callable[[Indices], Refuter], best: Indices
+) -> list[Argument]:
+    """Twins share their multipliers."""
+    first, others = int(best[0]), best[1:]
+    _, firsts, groups = np.unique(
+        prepared.points[others], axis=0, return_index=True, return_inverse=True
+    )
+    found = [refuter(others[[place]]).argument(first) for place in firsts]
+    return [
+        Argument((found[group] or premises.none_needed(other)).multipliers, {other: 1.0})
+        for other, group in zip(others.tolist(), groups.ravel().tolist(), strict=True)
+    ]
+
+
+def _known(
+    prepared: Prepared, statements: Sequence[Statement], prior: WeightRegion
+) -> tuple[Floats, list[Floats]]:
+    """The prior's cuts. If they are not the statements, each comes as a sum of their multiples."""
+    scale = prepared.scale
+    stated = np.vstack([scale.widened(prior.cuts[:0]), *(s.normals for s in statements)])
+    if not np.delete(stated, scale.active, axis=1).any():
+        return prior.cuts, []
+    derivations = [_terms(cut, stated) for cut in scale.widened(prior.cuts)]
+    sums = [terms.sum(axis=0)[scale.active] for terms in derivations]
+    return np.array(sums).reshape(-1, prepared.width), derivations
+
+
+def _terms(cut: Floats, stated: Floats) -> Floats:
+    """Multiples of statements whose sum is nowhere above the cut, but for its rounding."""
+    no_equalities = np.zeros(len(stated), dtype=bool)
+    for margin in (100 * GIVE, TIE, 1000 * TIE):
+        verdict = settle(-(cut + margin * np.abs(cut))[None], stated, no_equalities, GIVE)
+        if verdict.multipliers is not None:
+            return np.asarray((verdict.multipliers[:, None] * stated)[verdict.multipliers > 0])
+    return stated[:0]
