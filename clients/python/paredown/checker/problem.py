@@ -1,0 +1,140 @@
+"""A record's problem → each strategy's values, its ties and the efficient set."""
+
+import math
+from collections.abc import Sequence
+
+from .curves import Outcome, Piecewise, curve_of, mean
+from .dominance import undominated
+from .refusals import Json, Point, number, require
+
+# How far rounding can move a value, as a share of the terms that it was summed from.
+ROUNDING = 2e-15
+_SIGNS = {"GOAL_MAXIMIZE": 1, "GOAL_MINIMIZE": -1}
+
+
+class Component:
+    def __init__(self, declared: Json, problem: Json) -> None:
+        self.name: str = declared["name"]
+        self.sign = _SIGNS[declared["goal"]]
+        self.curve = curve_of(declared, self.sign)
+        attributes = {attribute["name"]: attribute for attribute in problem["attributes"]}
+        self._terms: list[tuple[str, float, list[str]]] = []
+        for name, factor in declared["attributes"].items():
+            agrees = _SIGNS[attributes[name]["goal"]] * self.sign * number(factor) > 0
+            require(agrees, f"The goal of {name} is at odds with its component's.")
+            self._terms.append((name, factor, attributes[name].get("categories", [])))
+        is_plain = [factor for _, factor, _ in self._terms] == [1]
+        self.categories = self._terms[0][2] if is_plain else []
+
+        linear = declared.get("linear", {})
+        self._divisors: dict[str, float] = linear.get("scenarioDivisors", {})
+        divisors = [*self._divisors.values(), linear.get("divisor", 1)]
+        require(min(map(number, divisors)) > 0, "A divisor is not positive.")
+        # The model's own utility for one unit of the curve's, if the model states that.
+        is_stated = isinstance(self.curve, Piecewise) or "divisor" in linear
+        self.unit: float | None = 1 / divisors[-1] if is_stated else None
+
+        self.is_gamble = False
+        assessed = [self._assessed(strategy["outcomes"]) for strategy in problem["strategies"]]
+        # For each strategy: how far rounding can have moved its gain, and that gain.
+        self.noise = [ROUNDING * size for _, size in assessed]
+        self.equivalents = _with_ties([gain for gain, _ in assessed], self.noise)
+        require(math.isfinite(sum(self.noise)), "An outcome is not a finite number.")
+
+    def amount(self, outcome: Json) -> tuple[float, float]:
+        """In the component's unit, with the size of its terms."""
+        values, total, size = outcome["values"], 0.0, 0.0
+        for name, factor, categories in self._terms:
+            term = factor * (categories.index(values[name]) if categories else values[name])
+            total, size = total + term, size + abs(term)
+        return total, size
+
+    def _assessed(self, outcomes: list[Json]) -> tuple[float, float]:
+        if len(outcomes) == 1 and not self._divisors:
+            amount, size = self.amount(outcomes[0])
+            return self.sign * amount, size
+        amounts = [self.amount(outcome) for outcome in outcomes]
+        self.is_gamble |= len({amount for amount, _ in amounts}) > 1
+        lottery = []
+        for outcome, (amount, size) in zip(outcomes, amounts, strict=True):
+            divisor = self._divisor(outcome)
+            lottery.append(
+                Outcome(outcome["probability"], self.sign * amount / divisor, size / divisor)
+            )
+        return self.curve.equivalent(lottery) if len(lottery) > 1 else lottery[0][1:]
+
+    def _divisor(self, outcome: Json) -> float:
+        return self._divisors[outcome.get("scenario", "")] if self._divisors else 1
+
+    def undivide(self, strategies: list[Json]) -> None:
+        """Scenario divisors make utilities. These strategies' mean rate turns them into gains."""
+        if self._divisors:
+            lotteries = (
+                [Outcome(o["probability"], 1 / self._divisor(o), 0) for o in strategy["outcomes"]]
+                for strategy in strategies
+            )
+            self.unit = rate = math.fsum(map(mean, lotteries)) / len(strategies)
+            self.equivalents = [utility / rate for utility in self.equivalents]
+            self.noise = [noise / rate for noise in self.noise]
+
+    def gains(self) -> list[float]:
+        """As they compare: more is better, and equal is equally good."""
+        return list(map(self.curve.levelled, self.equivalents))
+
+
+def _with_ties(gains: list[float], noise: list[float]) -> list[float]:
+    """Gains that could all be one number, but for rounding, become the most precise of them."""
+    least: dict[float, float] = {}
+    for gain, own in zip(gains, noise, strict=True):
+        least[gain] = min(own, least.get(gain, own))
+    runs: list[list[float]] = []
+    ceiling = -math.inf
+    for gain in sorted(least):
+        if gain - least[gain] <= ceiling:
+            runs[-1].append(gain)
+            ceiling = min(ceiling, gain + least[gain])
+        else:
+            runs.append([gain])
+            ceiling = gain + least[gain]
+    moved = {gain: min(run, key=least.__getitem__) for run in runs if run[1:] for gain in run}
+    return [moved.get(gain, gain) for gain in gains]
+
+
+class Problem:
+    """Strategies are known by their places from 0."""
+
+    def __init__(self, problem: Json, *, is_format_1: bool) -> None:
+        self.is_format_1 = is_format_1
+        self.strategies: list[Json] = problem["strategies"]
+        self.names: list[str] = [strategy["name"] for strategy in self.strategies]
+        self._places = {name: place for place, name in enumerate(self.names)}
+        require(len(self._places) == len(self.names), "Two strategies have the same name.")
+        for strategy in self.strategies:
+            chances = [outcome["probability"] for outcome in strategy["outcomes"]]
+            sound = min(chances) >= 0 and abs(math.fsum(chances) - 1) < 1e-9
+            require(sound, f"The probabilities of {strategy['name']} do not sum to 1.")
+        self.components = [Component(declared, problem) for declared in problem["components"]]
+        for kind in ("attributes", "components"):
+            names = [declared["name"] for declared in problem[kind]]
+            require(len(set(names)) == len(names) > 0, f"The {kind} are not distinct.")
+
+        gains = self._gains()
+        front = undominated(gains)
+        self.efficient = [place for place, point in enumerate(gains) if point in front]
+        # The strategies across which the scale is laid.
+        self.basis: Sequence[int] = range(len(gains)) if is_format_1 else self.efficient
+        for component in self.components:
+            component.undivide([self.strategies[place] for place in self.basis])
+        self.gains = self._gains()
+
+    def _gains(self) -> list[Point]:
+        return list(zip(*(component.gains() for component in self.components), strict=True))
+
+    def place(self, name: str) -> int:
+        require(name in self._places, f"The problem has no strategy {name}.")
+        return self._places[name]
+
+    def twins(self, strategies: Sequence[int]) -> set[int]:
+        """These strategies, and every efficient one that is equal to one of them."""
+        points = {self.gains[strategy] for strategy in strategies}
+        return {*strategies, *(s for s in self.efficient if self.gains[s] in points)}
