@@ -1,0 +1,169 @@
+"""Checks that options were shown as the problem has them."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from .curves import Piecewise
+from .problem import ROUNDING, Component, Problem
+from .refusals import Json, Point, number, require
+from .scale import Axis, Scale
+
+_MOST_OUTCOMES_LISTED = 6
+_MOST_NOTES = 12
+_NUMBER = re.compile(r"-?\d[\d,]*(\.\d+)?(e[-+]\d{1,3})?")
+# Format 1 made ties of what lay this close on its scale.
+_OLD_TIE = 2e-9
+
+
+@dataclass(frozen=True)
+class Option:
+    # None for a hypothetical one.
+    strategy: int | None
+    # Its gains to the last digit shown, and with their ties to the strategies' made exact.
+    shown: Point
+    gains: Point
+
+
+def read_option(view: Json, scale: Scale, where: str) -> Option:
+    problem = scale.problem
+    components, name = problem.components, view.get("strategy")
+    require(len(view["values"]) == len(components), f"{where} shows other components than these.")
+    signed = [c.sign * number(view["values"][c.name]) for c in components]
+    shown = tuple(c.curve.levelled(gain) for c, gain in zip(components, signed, strict=True))
+    if not name:
+        settled = (axis.settled(gain) for axis, gain in zip(scale.all_axes, shown, strict=True))
+        return Option(None, shown, tuple(settled))
+    strategy = problem.place(name)
+    own = problem.gains[strategy]
+    for axis, gain in zip(scale.all_axes, signed, strict=True):
+        component, position = axis.component, axis.position
+        fits = abs(gain - component.equivalents[strategy]) <= 4 * component.noise[strategy]
+        if problem.is_format_1 and isinstance(component.curve, Piecewise):
+            # Format 1 found even a sure amount from its utility.
+            fits = fits or abs(axis.gap(shown[position], own[position])) <= 1e-12
+        require(fits, f"{where} shows another value of {component.name} than {name} has here.")
+    return Option(strategy, own if problem.is_format_1 else shown, own)
+
+
+def read_options(views: Sequence[Json], scale: Scale, where: str) -> list[Option]:
+    """Options that stood side by side."""
+    options = [read_option(view, scale, where) for view in views]
+    names = {component.name for component in scale.problem.components}
+    for view, option in zip(views, options, strict=True):
+        require(
+            set(view["labels"]) == names
+            and len(names.intersection(view["bestOn"])) == len(view["bestOn"]),
+            f"{where} shows other components than these.",
+        )
+        require(
+            _is_described(view, option.strategy, scale.problem),
+            f"{where} shows other outcomes or notes than {view['strategy'] or 'its option'} has.",
+        )
+    for axis in scale.all_axes:
+        name = axis.component.name
+        require(_are_labelled(views, axis.component), f"{where} has a label that misstates {name}.")
+        require(
+            _are_marked(views, options, axis, scale.problem.is_format_1),
+            f"{where} marks the wrong options as best on {name}.",
+        )
+    return options
+
+
+def _are_marked(views: Sequence[Json], options: list[Option], axis: Axis, old: bool) -> bool:
+    marks = [axis.component.name in view["bestOn"] for view in views]
+    gains = [option.shown[axis.position] for option in options]
+    top = max(gains)
+    if marks == [min(gains) < gain == top for gain in gains]:
+        return True
+    level = [not axis.varies or axis.gap(top, gain) <= _OLD_TIE for gain in gains]
+    kept = [is_level for is_level, is_marked in zip(level, marks, strict=True) if is_marked]
+    return old and all(kept) and not all(marks) and (all(level) or any(marks))
+
+
+def _are_labelled(views: Sequence[Json], component: Component) -> bool:
+    values = [number(view["values"][component.name]) for view in views]
+    largest = max(map(abs, values))
+    return all(
+        _reads_as(view["labels"][component.name], value, largest, component.categories)
+        for view, value in zip(views, values, strict=True)
+    )
+
+
+def _reads_as(label: str, value: float, largest: float, categories: list[str]) -> bool:
+    """A number is right to its last place, and to four digits of the largest beside it."""
+    if categories:
+        rank = min(max(value, 0), len(categories) - 1)
+        if abs(rank - round(rank)) < 1e-9:
+            return label == categories[round(rank)]
+        lower, upper = (re.escape(categories[way(rank)]) for way in (math.floor, math.ceil))
+        between = re.fullmatch(rf"{lower}, (.*)% of the way to {upper}", label)
+        return between is not None and _reads_as(between[1], rank % 1 * 100, math.inf, [])
+    if not _NUMBER.fullmatch(label):
+        return False
+    written = Decimal(label.replace(",", ""))
+    last_place = min(10.0 ** int(written.as_tuple().exponent), 1e-3 * largest)
+    return abs(float(written) - value) <= 0.51 * last_place + ROUNDING * abs(value)
+
+
+def _shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def _is_described(view: Json, strategy: int | None, problem: Problem) -> bool:
+    declared: Json = {"outcomes": [{}]} if strategy is None else problem.strategies[strategy]
+    outcomes, notes = declared["outcomes"], declared.get("notes", {})
+    is_spread = len(outcomes) > _MOST_OUTCOMES_LISTED
+    listed = outcomes if len(outcomes) > 1 and not is_spread else []
+    return (
+        view["outcomeCount"] == len(outcomes)
+        and len(view["notes"]) == min(len(notes), _MOST_NOTES)
+        and all(s in notes and _shortened(notes[s], 200) == n for s, n in view["notes"].items())
+        and len(view["outcomes"]) == len(listed)
+        and (not listed or _are_listed(view["outcomes"], listed, problem.components))
+        and len(view["spreads"]) == is_spread * len(problem.components)
+        and all(
+            _is_spread(view["spreads"][component.name], outcomes, component)
+            for component in problem.components * is_spread
+        )
+    )
+
+
+def _is_amount(shown: float, amount: float, size: float) -> bool:
+    return abs(number(shown) - amount) <= ROUNDING * size
+
+
+def _are_listed(views: list[Json], outcomes: list[Json], components: list[Component]) -> bool:
+    return all(
+        view["scenario"] == _shortened(outcome.get("scenario", ""), 80)
+        and view["probability"] == outcome["probability"]
+        and len(view["values"]) == len(view["labels"]) == len(components)
+        and all(_is_amount(view["values"][c.name], *c.amount(outcome)) for c in components)
+        for view, outcome in zip(views, outcomes, strict=True)
+    ) and all(_are_labelled(views, component) for component in components)
+
+
+def _is_spread(spread: Json, outcomes: list[Json], component: Component) -> bool:
+    amounts = sorted((*component.amount(o), o["probability"]) for o in outcomes)
+
+    def quantile(share: float) -> tuple[float, float]:
+        reached = 0.0
+        for amount, size, chance in amounts:
+            if (reached := reached + chance) >= share:
+                return amount, size
+        return amounts[-1][:2]
+
+    # On the edge between two amounts, the 10th and the 90th percentile are the inner ones.
+    shares = {"minimum": 0, "low": 0.1 + 1e-9, "median": 0.5 - 1e-9, "high": 0.9 - 1e-9}
+    if not all(_is_amount(spread[k], *quantile(s)) for k, s in (shares | {"maximum": 2}).items()):
+        return False
+    label, low, high = spread["label"], spread["low"], spread["high"]
+    largest = max(abs(low), abs(high))
+    splits = [(label[: at.start()], label[at.end() :]) for at in re.finditer(" to ", label)]
+    return any(
+        _reads_as(first, low, largest, component.categories)
+        and _reads_as(last, high, largest, component.categories)
+        for first, last in [(label, label), *splits]
+    )
