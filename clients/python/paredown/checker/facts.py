@@ -1,134 +1,125 @@
-"""What a record's answers say, and what its settings say was known beforehand."""
+"""What one decision maker's answers say."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import Decimal
-from itertools import pairwise
 
-from .refusals import require
-from .utilities import Json, Point, Utilities
+from .options import Option, read_option, read_options
+from .refusals import Json, Point, index, require
+from .scale import Axis, Scale
 
-# A hypothetical option's values went through a curve's inverse, which is less exact.
-_HYPOTHETICAL_SLACK = 1e-6
+_KINDS = {"option", "indifferent", "match", "skip", "undo", "stop"}
+# A record's `points` are held this far below an axis.
+_DEEPEST = -1e100
 
 
 @dataclass(frozen=True)
 class Fact:
-    higher: Point
-    lower: Point
+    """`higher` is better than `lower` or, if `tied`, exactly as good."""
+
+    higher: Option
+    lower: Option
     tied: bool
 
+    def ends(self, axis: Axis) -> tuple[float, float]:
+        """The two gains on one axis. Where they tie, no last digit may come between them."""
+        higher, lower, position = self.higher, self.lower, axis.position
+        is_level = higher.gains[position] == lower.gains[position]
+        return higher.shown[position], (higher if is_level else lower).shown[position]
 
-def dot(these: Point, those: Point) -> float:
-    return sum(a * b for a, b in zip(these, those, strict=True))
-
-
-def distance(these: Point, those: Point) -> float:
-    return max(abs(a - b) for a, b in zip(these, those, strict=True))
-
-
-def shows(option: Json, point: Point, utilities: Utilities) -> bool:
-    """Whether an option's values, and the numbers in its labels, are those of this point."""
-    for name, label in option.get("labels", {}).items():
-        if name not in utilities.worded:
-            last_place = 10.0 ** int(Decimal(label.replace(",", "")).as_tuple().exponent)
-            if not abs(
-                float(label.replace(",", "")) - option["values"][name]
-            ) <= 0.51 * last_place + 1e-15 * abs(option["values"][name]):
-                return False
-    return (
-        distance(point, utilities.of_values(option["values"]))
-        <= utilities.slack + _HYPOTHETICAL_SLACK
-    )
+    def gap(self, scale: Scale) -> Point:
+        return tuple(axis.gap(*self.ends(axis)) for axis in scale.axes)
 
 
-def standing_answers(answers: list[Json]) -> list[Json]:
-    """By replaying the undos, which must agree with what the record marks as undone."""
-    standing: list[Json] = []
-    for entry in answers:
-        if "undo" in entry["answer"]:
-            del standing[-entry["answer"]["undo"]["steps"] :]
+@dataclass(frozen=True)
+class Testimony:
+    facts: list[Fact]
+    stopped: bool
+
+
+def read_answers(answers: list[Json], settings: Json, scale: Scale) -> Testimony:
+    """Undone answers say nothing, but what they showed is checked too."""
+    standing: list[tuple[int, list[Fact]]] = []
+    stopped = False
+    for place, entry in enumerate(answers):
+        answer, where = entry["answer"], f"Entry {place + 1} of the answers"
+        require(len(answer) == 1 and set(answer) < _KINDS, f"{where} is of no known kind.")
+        if "undo" in answer or "stop" in answer:
+            require("question" not in entry and not entry["points"], f"{where} has a question.")
+        if "undo" in answer:
+            steps = answer["undo"]["steps"]
+            require(1 <= steps <= len(standing), f"{where} takes back what was never said.")
+            del standing[-steps:]
         else:
-            standing.append(entry)
-    marked = [
-        entry for entry in answers if not entry.get("undone") and "undo" not in entry["answer"]
-    ]
-    require(
-        marked == standing, "The answers marked as undone are not those that the undos took back."
-    )
-    return [entry for entry in standing if "stop" not in entry["answer"]]
-
-
-def facts_in(answers: list[Json], utilities: Utilities) -> list[Fact]:
-    entries = enumerate(standing_answers(answers), 1)
-    return [fact for number, entry in entries for fact in _facts_of(number, entry, utilities)]
-
-
-def _facts_of(number: int, entry: Json, utilities: Utilities) -> Iterator[Fact]:
-    answer, question = entry["answer"], entry["question"]
-    if "skip" in answer:
-        return
-    if "match" in question:
-        options, best = [question["match"]["reference"], answer["match"]], [0, 1]
-    else:
-        options = question["choice"]["options"]
-        numbers = [answer["option"]] if "option" in answer else answer["indifferent"]["options"]
-        best = [n - 1 for n in numbers or range(1, len(options) + 1)]
-        require(all(0 <= n < len(options) for n in best), f"Answer {number} names no option.")
-    points = [utilities.narrowed(vector) for vector in entry["points"]]
-    for option, point in zip(options, points, strict=True):
-        name = option.get("strategy")
-        fits = shows(option, point, utilities)
-        if name:
-            fits &= distance(point, utilities.points[utilities.place(name)]) <= utilities.slack
+            require(not stopped, f"{where} comes after a stop.")
+            facts = [] if "stop" in answer else _facts_of(entry, settings, scale, where)
+            standing.append((place, facts))
+        stopped = "stop" in answer
+    numbers = {place: n for n, (place, _) in enumerate(standing, 1)}
+    for place, entry in enumerate(answers):
         require(
-            fits,
-            f"Answer {number} was given about other outcomes than {name or 'its option'} has here.",
+            entry["undone"] is (place not in numbers and "undo" not in entry["answer"]),
+            "The answers marked as undone are not those that the undos took back.",
         )
-    for position, point in enumerate(points):
-        if position != best[0]:
-            yield Fact(points[best[0]], point, position in best)
-
-
-def known_in(certificate: Json, settings: Json, utilities: Utilities) -> list[Point]:
-    """The certificate's `known` vectors, each of which must follow from the settings."""
-    spans = [utilities.components[n].span or 1 for n in utilities.varying]
-    stated = [
-        _unit([a / span for a, span in zip(p, spans, strict=True)])
-        for p in _statements(settings, utilities)
-    ]
-    vertices = [
-        _unit([row["weights"][n] * span for n, span in zip(utilities.varying, spans, strict=True)])
-        for row in settings.get("vertices", [])
-    ]
-    known = [utilities.narrowed(vector) for vector in certificate.get("known", [])]
-    for vector in map(_unit, known):
-        follows = any(distance(vector, other) <= utilities.slack for other in stated) or (
-            vertices and all(dot(vector, vertex) >= -utilities.slack for vertex in vertices)
+        require(
+            entry["number"] == (numbers.get(place, 0) if "question" in entry else 0),
+            "The answers that stand are not numbered in order.",
         )
-        require(follows, "The proof assumes something of the weights that the settings do not say.")
-    return known
+    return Testimony([fact for _, facts in standing for fact in facts], stopped)
 
 
-def _unit(vector: Point) -> Point:
-    size = max(map(abs, vector)) or 1
-    return [entry / size for entry in vector]
-
-
-def _statements(settings: Json, utilities: Utilities) -> Iterator[Point]:
-    """Vectors p with p·w ≥ 0, on the model's own scale."""
-    names = [utilities.components[n].name for n in utilities.varying]
-
-    def axis(name: str) -> list[float]:
-        return [float(name == other) for other in names]
-
-    for more, less in pairwise(name for name in settings.get("order", []) if name in names):
-        yield [a - b for a, b in zip(axis(more), axis(less), strict=True)]
-    limited = [(b, axis(b["component"]), [1.0] * len(names)) for b in settings.get("bounds", [])]
-    limited += [
-        (r, axis(r["numerator"]), axis(r["denominator"])) for r in settings.get("ratios", [])
+def _facts_of(entry: Json, settings: Json, scale: Scale, where: str) -> list[Fact]:
+    answer, question = entry["answer"], entry["question"]
+    require(not question.get("closeCalls"), f"{where} did not take “equal” for exact.")
+    if "match" in question:
+        require(
+            settings["search"] != "INDIFFERENCE_SEARCH_CHOICES",
+            f"{where} is of a kind that the settings do not allow.",
+        )
+        views = [question["match"][role] for role in ("reference", "start", "end")]
+        options, best = read_options(views, scale, where)[:1], [0, 1]
+        if "skip" not in answer:
+            options.append(read_option({"values": answer["match"]["values"]}, scale, where))
+    else:
+        views = question["choice"]["options"]
+        require(
+            2 <= len(views) <= settings["options"],
+            f"{where} has a number of options that the settings do not allow.",
+        )
+        options, best = read_options(views, scale, where), _chosen(answer, len(views), where)
+    require(
+        len(entry["points"]) == len(options)
+        and all(
+            _is_at(v, option, scale) for v, option in zip(entry["points"], options, strict=True)
+        ),
+        f"{where} has other points than its options' values give.",
+    )
+    if "skip" in answer:
+        return []
+    first = options[best[0]]
+    # A comparison with an option that is off the axes says nothing of the efficient strategies.
+    return [
+        Fact(first, option, position in best)
+        for position, option in enumerate(options)
+        if position != best[0] and scale.covers(first.gains) and scale.covers(option.gains)
     ]
-    for limits, above, below in limited:
-        for key, sign in (("minimum", 1), ("maximum", -1)):
-            if key in limits:
-                yield [sign * (a - limits[key] * b) for a, b in zip(above, below, strict=True)]
+
+
+def _chosen(answer: Json, count: int, where: str) -> list[int]:
+    if "skip" in answer:
+        return []
+    if "option" in answer:
+        return [index(answer["option"] - 1, count)]
+    best = [index(n - 1, count) for n in answer["indifferent"]["options"]]
+    require(len(set(best)) == len(best) > 1, f"{where} does not name the options that tie.")
+    return best
+
+
+def _is_at(vector: Json, option: Option, scale: Scale) -> bool:
+    places = dict(zip(scale.axes, scale.place(option.shown), strict=True))
+    slack = 1e-6 + 4 * scale.blur
+    for axis, entry in zip(scale.all_axes, scale.entries(vector), strict=True):
+        place = max(places.get(axis, 0.0), _DEEPEST)
+        # Where nothing varies, the one axis that is kept has no length to measure by.
+        is_measured = axis.varies or axis not in places
+        if is_measured and abs(entry - place) > slack * max(abs(place), 1):
+            return False
+    return True
