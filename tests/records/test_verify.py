@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from paredown import NotVerified, verify
+from tests.records.decisions import odd_record
 from tests.support.deciders import by_rescaled, student, upload_table
 from tests.support.processes import EXAMPLES
 from tests.support.simulation import TABLE_KINDS, table
@@ -55,6 +56,18 @@ def test_curves_categories_and_settings_are_covered(client, settings):
     problem = client.upload(EXAMPLES / "flood-defence.yaml")
     for seed in range(3):
         assert verify(finished(client, problem, seed, **settings))
+
+
+@pytest.mark.parametrize("first", range(0, 40, 10))
+def test_odd_problems_settings_and_answers_are_covered(client, first):
+    for seed in range(first, first + 10):
+        assert verify(odd_record(client, seed))
+
+
+# Each needs a fallback of the engine's, such as a chain of answers or an exact program.
+@pytest.mark.parametrize("seed", [17, 438, 452, 455, 553, 1219, 1261, 1747])
+def test_terms_that_nearly_cancel_are_covered(client, seed):
+    assert verify(odd_record(client, seed))
 
 
 def test_a_match_is_covered(client, university):
