@@ -17,7 +17,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask
-from .curves import Curve, Linear
+from .curves import Curve, Linear, Piecewise
 
 # How far rounding can move a value, as a share of the terms that it was summed from.
 _ROUNDING = 2e-15
@@ -76,7 +76,8 @@ class Axis:
     def own(cls, curve: Curve, gains: Floats) -> "Axis":
         """With the curve as it is stated, however many digits that loses at its flat end."""
         marks = np.unique(gains)
-        if len(marks) == 1:
+        # A piecewise curve is never softened, and need not be steep at either end.
+        if len(marks) == 1 or isinstance(curve, Piecewise):
             return cls.across(curve, marks)
         return cls.at(curve, marks, curve.ends(*marks[[0, -1]].tolist())[0])
 
