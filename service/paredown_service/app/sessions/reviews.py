@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from paredown.v1.session_pb2 import Session
+from paredown.v1.session_pb2 import ENDING_PROVED, Session
 
 from ...errors import Exhausted, not_found
 from ...store.journal import Journal
@@ -48,7 +48,8 @@ class Reviews:
             return
         stage = await self._stepper.stage(history.path)
         view = Session.FromString(stage.view)
-        if view.HasField("result") and set(view.result.best) >= set(result.best):
+        is_as_sure = view.result.ending in (ENDING_PROVED, result.ending)
+        if is_as_sure and set(view.result.best) >= set(result.best):
             return
         view.notices.append(
             f"The earlier result ({joined([spoken(s) for s in result.best or result.shortlist])}) "
