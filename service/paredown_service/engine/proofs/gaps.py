@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..problem.curves import Curve, Piecewise
+from ..problem.curves import SHARPEST_BEND, Exponential, Piecewise
 from ..problem.facts import numbered_facts
 from ..problem.prepared import Prepared
+from ..problem.scale import Axis, Scale
 from ..questions import Exchanges
 from ..weights.region import WeightRegion
 from .certificates import Premises
@@ -18,28 +19,31 @@ _ROUNDING = 1e-15
 
 def gaps_over(prepared: Prepared, these: Indices, that: int) -> Floats:
     """By how much each of some strategies leads another."""
-    return _gaps(prepared, prepared.values[these], prepared.points[these], prepared.values[that])
+    return _gaps(prepared.scale, prepared.values[these], prepared.values[that])
 
 
-def _gaps(prepared: Prepared, values: Floats, points: Floats, other: Floats) -> Floats:
-    scale = prepared.scale
+def _gaps(scale: Scale, values: Floats, other: Floats) -> Floats:
     gains, origins = scale.gains(values)[:, scale.active], scale.gains(other)[scale.active]
-    gaps = points - scale.points(other)
-    # Places that lie close together cancel, and their gains do not.
-    close = np.abs(gaps) < np.abs(points) / 4
-    for column, (axis, origin) in enumerate(zip(scale.axes, origins.tolist(), strict=True)):
-        rises = _rises(axis.curve, origin, gains[close[:, column], column])
-        gaps[close[:, column], column] = rises * axis.curve.unit(axis.origin, origin) / axis.length
-    return gaps
+    columns = zip(scale.axes, origins.tolist(), gains.T, strict=True)
+    return np.column_stack(
+        [_rises(axis, origin, own) / axis.length for axis, origin, own in columns]
+    )
 
 
-def _rises(curve: Curve, origin: float, gains: Floats) -> Floats:
-    if not isinstance(curve, Piecewise):
-        return curve.rise(origin, gains - origin)
-    # Piece by piece, since a distance across a flat stretch would swallow the digits beyond it.
-    starts, ends = np.append(-np.inf, curve.gains[1:-1]), np.append(curve.gains[1:-1], np.inf)
-    runs = np.clip(gains[:, None], starts, ends) - np.clip(origin, starts, ends)
-    return np.asarray(runs @ (np.diff(curve.utilities) / np.diff(curve.gains)))
+def _rises(axis: Axis, origin: float, gains: Floats) -> Floats:
+    match axis.curve:
+        case Exponential(tolerance):
+            # From the steeper end of each pair, where nothing overflows.
+            steeper = (np.minimum if tolerance > 0 else np.maximum)(gains, origin)
+            slopes = np.exp(np.minimum((axis.origin - steeper) / tolerance, 2 * SHARPEST_BEND))
+            sizes = slopes * tolerance * np.expm1(-np.abs((gains - origin) / tolerance))
+            return np.asarray(np.copysign(sizes, gains - origin))
+        case Piecewise(knots, utilities):
+            # Piece by piece, since a distance across a flat stretch would swallow what is beyond.
+            starts, ends = np.append(-np.inf, knots[1:-1]), np.append(knots[1:-1], np.inf)
+            runs = np.clip(gains[:, None], starts, ends) - np.clip(origin, starts, ends)
+            return np.asarray(runs @ (np.diff(utilities) / np.diff(knots)))
+    return gains - origin
 
 
 def rounding_of(prepared: Prepared, strategy: int) -> Floats:
@@ -53,7 +57,7 @@ def rounding_of(prepared: Prepared, strategy: int) -> Floats:
 def precise_premises(prepared: Prepared, known: Floats, exchanges: Exchanges) -> Premises:
     prior = WeightRegion(known, np.zeros(len(known), dtype=bool), None)
     gaps = [
-        _gaps(prepared, fact.values[:1], fact.higher[None], fact.values[1])
+        _gaps(prepared.scale, fact.values[:1], fact.values[1])
         for _, fact in numbered_facts(prepared, exchanges)
     ]
     return replace(Premises.of(prepared, prior, exchanges), normals=np.vstack([known, *gaps]))
