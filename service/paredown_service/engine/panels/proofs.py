@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import TIE
+from ..dominance import winners
 from ..proofs.certificates import Bounds, Certificate, Claim, Premises
 from ..proofs.gaps import precise_premises
 from ..proofs.witnesses import witness
@@ -40,7 +41,11 @@ def _bounds(
     if found.rule == "fair":
         for own, exact in zip(leads, found.leads, strict=True):
             own.reach(float(exact.max()), threats)
-        floors = [Bounds(points, own, front.strategies[prepared.contenders]) for own in premises]
+        for said, stance in zip(premises, found.stances, strict=True):
+            # Its floors were measured from some of these; the release's, from any contender.
+            liked = np.union1d(winners(front.points, stance.samples), [stance.favourite])
+            rows = prepared.contenders if claim.covers_all else liked
+            floors.append(Bounds(points, said, front.strategies[rows]))
     shortfalls = np.array([[own.bounds[threats].max(initial=0)] for own in leads])
     # A strategy that is off the shortlist must be no better a compromise at all.
     limits = np.full(len(points), 0.0 if claim.is_whole else claim.regret)
