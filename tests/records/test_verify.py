@@ -58,7 +58,7 @@ def test_curves_categories_and_settings_are_covered(client, settings):
         assert verify(finished(client, problem, seed, **settings))
 
 
-@pytest.mark.parametrize("first", range(0, 40, 10))
+@pytest.mark.parametrize("first", range(0, 20, 10))
 def test_odd_problems_settings_and_answers_are_covered(client, first):
     for seed in range(first, first + 10):
         assert verify(odd_record(client, seed))

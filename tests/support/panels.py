@@ -9,11 +9,11 @@ from tests.support.deciders import by_rescaled
 
 def losses(table, everyone, rule, shares=None):
     """By brute force: what the rule makes of each strategy, for the members' true weights."""
-    scores = (
-        (table - table.min(axis=0))
-        / np.where(np.ptp(table, axis=0), np.ptp(table, axis=0), 1)
-        @ everyone.T
-    )
+    # The weights are on values across all strategies, and losses on the efficient ones' scale.
+    weights = everyone / np.where(np.ptp(table, axis=0), np.ptp(table, axis=0), 1)
+    efficient = [row for row in table if not ((table >= row).all(1) & (table > row).any(1)).any()]
+    lengths = weights @ np.ptp(efficient, axis=0)
+    scores = (table - table.min(axis=0)) @ weights.T / np.where(lengths, lengths, 1)
     shortfalls = scores.max(axis=0) - scores
     return (
         shortfalls.max(axis=1) if rule == "fair" else np.average(shortfalls, axis=1, weights=shares)
