@@ -11,7 +11,7 @@ from paredown_service.errors import Exhausted, FailedPrecondition
 from paredown_service.store import keys
 from paredown_service.store.connection import Connection
 from paredown_service.store.invitations import StoredInvitation
-from paredown_service.store.journal import Write
+from paredown_service.store.journal import FORMAT_VERSION, Write
 from paredown_service.store.store import Store
 from tests.support.redises import RedisServer, Watched, cluster
 
@@ -90,7 +90,9 @@ async def test_an_append_cannot_land_on_another_log_of_the_same_length(store, ke
 
 
 async def test_a_newer_format_is_refused(store, key):
-    await store.connection.call("XADD", key, "1-0", "v", 2, "mark", "x", "event", "{}", "view", "")
+    await store.connection.call(
+        "XADD", key, "1-0", "v", FORMAT_VERSION + 1, "mark", "x", "event", "{}", "view", ""
+    )
     with pytest.raises(FailedPrecondition, match="newer paredown"):
         await store.journal.read(key)
 
