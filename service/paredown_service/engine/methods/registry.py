@@ -7,7 +7,7 @@ from .adaptive.method import Adaptive
 from .interface import Method
 from .linear import Linear
 from .monotone.method import Monotone
-from .robust import Robust
+from .robust.method import Robust
 
 METHODS: dict[str, type[Method]] = {
     "monotone": Monotone,

@@ -11,50 +11,9 @@ from ..questions import Option
 from ..weights.possible_winners import possible_winners
 from .components import Component
 from .curves import Assessment, Curve, Linear
+from .front import Front
 from .lotteries import Lotteries
 from .scale import Axis, Scale, gains_of, own_span, own_utilities, with_exact_ties
-
-
-@dataclass(frozen=True)
-class Front:
-    """The efficient set, with one row for each group of equal strategies.
-
-    The rows are sorted by their points. Methods that work on them see neither the dominated
-    strategies nor the table's order, and so cannot depend on either.
-    """
-
-    points: Floats
-    # The first strategy of each row.
-    strategies: Indices
-    # All the efficient strategies, in the problem's order, and the row of each.
-    members: Indices
-    rows: Indices
-
-    @classmethod
-    def of(cls, points: Floats, efficient: Indices) -> "Front":
-        own = points[efficient]
-        order = np.lexsort(own.T[::-1])
-        is_first = np.append(True, (own[order[1:]] != own[order[:-1]]).any(axis=1))
-        rows = np.empty_like(order)
-        rows[order] = np.cumsum(is_first) - 1
-        firsts = order[is_first]
-        return cls(np.ascontiguousarray(own[firsts]), efficient[firsts], efficient, rows)
-
-    def row_of(self, strategy: int | None) -> int | None:
-        """None for a dominated strategy, and for no strategy."""
-        if strategy is None:
-            return None
-        place = min(int(np.searchsorted(self.members, strategy)), len(self.members) - 1)
-        return int(self.rows[place]) if self.members[place] == strategy else None
-
-    def rows_among(self, strategies: Indices) -> Indices:
-        return np.unique(self.rows[np.isin(self.members, strategies)])
-
-    def strategies_in(self, rows: Indices) -> Indices:
-        """In the problem's order."""
-        if len(self.strategies) == len(self.members):
-            return np.sort(self.strategies[rows])
-        return self.members[np.isin(self.rows, rows)]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ remain after the best next question, where a session that can end has none.
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Mask, entropy
+from ...arrays import Floats, Indices, Mask, entropy
 
 _FIRST_QUESTIONS = 8
 # In bits: what going on at all costs, and what one question gains on average.

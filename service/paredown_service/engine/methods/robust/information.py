@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Mask, commonest, entropy
+from ...arrays import Floats, Indices, Mask, commonest, entropy
 from .lookahead import soonest_ending
 
 _CANDIDATES = 24

@@ -7,19 +7,19 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import Floats, Indices, commonest, entropy
-from ..belief.information import most_telling
-from ..belief.posterior import Posterior
-from ..dominance import winners
-from ..problem.facts import facts_in
-from ..problem.prepared import Prepared
-from ..proofs.certificates import Claim, Premises
-from ..proofs.exchange_rates import likely_ratio_range
-from ..proofs.refutations import by_weights
-from ..questions import Answer, Best, Choice, Exchanges, Question, strategies_in
-from ..weights.priors import Statement, starting_region
-from .interface import Assumptions, CommonSettings, Evidence, Standing, check_options, check_range
-from .weighted import FIXED_PROPORTIONS, leaders
+from ...arrays import Floats, Indices, commonest, entropy
+from ...belief.posterior import Posterior
+from ...dominance import winners
+from ...problem.facts import facts_in
+from ...problem.prepared import Prepared
+from ...proofs.certificates import Claim, Premises
+from ...proofs.exchange_rates import likely_ratio_range
+from ...proofs.refutations import by_weights
+from ...questions import Answer, Best, Choice, Exchanges, Question, strategies_in
+from ...weights.priors import Statement, starting_region
+from ..interface import Assumptions, CommonSettings, Evidence, Standing, check_options, check_range
+from ..weighted import FIXED_PROPORTIONS, leaders
+from .information import most_telling
 
 # What remains is the fewest strategies that hold this much of the chance.
 _PLAUSIBLE = 0.995
