@@ -1,94 +1,75 @@
-"""A belief about the weights in which any answer may be a slip.
+"""A belief about a decision maker who may err, whatever the model of their errors.
 
-Theory of operation. The belief is a cloud of equally likely weights. An answer makes each of them
-more or less likely, and the cloud is drawn again in those proportions. That leaves copies, and
-would in time leave only a few distinct weights, so every one then takes some Metropolis steps under
-all the answers so far. The steps are of many sizes: the belief has a narrow peak, and wide
-shoulders on which one or two answers were wrong.
+Theory of operation. The belief is a cloud of equally likely samples. Each has weights, and may have
+traits, which are standard normal until the answers say otherwise. An answer makes each sample more
+or less likely, and the cloud is drawn again in those proportions. That leaves copies, and would in
+time leave only a few distinct samples, so every one then takes some Metropolis steps under all the
+answers so far. The steps are of many sizes: the belief has a narrow peak, and wide shoulders on
+which one or two answers were wrong.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
 
-from ..arrays import ROUNDING, Floats
-from ..problem.facts import Fact
+from ..arrays import Floats
 from ..weights.region import WeightRegion
 from ..weights.sampling import fresh_samples, walls_and_flattener
 
-_SAMPLE_COUNT = 6000
-# People call options equal when they are this close, as a share of their greatest difference.
-_TIE_BAND = 0.02
+# From rows of weights and of traits: the log of each sample's likelihood under all the answers.
+Likelihood = Callable[[Floats, Floats], Floats]
 
 
 @dataclass(frozen=True)
 class Posterior:
     prior: WeightRegion
-    slip_rate: float
-    samples: Floats
-    # An answer is right at w if normals·w ≥ floors on all of its rows. Its first row is in
-    # `starts`.
-    normals: Floats
-    floors: Floats
-    starts: tuple[int, ...] = ()
-    # For each answer, the log of how much likelier it is where it is right.
-    evidence: tuple[float, ...] = ()
+    weights: Floats
+    traits: Floats
+    answer_count: int = 0
 
     @classmethod
-    def begin(cls, prior: WeightRegion, slip_rate: float) -> "Posterior":
-        samples = fresh_samples(prior, np.random.default_rng(0), _SAMPLE_COUNT)
-        return cls(prior, slip_rate, samples, np.empty((0, prior.width)), np.empty(0))
+    def begin(cls, prior: WeightRegion, count: int, traits: int = 0) -> "Posterior":
+        rng = np.random.default_rng(0)
+        return cls(prior, fresh_samples(prior, rng, count), rng.standard_normal((count, traits)))
 
-    def told(self, facts: list[Fact]) -> "Posterior":
-        """After one answer, which says all of these."""
-        normals, floors = [], []
-        for fact in facts:
-            normal = fact.gap / (np.abs(fact.gap).max() or 1.0)
-            normals += [normal, -normal] if fact.tied else [normal]
-            floors += [-_TIE_BAND] * 2 if fact.tied else [-ROUNDING]
-        # A slip lands on any of the wrong options, and seldom on "equal".
-        wrong = self.slip_rate / len(facts) / (10 if any(fact.tied for fact in facts) else 1)
-        told = replace(
-            self,
-            normals=np.vstack([self.normals, *normals]),
-            floors=np.append(self.floors, floors),
-            starts=(*self.starts, len(self.floors)),
-            evidence=(*self.evidence, float(np.log((1 - self.slip_rate) / wrong))),
-        )
-        rng = np.random.default_rng(len(told.starts))
-        reached = np.cumsum(np.exp(told.evidence[-1] * told._right(self.samples)[-1]))
+    @property
+    def nbytes(self) -> int:
+        return self.weights.nbytes + self.traits.nbytes
+
+    def told(self, chances: Floats, likelihood: Likelihood, steps: int) -> "Posterior":
+        """After an answer that each sample gave these chances, which `likelihood` includes."""
+        rng = np.random.default_rng(self.answer_count + 1)
+        reached = np.cumsum(chances, dtype=float)
         marks = (np.arange(len(reached)) + rng.random()) / len(reached) * reached[-1]
         drawn = rng.permutation(np.searchsorted(reached[:-1], marks))
-        return replace(told, samples=told._moved(self.samples[drawn], rng))
-
-    def slip_chances(self) -> Floats:
-        """For each answer, the chance that it was wrong."""
-        return (
-            np.asarray(1 - self._right(self.samples).mean(axis=1)) if self.starts else np.empty(0)
-        )
-
-    def _right(self, samples: Floats) -> Floats:
-        holds = self.normals @ samples.T >= self.floors[:, None]
-        if len(self.starts) < len(holds):
-            ends = (*self.starts[1:], len(holds))
-            holds = np.array(
-                [holds[a:b].all(axis=0) for a, b in zip(self.starts, ends, strict=True)]
-            )
-        return holds.astype(float)
-
-    def _moved(self, samples: Floats, rng: Generator) -> Floats:
+        weights, traits = self.weights[drawn], self.traits[drawn]
         walls, flatten = walls_and_flattener(self.prior)
-        count, evidence = len(samples), np.array(self.evidence)
-        heights = evidence @ self._right(samples)
-        for _ in range(2 + 2 * self.prior.width):
-            # The difference of two others has the cloud's own shape, and is as likely reversed.
-            first, second = rng.choice(count - 1, 2, replace=False) + 1
-            steps = (np.roll(samples, first, axis=0) - np.roll(samples, second, axis=0)) @ flatten
-            proposed = samples + np.exp(rng.uniform(-2.5, 1, (count, 1))) * steps
-            new_heights = evidence @ self._right(proposed)
-            taken = (walls @ proposed.T >= 0).all(axis=0)
-            taken &= new_heights - heights > -rng.standard_exponential(count)
-            samples = np.where(taken[:, None], proposed, samples)
+        heights = likelihood(weights, traits)
+        for step in range(steps):
+            new_weights, new_traits = weights, traits
+            if step % 2 and traits.size:
+                new_traits = _shaken(traits, rng)
+            else:
+                new_weights = _shifted(weights, flatten, rng)
+            new_heights = likelihood(new_weights, new_traits)
+            taken = (walls @ new_weights.T >= 0).all(axis=0)
+            taken &= new_heights - heights > -rng.standard_exponential(len(heights))
+            weights = np.where(taken[:, None], new_weights, weights)
+            traits = np.where(taken[:, None], new_traits, traits)
             heights = np.where(taken, new_heights, heights)
-        return samples
+        return Posterior(self.prior, weights, traits, self.answer_count + 1)
+
+
+def _shifted(weights: Floats, flatten: Floats, rng: Generator) -> Floats:
+    """The difference of two others has the cloud's own shape, and is as likely reversed."""
+    first, second = rng.choice(len(weights) - 1, 2, replace=False) + 1
+    steps = (np.roll(weights, first, axis=0) - np.roll(weights, second, axis=0)) @ flatten
+    return weights + np.exp(rng.uniform(-2.5, 1, (len(weights), 1))) * steps
+
+
+def _shaken(traits: Floats, rng: Generator) -> Floats:
+    """A turn toward fresh draws, which keeps the prior as it is (Crank–Nicolson)."""
+    shares = rng.random((len(traits), 1))
+    return np.asarray(np.sqrt(1 - shares**2) * traits + shares * rng.standard_normal(traits.shape))

@@ -20,10 +20,12 @@ from ...weights.priors import Statement, starting_region
 from ..interface import Assumptions, CommonSettings, Evidence, Standing, check_options, check_range
 from ..weighted import FIXED_PROPORTIONS, leaders
 from .information import most_telling
+from .slips import Slips
 
 # What remains is the fewest strategies that hold this much of the chance.
 _PLAUSIBLE = 0.995
 _MOST_QUESTIONS = 400
+_SAMPLE_COUNT = 6000
 
 Pairs = frozenset[frozenset[int]]
 
@@ -51,6 +53,7 @@ class Robust:
     prepared: Prepared
     settings: RobustSettings
     posterior: Posterior
+    slips: Slips
     sample_winners: Indices
     # The place among all the answers, skips included, of each that the posterior was told.
     told: tuple[int, ...] = ()
@@ -61,10 +64,10 @@ class Robust:
 
     @classmethod
     def begin(cls, prepared: Prepared, settings: RobustSettings) -> "Robust":
-        posterior = Posterior.begin(
-            starting_region(settings.knowledge, prepared.scale.active), settings.slip_rate
-        )
-        return cls(prepared, settings, posterior, _winners(prepared, posterior.samples))
+        prior = starting_region(settings.knowledge, prepared.scale.active)
+        posterior = Posterior.begin(prior, _SAMPLE_COUNT)
+        slips = Slips.none(settings.slip_rate, prepared.width)
+        return cls(prepared, settings, posterior, slips, _winners(prepared, posterior.weights))
 
     def ask(self) -> Question | None:
         if self._best()[1] >= self.settings.confidence or self.answer_count >= self._most_questions:
@@ -72,7 +75,7 @@ class Robust:
         barred = self.skipped | self.tied
         chosen = most_telling(
             self.prepared.front.points,
-            self.posterior.samples,
+            self.posterior.weights,
             self.sample_winners,
             self.settings.slip_rate,
             self.settings.confidence,
@@ -91,11 +94,15 @@ class Robust:
         state = replace(self, answer_count=self.answer_count + 1, asked=self.asked | _pairs(shown))
         if not facts or not isinstance(answer, Best):
             return replace(state, skipped=self.skipped | _pairs(shown))
-        posterior = self.posterior.told(facts)
+        slips, steps = self.slips.told(facts), 2 + 2 * self.prepared.width
+        posterior = self.posterior.told(
+            slips.latest(self.posterior.weights), slips.likelihood, steps
+        )
         return replace(
             state,
             posterior=posterior,
-            sample_winners=_winners(self.prepared, posterior.samples),
+            slips=slips,
+            sample_winners=_winners(self.prepared, posterior.weights),
             told=(*self.told, self.answer_count),
             tied=self.tied | _pairs([shown[position] for position in answer.positions]),
         )
@@ -104,8 +111,8 @@ class Robust:
         best, chance = self._best()
         _, counts = np.unique(self.sample_winners, return_counts=True)
         left = 1 + float(entropy(counts / counts.sum())) / self._bits_a_question
-        samples = self.prepared.scale.on_own_scale(self.posterior.samples[:1000])
-        slips = zip(self.told, self.posterior.slip_chances().tolist(), strict=True)
+        samples = self.prepared.scale.on_own_scale(self.posterior.weights[:1000])
+        slips = zip(self.told, self.slips.chances(self.posterior.weights).tolist(), strict=True)
         return Standing(
             remaining_count=self.remaining_count,
             best=self.prepared.front.strategies_in(best),
@@ -123,7 +130,7 @@ class Robust:
         return Assumptions(FIXED_PROPORTIONS, slips, exact=False)
 
     def evidence(self, exchanges: Exchanges) -> Evidence:
-        prepared, samples = self.prepared, self.posterior.samples
+        prepared, samples = self.prepared, self.posterior.weights
         # The answers that look like slips would contradict the rest.
         slips = {place for place, _ in self.standing().slips}
         trusted = Premises.of(prepared, self.posterior.prior, exchanges).only(
@@ -161,7 +168,7 @@ class Robust:
 
     @property
     def nbytes(self) -> int:
-        return 2 * self.posterior.samples.nbytes + 400 * len(self.asked)
+        return 2 * self.posterior.weights.nbytes + 400 * len(self.asked)
 
     @property
     def _bits_a_question(self) -> float:
