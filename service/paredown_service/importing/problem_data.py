@@ -40,6 +40,7 @@ class ProblemData:
                 np.array([component.attributes.get(name, 0.0) for name in attributes]),
                 sign_of(component),
                 self._curve(component),
+                is_stated=not component.HasField("linear") or bool(component.linear.ListFields()),
             )
             for component in self.header.components
         ]

@@ -15,6 +15,8 @@ class Component:
     # +1 if more of the sum is better, −1 if less is.
     sign: float
     curve: Curve
+    # False if the curve is straight only because the model names none.
+    is_stated: bool = True
 
     def amounts(self, outcomes: Floats) -> Floats:
         """The weighted sum, in the component's own unit, for each outcome."""

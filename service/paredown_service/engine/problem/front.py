@@ -23,8 +23,8 @@ class Front:
     rows: Indices
 
     @classmethod
-    def of(cls, points: Floats, efficient: Indices) -> "Front":
-        own = points[efficient]
+    def of(cls, own: Floats, efficient: Indices) -> "Front":
+        """`own` has a point for each of the efficient strategies."""
         order = np.lexsort(own.T[::-1])
         is_first = np.append(True, (own[order[1:]] != own[order[:-1]]).any(axis=1))
         rows = np.empty_like(order)

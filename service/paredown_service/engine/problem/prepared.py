@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,10 +15,13 @@ from .curves import Assessment, Curve, Linear
 from .front import Front
 from .lotteries import Lotteries
 from .scale import Axis, Scale, gains_of, own_span, own_utilities, with_exact_ties
+from .stochastic_front import StochasticFront
 
 
 @dataclass(frozen=True)
 class Prepared:
+    lotteries: Lotteries
+    components: Sequence[Component]
     # Expected utilities on the model's own scale, and their certainty equivalents.
     utilities: Floats
     values: Floats
@@ -37,6 +41,12 @@ class Prepared:
     @property
     def width(self) -> int:
         return len(self.scale.axes)
+
+    @cached_property
+    def stochastic(self) -> StochasticFront:
+        """For a method that learns the curves. Made when the first one begins."""
+        gains = self.scale.gains(self.values)
+        return StochasticFront.of(self.lotteries, self.components, gains, self.efficient)
 
     @property
     def nbytes(self) -> int:
@@ -95,10 +105,19 @@ def prepare(lotteries: Lotteries, components: Sequence[Component], wide: bool = 
     scale = _scale(signs, curves, gains, basis, stated_spans, Axis.own if wide else Axis.across)
     del gains, assessments
     points = scale.points(values)
-    front = Front.of(points, efficient)
+    front = Front.of(points[efficient], efficient)
     contenders = possible_winners(front.points)
     return Prepared(
-        utilities, values, scale, points, tuple(anchors), approximation, front, contenders
+        lotteries,
+        components,
+        utilities,
+        values,
+        scale,
+        points,
+        tuple(anchors),
+        approximation,
+        front,
+        contenders,
     )
 
 
@@ -134,4 +153,7 @@ def prepare_utilities(utilities: Floats) -> Prepared:
     """Prepare sure strategies whose utilities are given, one row each."""
     count, width = utilities.shape
     lotteries = Lotteries(np.arange(count + 1), np.ones(count), np.zeros(count, np.intp), utilities)
-    return prepare(lotteries, [Component(row, 1.0, Linear(np.ones(1))) for row in np.eye(width)])
+    return prepare(
+        lotteries,
+        [Component(row, 1.0, Linear(np.ones(1)), is_stated=False) for row in np.eye(width)],
+    )

@@ -93,6 +93,8 @@ def _complete(component: Component, attributes: dict[str, Attribute], faults: Fa
         component.unit = attributes[next(iter(component.attributes))].unit
     if component.WhichOneof("curve") is None:
         component.linear.SetInParent()
+    elif component.HasField("linear") and not component.linear.ListFields():
+        component.linear.stated = True
     return True
 
 
