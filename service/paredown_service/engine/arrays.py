@@ -40,6 +40,12 @@ def commonest(strategies: Indices, most: int | None = None) -> tuple[Indices, In
     return distinct[order], counts[order]
 
 
+def holding(winners: Indices, share: float) -> Indices:
+    """The fewest distinct ones that make up this share of them all."""
+    distinct, counts = commonest(winners)
+    return distinct[: int(np.searchsorted(np.cumsum(counts), share * counts.sum())) + 1]
+
+
 def entropy(shares: Floats) -> Floats:
     """In bits, over the last axis."""
     return np.asarray(-(shares * np.log2(np.maximum(shares, 1e-300))).sum(axis=-1))

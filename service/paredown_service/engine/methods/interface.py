@@ -10,7 +10,16 @@ from ..proofs.certificates import Certificate, Claim
 from ..proofs.refutations import Refutation
 from ..questions import Answer, Exchanges, Question
 
-Ending = Literal["proved", "stopped", "exhausted", "tolerance", "shortlist", "confident"]
+Ending = Literal[
+    "proved",
+    "stopped",
+    "exhausted",
+    "tolerance",
+    "shortlist",
+    "confident",
+    "little_at_stake",
+    "erratic",
+]
 
 
 class BadSetting(ValueError):
@@ -52,6 +61,8 @@ class Assumptions:
     of_answers: str
     # The answers are taken at their word, so a result is a proof and not an estimate.
     exact: bool
+    # The curves that the model does not state are learnt, and not taken to be straight.
+    learns_curves: bool = False
 
 
 @dataclass(frozen=True)
@@ -64,7 +75,8 @@ class Standing:
     # A guess.
     questions_left: int
     regret: float | None = None
-    # Corners of the weight region on the model's own scale, and whether they are all there are.
+    # Corners of the weight region, with a weight on the model's own scale for every component,
+    # and whether they are all there are.
     corners: Floats | None = None
     corners_complete: bool = False
     # The likeliest winners, each with its share of the samples.
@@ -73,21 +85,46 @@ class Standing:
     # like slips, by their place from 0, each with the chance that it is one.
     probability: float | None = None
     slips: tuple[tuple[int, float], ...] = ()
+    # From a method that can tell: how far `best` is expected to trail the true best.
+    expected_loss: float | None = None
     # What to tell the decision maker before the first question.
     warnings: tuple[str, ...] = ()
+
+
+class Rates(Protocol):
+    """What the answers say that things are worth. Components are numbered as in the model."""
+
+    @property
+    def components(self) -> Indices:
+        """Those that can matter."""
+
+    def width(self, component: int) -> float:
+        """How far apart the amounts that matter lie."""
+
+    def prices(self, strategy: int, bought: int, step: float, paid: int) -> tuple[float, float]:
+        """The least and the most of one component that a step on another is worth, from there."""
+
+    def levelling(self, behind: int, ahead: int) -> dict[int, float]:
+        """By component: the value that alone would bring one strategy about level with another."""
 
 
 @dataclass(frozen=True)
 class Evidence:
     """What an explanation can draw on."""
 
-    # The answers that rule a strategy out, given the strategies that lead.
+    # A strategy that is as good as this one in every respect; one of those given, if possible.
+    dominator: Callable[[int, Indices], int | None]
+    # The answers that speak against a strategy, given the strategies that lead.
     refute: Callable[[int, Indices], Refutation | None]
-    # From a method that has weights: central ones, and the range of one over another.
-    centre: Floats | None = None
-    ratios: Callable[[int, int], tuple[float, float]] | None = None
+    # The strategies that are not dominated, the strongest first.
+    rivals: Indices
+    rates: Rates | None = None
     # From a method that proves nothing: a strategy's chance of being best. None if it has none.
     chance: Callable[[int], float | None] = lambda _: None
+    # From one that learns curves, by component: a low, a middle and a high estimate of the sure
+    # amount that a strategy's lottery is worth; and what would make up for a loss at a strategy.
+    sure_amounts: Callable[[int], dict[int, Floats]] = lambda _: {}
+    stakes: Callable[[int, float], dict[int, float]] = lambda *_: {}
 
 
 class Method(Protocol):
@@ -110,6 +147,9 @@ class Method(Protocol):
 
     def tell(self, question: Question, answer: Answer) -> "Method":
         """The state after an answer. Raises `Contradiction` if it cannot be true."""
+
+    def more(self) -> "Method | None":
+        """The state that asks on from an end. None if the method has no more to ask."""
 
     def standing(self) -> Standing: ...
 

@@ -5,6 +5,7 @@ from typing import Any
 from ..problem.prepared import Prepared
 from .adaptive.method import Adaptive
 from .interface import Method
+from .learning.method import Learning
 from .linear import Linear
 from .monotone.method import Monotone
 from .robust.method import Robust
@@ -14,6 +15,7 @@ METHODS: dict[str, type[Method]] = {
     "linear": Linear,
     "adaptive": Adaptive,
     "robust": Robust,
+    "learning": Learning,
 }
 DEFAULT = "adaptive"
 

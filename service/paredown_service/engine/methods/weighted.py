@@ -9,8 +9,8 @@ from ..arrays import Indices, commonest, entropy
 from ..problem.prepared import Prepared
 from ..proofs.certificates import Certificate, Claim, Premises
 from ..proofs.certifying import certify
-from ..proofs.exchange_rates import ratio_range
-from ..proofs.refutations import Refutation, by_weights, direct_loss
+from ..proofs.exchange_rates import WeightedRates, ratio_range
+from ..proofs.refutations import Refutation, by_weights, direct_loss, dominator
 from ..questions import Exchanges
 from ..weights.priors import Statement, starting_region
 from .contest import Contest
@@ -45,6 +45,9 @@ class Weighted:
     def assumptions(self) -> Assumptions:
         return Assumptions(FIXED_PROPORTIONS, NO_SLIPS, exact=True)
 
+    def more(self) -> None:
+        return None
+
     def shortlist(self, enough: int | None = None) -> Indices:
         return self.contest.shortlist(enough)
 
@@ -60,7 +63,9 @@ class Weighted:
                 prepared, strategy, premises, leading
             )
 
-        return Evidence(refute, contest.samples.mean(axis=0), partial(ratio_range, contest.region))
+        ratios = partial(ratio_range, contest.region)
+        rates = WeightedRates(prepared, ratios, contest.samples.mean(axis=0))
+        return Evidence(partial(dominator, prepared), refute, rates.strongest_first(), rates)
 
     def certificate(self, exchanges: Exchanges, claim: Claim) -> Certificate:
         contest = self.contest
@@ -77,7 +82,7 @@ class Weighted:
             ending="proved" if settled else ending,
             questions_left=0 if settled else max(1, round(_pairs_left(contest) / pace)),
             regret=0.0 if settled else contest.regret,
-            corners=contest.region.corners_on_scale(scale.spans[scale.active]),
+            corners=scale.widened(contest.region.corners_on_scale(scale.spans[scale.active])),
             corners_complete=contest.region.polytope is not None,
             leaders=leaders(
                 contest.prepared,

@@ -1,24 +1,60 @@
 """What the weights say in real units: rates of exchange, and what it would take to draw level."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
-from ..arrays import TIE, Floats
+from ..arrays import TIE, Floats, Indices, leads_at
 from ..problem.prepared import Prepared
 from ..weights.region import WeightRegion
 
 
-def price(
-    prepared: Prepared, strategy: int, bought: int, step: float, paid: int, ratio: float
-) -> float:
-    """How much of one axis a strategy could give up for a step on another, and be as good.
+@dataclass(frozen=True)
+class WeightedRates:
+    """Under the model's own curves."""
 
-    `ratio` is the weight of what is bought over that of what is paid. Both curves are followed
-    from the strategy's own values, so the price holds for the whole step.
-    """
-    scale = prepared.scale
-    gains = scale.gains(prepared.values[strategy])[scale.active]
-    rise = scale.axes[bought].rise(gains[bought], step)
-    return scale.axes[paid].cost(gains[paid], ratio * rise) if rise and ratio else 0.0
+    prepared: Prepared
+    # The range of one axis's weight over another's.
+    ratios: Callable[[int, int], tuple[float, float]]
+    centre: Floats
+
+    @property
+    def components(self) -> Indices:
+        return self.prepared.scale.active
+
+    def width(self, component: int) -> float:
+        return float(np.ptp(self.prepared.scale.axes[self._column(component)].marks))
+
+    def prices(self, strategy: int, bought: int, step: float, paid: int) -> tuple[float, float]:
+        """Both curves are followed from the strategy's values, so it holds for the whole step."""
+        scale, ours, theirs = self.prepared.scale, self._column(bought), self._column(paid)
+        gains = scale.gains(self.prepared.values[strategy])
+        rise = scale.axes[ours].rise(gains[bought], step)
+        least, most = (
+            scale.axes[theirs].cost(gains[paid], ratio * rise) if rise and ratio else 0.0
+            for ratio in self.ratios(ours, theirs)
+        )
+        return least, most
+
+    def levelling(self, behind: int, ahead: int) -> dict[int, float]:
+        """A value better than any strategy's is left out: the curve is not known to hold there."""
+        points, scale = self.prepared.points, self.prepared.scale
+        gap = points[ahead] - points[behind]
+        if not leads_at(self.centre, gap):
+            return {}
+        needed = points[behind] + self.centre @ gap / np.maximum(self.centre, 1e-200)
+        within = needed <= scale.lows + 1
+        values = scale.values(np.where(within, needed, scale.lows))
+        return {int(component): float(values[component]) for component in scale.active[within]}
+
+    def strongest_first(self) -> Indices:
+        front = self.prepared.front
+        best = front.points[(front.points @ self.centre).argmax()]
+        return front.strategies[np.argsort((best - front.points) @ self.centre, kind="stable")]
+
+    def _column(self, component: int) -> int:
+        return int(np.searchsorted(self.components, component))
 
 
 def unit_slopes(prepared: Prepared, component: int) -> tuple[float, float]:
@@ -75,18 +111,3 @@ def _greatest_share(region: WeightRegion, this: int, other: int) -> float:
             break
         share = greatest(optimum.weights[None])
     return share
-
-
-def levelling_values(
-    prepared: Prepared, behind: int, ahead: int, weights: Floats
-) -> dict[int, float]:
-    """By component: the value that alone would bring one strategy level with the other.
-
-    A value better than any strategy's is left out, since the curve is not known to hold there.
-    """
-    points, scale = prepared.points, prepared.scale
-    lead = weights @ (points[ahead] - points[behind])
-    needed = points[behind] + lead / np.maximum(weights, 1e-200)
-    within = needed <= scale.lows + 1
-    values = scale.values(np.where(within, needed, scale.lows))
-    return {int(component): float(values[component]) for component in scale.active[within]}

@@ -5,6 +5,7 @@ them, and improves each worse one until it is as good as that leader. All below 
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
 from typing import ClassVar, Literal
 
@@ -16,7 +17,7 @@ from ...problem.facts import Fact, facts_in
 from ...problem.prepared import Prepared
 from ...proofs.certificates import Certificate, Claim
 from ...proofs.chains import downward, links_of
-from ...proofs.refutations import by_chain
+from ...proofs.refutations import by_chain, dominator
 from ...questions import (
     Answer,
     Choice,
@@ -27,6 +28,7 @@ from ...questions import (
     Question,
     Skip,
     skipped_pairs,
+    strategies_in,
 )
 from ..interface import Assumptions, CommonSettings, Evidence, Standing
 from ..weighted import NO_SLIPS
@@ -177,6 +179,9 @@ class Monotone:
         front = self.prepared.front
         return front.strategies[front.rows_among(self.remaining)]
 
+    def more(self) -> None:
+        return None
+
     def standing(self) -> Standing:
         settled = len(self.anchors) == 1
         return Standing(
@@ -203,7 +208,15 @@ class Monotone:
         return Assumptions(more_is_better, NO_SLIPS, exact=True)
 
     def evidence(self, exchanges: Exchanges) -> Evidence:
-        return Evidence(lambda strategy, _: by_chain(self.prepared, strategy, exchanges))
+        prepared, front = self.prepared, self.prepared.front
+        # With no weights, the strongest are the last to have been in the running.
+        shown = [s for question, _ in exchanges for s in strategies_in(question)][::-1]
+        rest = front.strategies[np.argsort(-front.points.sum(axis=1), kind="stable")].tolist()
+        return Evidence(
+            partial(dominator, prepared),
+            lambda strategy, _: by_chain(prepared, strategy, exchanges),
+            np.array(list(dict.fromkeys(shown + rest))),
+        )
 
     def certificate(self, exchanges: Exchanges, claim: Claim) -> Certificate:
         tops = list(claim.best[:, None]) if len(claim.best) else [claim.shortlist]

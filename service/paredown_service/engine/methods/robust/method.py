@@ -7,14 +7,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...arrays import Floats, Indices, commonest, entropy
+from ...arrays import Floats, Indices, commonest, entropy, holding
 from ...belief.posterior import Posterior
 from ...dominance import winners
 from ...problem.facts import facts_in
 from ...problem.prepared import Prepared
 from ...proofs.certificates import Claim, Premises
-from ...proofs.exchange_rates import likely_ratio_range
-from ...proofs.refutations import by_weights
+from ...proofs.exchange_rates import WeightedRates, likely_ratio_range
+from ...proofs.refutations import by_weights, dominator
 from ...questions import Answer, Best, Choice, Exchanges, Question, strategies_in
 from ...weights.priors import Statement, starting_region
 from ..interface import Assumptions, CommonSettings, Evidence, Standing, check_options, check_range
@@ -107,6 +107,9 @@ class Robust:
             tied=self.tied | _pairs([shown[position] for position in answer.positions]),
         )
 
+    def more(self) -> None:
+        return None
+
     def standing(self) -> Standing:
         best, chance = self._best()
         _, counts = np.unique(self.sample_winners, return_counts=True)
@@ -118,7 +121,7 @@ class Robust:
             best=self.prepared.front.strategies_in(best),
             ending="confident" if chance >= self.settings.confidence else None,
             questions_left=max(1, round(min(left, self._most_questions - self.answer_count))),
-            corners=np.quantile(samples, [0.025, 0.975], axis=0),
+            corners=self.prepared.scale.widened(np.quantile(samples, [0.025, 0.975], axis=0)),
             leaders=leaders(self.prepared, self.sample_winners),
             probability=chance,
             slips=tuple((place, slip) for place, slip in slips if slip > 0.5),
@@ -136,10 +139,12 @@ class Robust:
         trusted = Premises.of(prepared, self.posterior.prior, exchanges).only(
             [place for place in range(len(exchanges)) if place not in slips]
         )
+        rates = WeightedRates(prepared, partial(likely_ratio_range, samples), samples.mean(axis=0))
         return Evidence(
+            partial(dominator, prepared),
             lambda strategy, leading: by_weights(prepared, strategy, trusted, leading),
-            samples.mean(axis=0),
-            partial(likely_ratio_range, samples),
+            rates.strongest_first(),
+            rates,
             self._chance_of,
         )
 
@@ -155,14 +160,14 @@ class Robust:
     def shortlist(self, enough: int | None = None) -> Indices:
         best, chance = self._best()
         if chance < self.settings.confidence:
-            best = np.union1d(best, self._holding(self.settings.confidence))
+            best = np.union1d(best, holding(self.sample_winners, self.settings.confidence))
         return self.prepared.front.strategies_in(best)
 
     @property
     def remaining_count(self) -> int:
         return len(
             self.prepared.front.strategies_in(
-                self._holding(max(_PLAUSIBLE, self.settings.confidence))
+                holding(self.sample_winners, max(_PLAUSIBLE, self.settings.confidence))
             )
         )
 
@@ -181,11 +186,6 @@ class Robust:
     def _most_questions(self) -> int:
         """So that it ends even if the answers are random."""
         return round(min((5 + 3.5 * self.prepared.width) / self._bits_a_question, _MOST_QUESTIONS))
-
-    def _holding(self, share: float) -> Indices:
-        strategies, counts = commonest(self.sample_winners)
-        enough = int(np.searchsorted(np.cumsum(counts), share * counts.sum())) + 1
-        return np.sort(strategies[:enough])
 
     def _best(self) -> tuple[Indices, float]:
         """The likeliest winner with those called its equals, and the chance that one is best."""
