@@ -8,15 +8,14 @@ import pytest
 
 from paredown_service.engine.methods.registry import METHODS, begin
 from paredown_service.engine.methods.steps import next_step
-from paredown_service.engine.panels.compromise import compromise
-from paredown_service.engine.panels.members import Stance
-from paredown_service.engine.panels.rounds import next_round
+from paredown_service.engine.panels.interface import Terms
+from paredown_service.engine.panels.registry import DELIBERATIONS
 from paredown_service.engine.problem.components import Component
 from paredown_service.engine.problem.curves import Exponential, Linear, Piecewise
 from paredown_service.engine.problem.lotteries import Lotteries
 from paredown_service.engine.problem.prepared import prepare, prepare_utilities
 from paredown_service.engine.problem.scale import with_exact_ties
-from paredown_service.engine.proofs.exchange_rates import price
+from paredown_service.engine.proofs.exchange_rates import WeightedRates
 from paredown_service.engine.questions import Best, Option
 from paredown_service.engine.weights import region
 from tests.support.simulation import answer, linear_utility, tradeoff_table, walk
@@ -67,7 +66,10 @@ class Table:
             (self.amounts * self.units * self.signs).reshape(-1, width),
         )
         parts = zip(np.eye(width), self.signs, self.curves, self.units, strict=True)
-        return prepare(lotteries, [Component(c, s, curve(kind, u)) for c, s, kind, u in parts])
+        return prepare(
+            lotteries,
+            [Component(c, s, curve(kind, u), kind != "straight") for c, s, kind, u in parts],
+        )
 
     def seen(self, options):
         return [
@@ -132,30 +134,35 @@ def test_last_digits_do_not_grow_in_a_long_session(method):
     assert conversation(table.in_other_units(rng), settings, weights) == expected
 
 
-def deliberation(table, rule, everyone):
+def deliberation(table, method, rule, everyone):
     prepared, told = table.prepared(), []
-    stances = [Stance.begin(prepared)] * len(everyone)
+    kind, count = DELIBERATIONS[method], len(everyone)
+    members, terms = (
+        [kind.member(prepared, 0.02)] * count,
+        Terms(rule, np.full(count, 1 / count), 0.02),
+    )
     while True:
-        found = compromise(stances, rule, np.full(len(everyone), 1 / len(everyone)), 0.02)
-        coming = next_round(found, [None] * len(everyone), [False] * len(everyone), closed=False)
+        found = kind.of([kind.summary(member) for member in members], terms, None, False)
+        coming = found.next_round([None] * count, [False] * count, closed=False)
         told += [table.names[found.best[0]], round(found.regret, 7), coming.ending]
+        told.append(found.estimate and found.estimate.probability)
         if coming.ending:
             return told
         for member, question in enumerate(coming.questions):
             if question:
                 told.append(table.seen(question.options))
                 given = answer(prepared, linear_utility(everyone[member]), question)
-                stances[member] = stances[member].tell(question, given)
+                members[member] = members[member].tell(question, given)
 
 
-@pytest.mark.parametrize("rule", ["fair", "average"])
-@pytest.mark.parametrize("seed", range(6))
-def test_so_does_a_panel(rule, seed):
+@pytest.mark.parametrize("method", DELIBERATIONS)
+@pytest.mark.parametrize(("seed", "rule"), list(enumerate(["fair", "fair", "average"] * 2)))
+def test_so_does_a_panel(method, rule, seed):
     rng, table = np.random.default_rng(seed), Table.drawn(seed)
     everyone = rng.dirichlet(np.ones(3), 3)
-    expected = deliberation(table, rule, everyone)
+    expected = deliberation(table, method, rule, everyone)
     for change in CHANGES:
-        assert deliberation(change(table, rng), rule, everyone) == expected, change.__name__
+        assert deliberation(change(table, rng), method, rule, everyone) == expected, change.__name__
 
 
 def test_a_component_on_which_only_dominated_strategies_differ_has_no_axis():
@@ -248,11 +255,12 @@ def test_a_far_off_efficient_strategy_hides_no_difference(far, method, limit, mo
 def test_a_price_leaves_a_strategy_exactly_as_good(seed):
     prepared, rng = Table.drawn(seed).prepared(), np.random.default_rng(seed)
     scale, strategy, weights = prepared.scale, prepared.efficient[0], rng.dirichlet(np.full(3, 9.0))
+    rates = WeightedRates(
+        prepared, lambda above, below: [weights[above] / weights[below]] * 2, weights
+    )
     for bought, paid in [(0, 1), (1, 2), (2, 0)]:
         step = 0.1 * np.ptp(scale.axes[bought].marks)
         values = prepared.values[strategy].copy()
         values[bought] += scale.signs[bought] * step
-        values[paid] -= scale.signs[paid] * price(
-            prepared, strategy, bought, step, paid, weights[bought] / weights[paid]
-        )
+        values[paid] -= scale.signs[paid] * rates.prices(strategy, bought, step, paid)[0]
         assert weights @ (scale.points(values) - prepared.points[strategy]) == pytest.approx(0)

@@ -5,8 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from paredown.v1 import panel_pb2 as pb
+from paredown.v1.session_pb2 import Method
 from paredown.v1.session_service_pb2 import Heartbeat
 
+from ...engine.panels.registry import DEFAULT, DELIBERATIONS
 from ...errors import (
     Exhausted,
     FailedPrecondition,
@@ -34,7 +36,6 @@ from .steps import PanelSteps, Place, Step, check_open
 _MOST_MEMBERS = 200
 _LONGEST_NAME = 100
 MOST_CHANGES = 1000
-_USUAL_TOLERANCE = 0.01
 
 
 def panel_ref(caller: Caller, name: str, field: str = "name") -> PanelRef:
@@ -61,7 +62,9 @@ class Panels:
         return pb.CreatePanelResponse(panel=await self._first_result(ref, first[0], event))
 
     async def _first_step(self, ref: PanelRef, request: pb.CreatePanelRequest) -> Step:
-        tolerance = request.tolerance if request.HasField("tolerance") else _USUAL_TOLERANCE
+        method = _method_of(request)
+        usual = DELIBERATIONS[method].usual_tolerance
+        tolerance = request.tolerance if request.HasField("tolerance") else usual
         if not 0 <= tolerance <= 1:
             raise Invalid(
                 "SETTINGS_INVALID", "The tolerance must be from 0 to 1, such as 0.01.", "tolerance"
@@ -81,6 +84,7 @@ class Panels:
             created=now_micros(),
             seats=(),
             seats_used=0,
+            method=method,
         )
         return _joined(Step(ref, None, roster, []), request.members, "members")
 
@@ -213,6 +217,14 @@ class Panels:
                 await feed.wait()
 
 
+def _method_of(request: pb.CreatePanelRequest) -> str:
+    names = {Method.Value(f"METHOD_{name.upper()}"): name for name in DELIBERATIONS}
+    if request.method and request.method not in names:
+        message = f"A panel's method must be one of {', '.join(DELIBERATIONS)}."
+        raise Invalid("SETTINGS_INVALID", message, "method")
+    return names.get(request.method, DEFAULT)
+
+
 def _joined(step: Step, members: Sequence[pb.NewMember], field: str) -> Step:
     roster, seats = step.roster, list(step.roster.seats)
 
@@ -232,7 +244,7 @@ def _joined(step: Step, members: Sequence[pb.NewMember], field: str) -> Step:
         if weight != 1 and roster.rule != "average":
             raise refuse("Members have weights only under the average rule.")
         seats.append(Seat(number, new.member, weight))
-    start = Path(roster.problem_ref(step.ref.tenant), b"")
+    start = Path(roster.problem_ref(step.ref.tenant), roster.settings.SerializeToString())
     places = [*step.places, *(Place(seat, start) for seat in seats[len(step.places) :])]
     roster = replace(roster, seats=tuple(seats), seats_used=roster.seats_used + len(members))
     return replace(step, roster=roster, places=places)

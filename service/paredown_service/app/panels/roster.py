@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...engine.arrays import Floats
-from ...engine.panels.compromise import Rule
+from paredown.v1.session_pb2 import METHOD_UNSPECIFIED, Method, Settings
+
+from ...engine.panels.interface import Deliberation, Rule, Terms
+from ...engine.panels.registry import DEFAULT, DELIBERATIONS
 from ...store import keys
 from ..problems.repository import ProblemRef
 from ..sessions.repository import SessionRef
@@ -56,11 +58,27 @@ class Roster:
     closed: bool = False
     # The compromise, by its place in the problem, while the panel has a result.
     decided: int | None = None
+    method: str = DEFAULT
 
     def problem_ref(self, tenant: str) -> ProblemRef:
         return ProblemRef(tenant, self.problem, self.problem_print)
 
     @property
-    def shares(self) -> Floats:
+    def deliberation(self) -> type[Deliberation]:
+        return DELIBERATIONS[self.method]
+
+    @property
+    def settings(self) -> Settings:
+        """As every member's session shows them."""
+        method = Method.Value(f"METHOD_{self.method.upper()}")
+        return Settings(method=method, options=2, tolerance=self.tolerance)
+
+    @property
+    def stated_method(self) -> Method.ValueType:
+        """The default is left unset, as it was before there was a choice."""
+        return METHOD_UNSPECIFIED if self.method == DEFAULT else self.settings.method
+
+    @property
+    def terms(self) -> Terms:
         weights = np.array([seat.weight for seat in self.seats])
-        return np.asarray(weights / weights.sum())
+        return Terms(self.rule, weights / weights.sum(), self.tolerance)

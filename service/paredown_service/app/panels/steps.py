@@ -11,9 +11,7 @@ from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
 
 from ...engine.arrays import Indices
-from ...engine.panels.compromise import Compromise, compromise
-from ...engine.panels.members import Stance
-from ...engine.panels.rounds import Round, next_round
+from ...engine.panels.interface import Deliberation, Member, Round, Summary
 from ...engine.questions import Question
 from ...errors import FailedPrecondition, NotFound, not_found
 from ...store.journal import Entry, Write
@@ -24,7 +22,7 @@ from ..runtime.caches import ByteCache
 from ..runtime.workers import Workers
 from ..sessions.events import Created, Event, PanelProgress, Updated
 from ..sessions.format_1 import Format1
-from ..sessions.history import History, Path
+from ..sessions.history import History, Path, PathKey
 from ..sessions.repository import Draft, SessionLogs, SessionRef, charge_for, now_micros
 from .events import Change, Standing, read_standing, write_change, write_standing
 from .roster import PanelRef, Roster, Seat
@@ -49,7 +47,7 @@ class Place:
 
     @classmethod
     def of(cls, seat: Seat, history: History) -> "Place":
-        return cls(seat, history.path, history, history.question, history.stopped_at is not None)
+        return cls(seat, history.path, history, history.question, history.position.stopped)
 
 
 @dataclass(frozen=True)
@@ -80,8 +78,9 @@ class PanelSteps:
     ) -> None:
         self._journal, self._catalog = store.journal, store.catalog
         self._library, self._logs, self._workers = library, logs, workers
-        self._stances: ByteCache[tuple[ProblemRef, bytes, str], Stance] = ByteCache(cache_bytes)
-        library.on_drop.append(lambda ref: self._stances.drop_where(lambda key: key[0] == ref))
+        self._members: ByteCache[PathKey, Member] = ByteCache(cache_bytes // 4)
+        self._summaries: ByteCache[PathKey, Summary] = ByteCache(cache_bytes)
+        library.on_drop.append(self._forget)
         self._turns: WeakValueDictionary[PanelRef, asyncio.Lock] = WeakValueDictionary()
 
     def turn(self, ref: PanelRef) -> asyncio.Lock:
@@ -117,15 +116,15 @@ class PanelSteps:
                 return None
         return history if history.last.mark == mark else None
 
-    async def present(self, ref: PanelRef) -> tuple[Step, ReadyProblem, Compromise]:
+    async def present(self, ref: PanelRef) -> tuple[Step, ReadyProblem, Deliberation]:
         step = await self.load(ref)
         assert step.standing
         places, shown = step.places, read_standing(step.standing).compromise
         if step.ended_in_format_1:
             places = [replace(place, path=place.path.widened()) for place in places]
         problem = await self._library.ready(places[0].path.problem)
-        stances = await self._stances_of(problem, places)
-        job = partial(_compromise, step.roster, stances, shown, insist=True)
+        summaries = await self._summaries_of(step.roster, problem, places)
+        job = partial(step.roster.deliberation.of, summaries, step.roster.terms, shown, True)
         return step, problem, await self._workers.run(job, heavy=True)
 
     async def review(self, session: SessionRef) -> None:
@@ -138,9 +137,15 @@ class PanelSteps:
                 return
             problem = await self._library.ready(step.roster.problem_ref(ref.tenant))
             if Format1(problem.prepared).is_suspect(Panel.FromString(step.standing.view).result):
-                stances = await self._stances_of(problem, step.places)
-                job = partial(_compromise, step.roster, stances, step.roster.decided, insist=True)
-                if not (await self._workers.run(job, heavy=True)).is_proved:
+                summaries = await self._summaries_of(step.roster, problem, step.places)
+                job = partial(
+                    step.roster.deliberation.of,
+                    summaries,
+                    step.roster.terms,
+                    step.roster.decided,
+                    True,
+                )
+                if (await self._workers.run(job, heavy=True)).regret > step.roster.tolerance:
                     await self.write(step)
 
     async def shortlist(self, session: SessionRef) -> Indices:
@@ -149,7 +154,7 @@ class PanelSteps:
 
     async def answer(self, session: SessionRef, history: History, event: Event) -> Session | None:
         ref = PanelRef(session.tenant, session.panel_id)
-        path, stopped_at = history.outcome_of(event.action)
+        position = history.outcome_of(event.action)
         async with self.turn(ref):
             while True:
                 step = await self.load(ref)
@@ -164,7 +169,7 @@ class PanelSteps:
                 check_open(step.roster)
                 seat = step.places[mine[0]].seat
                 step.places[mine[0]] = Place(
-                    seat, path, history, event.question, stopped_at is not None, event
+                    seat, position.path, history, event.question, position.stopped, event
                 )
                 if written := await self.write(step):
                     return next(draft.session for draft in written[1] if draft.ref == session)
@@ -173,9 +178,9 @@ class PanelSteps:
     async def write(self, step: Step) -> tuple[Panel, list[Draft]] | None:
         """None if somebody else wrote first."""
         problem = await self._library.ready(step.roster.problem_ref(step.ref.tenant))
-        stances = await self._stances_of(problem, step.places)
+        summaries = await self._summaries_of(step.roster, problem, step.places)
         panel, drafts, writes = await self._workers.run(
-            partial(_drafted, step, problem, stances), heavy=True
+            partial(_drafted, step, problem, summaries), heavy=True
         )
         size = sum(place.history.stored_bytes for place in step.places if place.history)
         size += sum(write.entry.size * (write.keep or 1) for write in writes if write.entry)
@@ -187,25 +192,33 @@ class PanelSteps:
             self._logs.remember(draft)
         return panel, drafts
 
-    async def _stances_of(self, problem: ReadyProblem, places: Sequence[Place]) -> list[Stance]:
+    async def _summaries_of(
+        self, roster: Roster, problem: ReadyProblem, places: Sequence[Place]
+    ) -> list[Summary]:
         return [
-            self._stances.get(place.path.key)
-            or await self._stances.get_or_build(
-                place.path.key, partial(self._build, problem, place.path)
+            self._summaries.get(place.path.key)
+            or await self._summaries.get_or_build(
+                place.path.key, partial(self._build, roster, problem, place.path)
             )
             for place in places
         ]
 
-    async def _build(self, problem: ReadyProblem, path: Path) -> Stance:
-        known, done = path.furthest(self._stances.get)
+    async def _build(self, roster: Roster, problem: ReadyProblem, path: Path) -> Summary:
+        known, done = path.furthest(self._members.get)
 
-        def advance() -> Stance:
-            stance = known or Stance.begin(problem.prepared)
+        def advance() -> tuple[Member, Summary]:
+            member = known or roster.deliberation.member(problem.prepared, roster.tolerance)
             for question, answer in path.pairs[done:]:
-                stance = stance.tell(question, answer)
-            return stance
+                member = member.tell(question, answer)
+            return member, roster.deliberation.summary(member)
 
-        return await self._workers.run(advance, heavy=True)
+        member, summary = await self._workers.run(advance, heavy=True)
+        self._members.put(path.key, member)
+        return summary
+
+    def _forget(self, problem: ProblemRef) -> None:
+        for cache in (self._members, self._summaries):
+            cache.drop_where(lambda key: key[0] == problem)
 
 
 def check_open(roster: Roster) -> None:
@@ -215,22 +228,15 @@ def check_open(roster: Roster) -> None:
         )
 
 
-def _compromise(
-    roster: Roster, stances: list[Stance], strategy: int | None, insist: bool = False
-) -> Compromise:
-    row = stances[0].prepared.front.row_of(strategy)
-    return compromise(stances, roster.rule, roster.shares, roster.tolerance, row, insist=insist)
-
-
 def _drafted(
-    step: Step, problem: ReadyProblem, stances: list[Stance]
+    step: Step, problem: ReadyProblem, summaries: list[Summary]
 ) -> tuple[Panel, list[Draft], list[Write]]:
     ref, roster, places = step.ref, step.roster, step.places
-    found = _compromise(roster, stances, roster.decided)
-    coming = next_round(
-        found, [p.question for p in places], [p.stopped for p in places], roster.closed
+    found = roster.deliberation.of(summaries, roster.terms, roster.decided, False)
+    coming = found.next_round(
+        [p.question for p in places], [p.stopped for p in places], roster.closed
     )
-    views, now = PanelViews(problem, ref, roster, coming), now_micros()
+    views, now = PanelViews(problem, ref, roster, found, coming), now_micros()
     revision = step.standing.revision + 1 if step.standing else 1
     progress = PanelProgress(revision, views.contender_count, found.regret)
     was = Panel.FromString(step.standing.view) if step.standing else Panel()
@@ -265,7 +271,7 @@ def _event_for(
 ) -> Event | None:
     """What to add to a member's log. Others' answers reach it only if they change what it shows."""
     if place.history is None:
-        return Event(Created(roster.problem, roster.problem_print))
+        return Event(Created(roster.problem, roster.problem_print, place.path.settings))
     if place.event is None and (result_changed or coming.questions[member] is not place.question):
         return Event(Updated())
     return place.event

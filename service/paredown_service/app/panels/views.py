@@ -1,6 +1,5 @@
 """A panel as its facilitator sees it, and as each member does: without the others' answers."""
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -9,56 +8,65 @@ import numpy as np
 from paredown.v1 import panel_pb2
 from paredown.v1 import session_pb2 as pb
 
-from ...engine.panels.compromise import Compromise
-from ...engine.panels.members import ASSUMPTIONS
-from ...engine.panels.rounds import Round
+from ...engine.methods.interface import Ending
+from ...engine.panels.interface import Deliberation, Estimate, Round
 from ..ready_problem import ReadyProblem
 from ..views.assumptions import Footing
-from ..views.labels import spoken
+from ..views.estimates import close_rivals, rivals_in_words, share_in_words
+from ..views.labels import counted, spoken
 from ..views.options import option_views, question_view
-from ..views.reasons import share_of_scale
+from ..views.reasons import chance_in_words, share_of_scale
 from ..views.sessions import names_within, shown_components
 from .roster import PanelRef, Roster
 
 _CONTENDERS_SHOWN = 20
 # Every member's session repeats the result.
 _SHORTLIST_BYTES = 4096
+_THANKS = "That is all, thank you. The compromise will be here once every member has answered."
+_ERRATIC = (
+    "Warning: your answers look random, so the panel cannot use them. Undo them to start again."
+)
 _RULES = {
     "fair": "whoever gives up most gives up as little as possible",
-    "average": "it is the best for the members on average",
+    "average": "the members fare best on average",
 }
 
 
-def panel_footing(problem: ReadyProblem, found: Compromise) -> Footing:
-    has_equalities = any(stance.region.equalities.any() for stance in found.stances)
-    return Footing(problem, ASSUMPTIONS, (0,) if has_equalities else (), hint="")
+def panel_footing(problem: ReadyProblem, found: Deliberation) -> Footing:
+    assumed, equalities = found.assumptions, (0,) if found.rests_on_equalities else ()
+    return Footing(problem.seen_under(assumed), assumed, equalities, hint="")
 
 
 class PanelViews:
-    def __init__(self, problem: ReadyProblem, ref: PanelRef, roster: Roster, coming: Round) -> None:
-        self._problem, self._ref, self._roster, self._round = problem, ref, roster, coming
-        self._found = coming.compromise
-        self._shortlist = self._found.shortlist
+    def __init__(
+        self,
+        problem: ReadyProblem,
+        ref: PanelRef,
+        roster: Roster,
+        found: Deliberation,
+        coming: Round,
+    ) -> None:
+        self._problem = problem = problem.seen_under(found.assumptions)
+        self._ref, self._roster, self._found, self._round = ref, roster, found, coming
+        self._shortlist, self._members = found.shortlist, found.members()
         self.contender_count = len(self._shortlist)
         self._components = shown_components(problem)
-        self._option = option_views(problem, [problem.prepared.option(self._found.best[0])])[0]
+        self._option = option_views(problem, [problem.prepared.option(found.best[0])])[0]
 
     def panel(self, stopped: Sequence[bool], revision: int, now: int) -> panel_pb2.Panel:
         found, roster, names = self._found, self._roster, self._problem.data.names
-        rows = found.contenders[found.contenders != found.row]
-        rows = np.append(found.row, rows[np.argsort(found.estimates[rows], kind="stable")])
+        strongest = found.strongest(_CONTENDERS_SHOWN)
         panel = panel_pb2.Panel(
             name=self._ref.name,
             problem=f"problems/{roster.problem}",
             title=self._problem.data.header.title,
             rule=panel_pb2.Rule.Value(f"RULE_{roster.rule.upper()}"),
+            method=roster.stated_method,
             tolerance=roster.tolerance,
             revision=revision,
             strategy_count=self._problem.data.lotteries.count,
             contender_count=self.contender_count,
-            contenders=[
-                names[s] for s in self._problem.prepared.front.strategies[rows[:_CONTENDERS_SHOWN]]
-            ],
+            contenders=[names[s] for s in strongest[np.isin(strongest, self._shortlist)]],
             compromise=self._option,
             max_regret=found.regret,
             disagreements=self._disagreements(),
@@ -66,45 +74,47 @@ class PanelViews:
             result=self._result if self._round.ending else None,
             closed=roster.closed,
         )
+        if estimate := found.estimate:
+            panel.probability, panel.expected_loss = estimate.probability, estimate.expected_loss
+            panel.rivals.extend(close_rivals(self._problem, estimate.leaders, found.best))
+            panel.provisional = not self._round.ending
         panel.create_time.FromMicroseconds(roster.created)
         panel.update_time.FromMicroseconds(now)
-        greatest = found.leads.max(axis=1).tolist()
-        for member, (seat, stance) in enumerate(zip(roster.seats, found.stances, strict=True)):
+        for member, (seat, own) in enumerate(zip(roster.seats, self._members, strict=True)):
             panel.members.add(
                 member=seat.member,
                 session=self._ref.session(seat).name,
                 weight=seat.weight,
                 state=self._state(member, stopped[member]),
-                answer_count=stance.answer_count,
-                estimated_shortfall=stance.shortfalls[found.row],
-                min_shortfall=stance.least_shortfalls[found.row],
-                max_shortfall=greatest[member],
+                answer_count=own.answer_count,
+                estimated_shortfall=own.shortfall,
+                min_shortfall=own.least,
+                max_shortfall=own.most,
+                erratic=self._finished(member) == "erratic",
             )
         return panel
 
     def session(self, member: int, stopped: bool) -> pb.Session:
-        header, stance = self._problem.data.header, self._found.stances[member]
-        question = self._round.questions[member]
+        header, question = self._problem.data.header, self._round.questions[member]
         session = pb.Session(
             problem=f"problems/{self._roster.problem}",
             title=header.title,
             description=header.description,
             panel=self._ref.name,
             member=self._roster.seats[member].member,
-            settings=pb.Settings(
-                method=pb.METHOD_ADAPTIVE, options=2, tolerance=self._roster.tolerance
-            ),
+            settings=self._roster.settings,
             state=self._state(member, stopped),
-            answer_count=stance.answer_count,
+            answer_count=self._members[member].answer_count,
             remaining_count=self.contender_count,
             strategy_count=self._problem.data.lotteries.count,
             components=self._components,
             progress=pb.Progress(
-                estimated_questions_left=self._questions_left(member) if question else 0
+                estimated_questions_left=self._found.questions_left(member) if question else 0
             ),
         )
         if question:
             session.question.CopyFrom(question_view(self._problem, question))
+            session.question.close_calls = not self._found.assumptions.exact
         elif self._round.ending:
             session.result.CopyFrom(self._result)
         elif stopped:
@@ -112,32 +122,33 @@ class PanelViews:
             session.result.CopyFrom(
                 pb.Result(ending=pb.ENDING_STOPPED, max_regret=1, reason=reason)
             )
+        elif ending := self._finished(member):
+            reason = _ERRATIC if ending == "erratic" else _THANKS
+            session.result.CopyFrom(
+                pb.Result(ending=_ending(ending), max_regret=1, reason=reason, provisional=True)
+            )
+        if self._round.ending and self._finished(member) == "erratic":
+            session.notices.append(_ERRATIC)
         return session
+
+    def _finished(self, member: int) -> Ending | None:
+        return self._round.finished[member] if self._round.finished else None
 
     def _state(self, member: int, stopped: bool) -> pb.SessionState.ValueType:
         if self._round.questions[member]:
             return pb.SESSION_STATE_ASKING
-        return (
-            pb.SESSION_STATE_FINISHED if stopped or self._round.ending else pb.SESSION_STATE_WAITING
-        )
-
-    def _questions_left(self, member: int) -> int:
-        """Each halving of a member's doubt takes about one question for every two components."""
-        stance = self._found.stances[member]
-        doubt = float(np.ptp(stance.region.corners, axis=0).max()) / max(
-            self._roster.tolerance, 1e-3
-        )
-        return max(1, round(stance.region.width * 0.6 * math.log2(max(doubt / 6, 1))))
+        is_done = stopped or self._round.ending or self._finished(member)
+        return pb.SESSION_STATE_FINISHED if is_done else pb.SESSION_STATE_WAITING
 
     def _disagreements(self) -> list[panel_pb2.Disagreement]:
-        heard = [n for n, stance in enumerate(self._found.stances) if len(stance.region.cuts)]
+        heard = [n for n, member in enumerate(self._members) if member.weights is not None]
         if len(heard) < 2:
             return []
-        weights = np.array([self._found.stances[member].centre for member in heard])
+        weights = np.array([self._members[member].weights for member in heard])
         components, seats = self._problem.data.header.components, self._roster.seats
         return [
             panel_pb2.Disagreement(
-                component=components[int(self._problem.prepared.scale.active[column])].name,
+                component=components[int(self._found.components[column])].name,
                 minimum=weights[:, column].min(),
                 maximum=weights[:, column].max(),
                 lowest_member=seats[heard[int(weights[:, column].argmin())]].member,
@@ -148,32 +159,48 @@ class PanelViews:
 
     @cached_property
     def _result(self) -> pb.Result:
-        found, ending, name = self._found, self._round.ending, spoken(self._option.strategy)
-        bound = f"no strategy can be a better one by more than {share_of_scale(found.regret)}"
-        if found.regret > 0.99:
-            bound = "too little is known to say how good it is"
-        reason = {
-            "proved": f"{name} is the best compromise: {_RULES[found.rule]}.",
-            "tolerance": f"{name} is the compromise: by the members' answers, {bound}.",
-            "stopped": (
-                f"The panel was closed early. {name} is the best compromise so far, and {bound}."
-            ),
-            "exhausted": (
-                f"The members have no more to say. {name} is the best compromise so far, and "
-                f"{bound}."
-            ),
-        }[ending or "stopped"]
-        footing = panel_footing(self._problem, found)
-        return pb.Result(
+        found, footing = self._found, panel_footing(self._problem, self._found)
+        others = np.setdiff1d(self._shortlist, found.best)
+        result = pb.Result(
             best=names_within(self._problem, found.best),
-            shortlist=names_within(
-                self._problem,
-                np.concatenate([found.best, np.setdiff1d(self._shortlist, found.best)]),
-                _SHORTLIST_BYTES,
-            ),
+            shortlist=names_within(self._problem, np.append(found.best, others), _SHORTLIST_BYTES),
             max_regret=found.regret,
-            ending=pb.Ending.Value(f"ENDING_{ending}".upper()),
-            reason=footing.qualified(reason),
+            ending=_ending(self._round.ending or "stopped"),
             assumption=footing.in_full(),
             options=[self._option],
         )
+        if estimate := found.estimate:
+            result.probability, result.expected_loss = estimate.probability, estimate.expected_loss
+            result.rivals.extend(close_rivals(self._problem, estimate.leaders, found.best))
+        reason = self._estimated(estimate, result.rivals) if estimate else self._bounded()
+        result.reason = footing.qualified(reason)
+        return result
+
+    def _estimated(self, estimate: Estimate, rivals: Sequence[pb.Leader]) -> str:
+        early = "The panel was closed early. " if self._round.ending == "stopped" else ""
+        unheard = sum(member.weights is None for member in self._members)
+        if unheard and estimate.probability < 1:
+            early += f"Nothing is known of {counted(unheard, 'member')}. "
+        return (
+            f"{early}{spoken(self._option.strategy)} is the compromise, with a chance of "
+            f"{chance_in_words(estimate.probability)} of being the best one, where "
+            f"{_RULES[self._roster.rule]}.{rivals_in_words(rivals)} The best one is expected to be "
+            f"better by {share_in_words(estimate.expected_loss)} of the way from worst to best."
+        )
+
+    def _bounded(self) -> str:
+        regret, name = self._found.regret, spoken(self._option.strategy)
+        bound = f"no strategy can be a better one by more than {share_of_scale(regret)}"
+        if regret > 0.99:
+            bound = "too little is known to say how good it is"
+        so_far = f"{name} is the best compromise so far, and {bound}."
+        return {
+            "proved": f"{name} is the best compromise: {_RULES[self._roster.rule]}.",
+            "tolerance": f"{name} is the compromise: by the members' answers, {bound}.",
+            "stopped": f"The panel was closed early. {so_far}",
+            "exhausted": f"The members have no more to say. {so_far}",
+        }[self._round.ending or "stopped"]
+
+
+def _ending(ending: Ending) -> pb.Ending.ValueType:
+    return pb.Ending.Value(f"ENDING_{ending.upper()}")

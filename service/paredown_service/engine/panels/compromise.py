@@ -14,14 +14,13 @@ slack are asked, along the directions that cause it, so every threat fades or ta
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from ..arrays import TIE, Floats, Indices
+from .interface import Rule
 from .members import Stance
 
-Rule = Literal["fair", "average"]
 _DIRECTIONS = 8
 # A member waits while another has this many times their slack...
 _PATIENCE = 8.0

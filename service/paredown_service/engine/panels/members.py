@@ -7,17 +7,12 @@ import numpy as np
 
 from ..arrays import Floats, blocks, commonest
 from ..dominance import winners
-from ..methods.interface import Assumptions
-from ..methods.weighted import NO_SLIPS
 from ..problem.facts import facts_in
 from ..problem.prepared import Prepared
 from ..questions import Answer, Option, Question, Skip, skipped_pairs
 from ..weights.region import WeightRegion
 from ..weights.sampling import fresh_samples, narrowed_samples
 
-ASSUMPTIONS = Assumptions(
-    "that each member weighs the criteria in fixed proportions", NO_SLIPS, exact=True
-)
 # Without a list of vertices, each bound costs a linear program.
 _PROGRAM_BUDGET = 1500
 _SAMPLE_COUNT = 600

@@ -1,0 +1,205 @@
+"""A panel of real people. Each answers alone, and the compromise comes from their beliefs.
+
+Theory of operation. One sample from each member's belief makes one possible panel, for which every
+strategy's shortfalls are known, and so is the best compromise. The compromise that is given is the
+one that is expected to trail that least. Its chance is the share of the panels in which it is best.
+Of a member who has not answered, or whose answers look random, the samples are the prior's.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from ..arrays import Floats, Indices, commonest, holding
+from ..belief.people import Singles
+from ..methods.interface import Assumptions, Ending, Evidence
+from ..methods.learning.findings import evidence_of
+from ..methods.learning.member import LearningMember
+from ..methods.learning.method import ASSUMPTIONS, Learning, LearningSettings
+from ..methods.learning.outlook import Outlook
+from ..problem.prepared import Prepared
+from ..proofs.certificates import Certificate, Claim
+from ..questions import Exchanges, Question
+from .interface import Estimate, MemberStanding, Round, Terms
+
+_PANELS = 400
+# Members × strategies that are scored in every panel, and the fewest strategies.
+_BUDGET, _FEWEST_SCORED = 2000, 64
+_LIKELY = 0.95
+_LEADERS = 5
+
+
+@dataclass(frozen=True)
+class Voice:
+    """A few samples of one member's belief, and their next question."""
+
+    prepared: Prepared
+    outlook: Outlook
+    # For each sample: the sum of its weights times the strategies' ranges, which shortfalls are
+    # shares of. Unlike the gap from best to worst, it is 1 for every member if nothing is at risk.
+    scales: Singles
+    question: Question | None
+    ending: Ending | None
+    questions_left: int
+    answer_count: int
+    is_heard: bool
+
+    @property
+    def nbytes(self) -> int:
+        return 2 * self.outlook.coefficients.nbytes + 2000
+
+    def shortfalls(self, rows: Indices) -> Singles:
+        return self.outlook.losses(rows) * (self.outlook.ranges / self.scales)[:, None]
+
+    def expected_shortfalls(self) -> Floats:
+        return self.outlook.expected(self.scales)
+
+
+@dataclass(frozen=True)
+class LearntCompromise:
+    """Strategies are rows of the stochastic front."""
+
+    assumptions: ClassVar[Assumptions] = replace(
+        ASSUMPTIONS,
+        of_preferences="that for each member every criterion adds to the whole by a weight and a "
+        "curve of its own",
+    )
+    usual_tolerance: ClassVar[float] = LearningSettings.tolerance
+
+    voices: Sequence[Voice]
+    row: int
+    # The rows that were scored, and how far each is expected to trail the best compromise.
+    scored: Indices
+    losses: Floats
+    # The best compromise of each possible panel.
+    winners: Indices
+
+    @classmethod
+    def member(cls, prepared: Prepared, tolerance: float) -> Learning:
+        return LearningMember.begin(prepared, LearningSettings(tolerance=tolerance))
+
+    @classmethod
+    def summary(cls, member: Learning) -> Voice:
+        standing = member.standing()
+        is_heard = bool(member.told) and standing.ending != "erratic"
+        outlook = (member.outlook if is_heard else member.first_outlook).first(_PANELS)
+        ranges = np.ptp(outlook.points, axis=0).astype(np.float32)
+        question = member.ask()
+        return Voice(
+            member.prepared,
+            outlook,
+            np.maximum(outlook.coefficients @ ranges, np.float32(1e-6)),
+            question,
+            None if question else standing.ending or "exhausted",
+            standing.questions_left,
+            member.answer_count,
+            is_heard,
+        )
+
+    @classmethod
+    def of(
+        cls, summaries: Sequence[Voice], terms: Terms, incumbent: int | None, insist: bool
+    ) -> "LearntCompromise":
+        def combined(shortfalls: Sequence[Floats | Singles]) -> Floats:
+            if terms.rule == "fair":
+                return np.asarray(np.max(shortfalls, axis=0), float)
+            return np.tensordot(terms.shares, np.array(shortfalls), axes=1)
+
+        rough = combined([voice.expected_shortfalls() for voice in summaries])
+        count = max(_BUDGET // len(summaries), _FEWEST_SCORED)
+        scored = np.sort(np.argsort(rough, kind="stable")[:count])
+        # Members who have said the same have the same samples, which must not meet in one panel.
+        losses = combined(
+            [np.roll(voice.shortfalls(scored), n, axis=0) for n, voice in enumerate(summaries)]
+        )
+        expected = (losses - losses.min(axis=1, keepdims=True)).mean(axis=0)
+        row = int(scored[expected.argmin()])
+        if insist and (shown := summaries[0].prepared.stochastic.front.row_of(incumbent)) in scored:
+            row = shown or 0
+        return cls(summaries, row, scored, expected, scored[losses.argmin(axis=1)])
+
+    @property
+    def _prepared(self) -> Prepared:
+        return self.voices[0].prepared
+
+    @property
+    def best(self) -> Indices:
+        return self._prepared.stochastic.front.strategies_in(np.array([self.row]))
+
+    @property
+    def shortlist(self) -> Indices:
+        rows = np.union1d(holding(self.winners, _LIKELY), [self.row])
+        return self._prepared.stochastic.front.strategies_in(rows)
+
+    @property
+    def regret(self) -> float:
+        return 1.0
+
+    @property
+    def estimate(self) -> Estimate:
+        strategies, rows = (
+            self._prepared.stochastic.front.strategies,
+            commonest(self.winners, _LEADERS)[0],
+        )
+        return Estimate(
+            self._chance_of(self.row),
+            float(self.losses[np.searchsorted(self.scored, self.row)]),
+            tuple((int(strategies[row]), self._chance_of(row)) for row in rows),
+        )
+
+    def _chance_of(self, row: int | None) -> float:
+        return float((self.winners == row).mean())
+
+    @property
+    def components(self) -> Indices:
+        return self._prepared.stochastic.active
+
+    @property
+    def rests_on_equalities(self) -> bool:
+        return False
+
+    def strongest(self, count: int) -> Indices:
+        rows = self.scored[np.argsort(self.losses, kind="stable")].tolist()
+        ordered = dict.fromkeys([self.row, *commonest(self.winners)[0].tolist(), *rows])
+        return self._prepared.stochastic.front.strategies[list(ordered)[:count]]
+
+    def members(self) -> list[MemberStanding]:
+        found = []
+        for voice in self.voices:
+            shortfalls = np.sort(voice.shortfalls(np.array([self.row]))[:, 0]).tolist()
+            tail, weights = len(shortfalls) // 20, voice.outlook.people.weights
+            found.append(
+                MemberStanding(
+                    voice.answer_count,
+                    sum(shortfalls) / len(shortfalls),
+                    shortfalls[tail],
+                    shortfalls[-1 - tail],
+                    weights.mean(axis=0) if voice.is_heard else None,
+                )
+            )
+        return found
+
+    def questions_left(self, member: int) -> int:
+        return self.voices[member].questions_left
+
+    def next_round(
+        self, pending: Sequence[Question | None], stopped: Sequence[bool], closed: bool
+    ) -> Round:
+        questions = [
+            None if closed or out else question or voice.question
+            for voice, question, out in zip(self.voices, pending, stopped, strict=True)
+        ]
+        ending: Ending | None = (
+            None if any(questions) else "stopped" if closed else "little_at_stake"
+        )
+        if ending == "little_at_stake" and self.estimate.expected_loss > self.usual_tolerance:
+            ending = "exhausted"
+        return Round(questions, ending, [voice.ending for voice in self.voices])
+
+    def evidence(self, member: int) -> Evidence:
+        return evidence_of(self._prepared, self.voices[member].outlook, self._chance_of, ())
+
+    def certificates(self, said: Sequence[Exchanges], claim: Claim) -> list[Certificate]:
+        return []

@@ -1,0 +1,134 @@
+"""A panel whose members never err, and whose compromise comes with a proved bound."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from ..arrays import Indices
+from ..methods.interface import Assumptions, Evidence
+from ..methods.weighted import NO_SLIPS
+from ..problem.prepared import Prepared
+from ..proofs.certificates import Certificate, Claim
+from ..proofs.exchange_rates import WeightedRates, ratio_range
+from ..proofs.refutations import dominator
+from ..questions import Exchanges, Question
+from .asking import is_spent, question_for
+from .compromise import Compromise, compromise
+from .interface import MemberStanding, Round, Terms
+from .members import Stance
+from .proofs import certificates
+
+
+@dataclass(frozen=True)
+class ProvedCompromise:
+    assumptions: ClassVar[Assumptions] = Assumptions(
+        "that each member weighs the criteria in fixed proportions", NO_SLIPS, exact=True
+    )
+    usual_tolerance: ClassVar[float] = 0.01
+
+    found: Compromise
+
+    @classmethod
+    def member(cls, prepared: Prepared, tolerance: float) -> Stance:
+        return Stance.begin(prepared)
+
+    @classmethod
+    def summary(cls, member: Stance) -> Stance:
+        return member
+
+    @classmethod
+    def of(
+        cls, summaries: Sequence[Stance], terms: Terms, incumbent: int | None, insist: bool
+    ) -> "ProvedCompromise":
+        row = summaries[0].prepared.front.row_of(incumbent)
+        return cls(
+            compromise(summaries, terms.rule, terms.shares, terms.tolerance, row, insist=insist)
+        )
+
+    @property
+    def best(self) -> Indices:
+        return self.found.best
+
+    @property
+    def shortlist(self) -> Indices:
+        return self.found.shortlist
+
+    @property
+    def regret(self) -> float:
+        return self.found.regret
+
+    @property
+    def estimate(self) -> None:
+        return None
+
+    @property
+    def components(self) -> Indices:
+        return self.found.stances[0].prepared.scale.active
+
+    @property
+    def rests_on_equalities(self) -> bool:
+        return any(stance.region.equalities.any() for stance in self.found.stances)
+
+    def strongest(self, count: int) -> Indices:
+        found = self.found
+        rows = np.arange(len(found.estimates))
+        order = np.lexsort((found.estimates, ~np.isin(rows, found.contenders), rows != found.row))
+        return found.stances[0].prepared.front.strategies[order[:count]]
+
+    def members(self) -> list[MemberStanding]:
+        row = self.found.row
+        return [
+            MemberStanding(
+                stance.answer_count,
+                stance.shortfalls[row],
+                stance.least_shortfalls[row],
+                most,
+                stance.centre if len(stance.region.cuts) else None,
+            )
+            for stance, most in zip(self.found.stances, self.found.leads.max(axis=1), strict=True)
+        ]
+
+    def questions_left(self, member: int) -> int:
+        """Each halving of a member's doubt takes about one question for every two components."""
+        region = self.found.stances[member].region
+        doubt = float(np.ptp(region.corners, axis=0).max()) / max(self.found.tolerance, 1e-3)
+        return max(1, round(region.width * 0.6 * math.log2(max(doubt / 6, 1))))
+
+    def evidence(self, member: int) -> Evidence:
+        stance = self.found.stances[member]
+        rates = WeightedRates(stance.prepared, partial(ratio_range, stance.region), stance.centre)
+        rivals = stance.prepared.front.strategies
+        return Evidence(partial(dominator, stance.prepared), lambda *_: None, rivals, rates)
+
+    def certificates(self, said: Sequence[Exchanges], claim: Claim) -> list[Certificate]:
+        return certificates(self.found, said, claim)
+
+    def next_round(
+        self, pending: Sequence[Question | None], stopped: Sequence[bool], closed: bool
+    ) -> Round:
+        found = self.found
+        questions: list[Question | None] = [None] * len(pending)
+        if found.is_proved:
+            return Round(questions, "tolerance" if found.regret else "proved")
+        if closed:
+            return Round(questions, "stopped")
+        questions = list(pending)
+        slacks, directions = found.needs()
+        available = [
+            not (out or is_spent(stance))
+            for out, stance in zip(stopped, found.stances, strict=True)
+        ]
+        while True:
+            wanted = np.flatnonzero(found.worth_asking(slacks, available)).tolist()
+            for member in wanted:
+                questions[member] = questions[member] or question_for(
+                    found.stances[member], directions[member]
+                )
+                available[member] = questions[member] is not None
+            # Somebody with no question left must not keep the others waiting.
+            if all(available[member] for member in wanted):
+                return Round(questions, None if any(questions) else "exhausted")
