@@ -35,7 +35,7 @@ def essence(session):
     return question, session.result, session.progress, session.answer_count, session.remaining_count
 
 
-@pytest.mark.parametrize("method", ["monotone", "linear", "adaptive", "robust"])
+@pytest.mark.parametrize("method", ["monotone", "linear", "adaptive", "robust", "learning"])
 def test_only_the_surviving_answers_count(method, client, other_client, forgetful):
     service, restarted = forgetful
     restarts = []
@@ -91,7 +91,10 @@ def test_only_the_surviving_answers_count(method, client, other_client, forgetfu
             assert len(json.loads(client.export(self.handle))["answers"]) == self.said
             if self.handle.question:
                 self.handle.answer("stop")
-            if method != "robust":
+            if method not in ("robust", "learning"):
                 assert verify(client.export(self.handle))
 
-    run_state_machine_as_test(Machine, settings=settings(max_examples=20, stateful_step_count=25))
+    run_state_machine_as_test(
+        Machine,
+        settings=settings(max_examples=6 if method == "learning" else 20, stateful_step_count=25),
+    )

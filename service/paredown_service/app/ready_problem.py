@@ -1,11 +1,15 @@
 """A problem as it was read, together with what the engine has made of it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from paredown.v1.problem_pb2 import Problem
 
 from ..engine.arrays import Floats
+from ..engine.methods.interface import Assumptions
 from ..engine.problem.components import Component
 from ..engine.problem.prepared import Prepared
 from ..importing.problem_data import ProblemData
@@ -17,14 +21,33 @@ class ReadyProblem:
     prepared: Prepared
     # Prepared on the scale across all strategies, on which results of format 1 are stated.
     wide: bool = False
+    # Seen by a method that learns the curves which the model does not state.
+    learns_curves: bool = False
 
     @property
     def nbytes(self) -> int:
         return self.data.nbytes + self.prepared.nbytes + 20_000
 
+    @property
+    def components(self) -> Sequence[Component]:
+        return self.prepared.components
+
+    def seen_under(self, assumed: Assumptions) -> "ReadyProblem":
+        return self._learning if assumed.learns_curves else self
+
     @cached_property
-    def components(self) -> list[Component]:
-        return self.data.components()
+    def _learning(self) -> "ReadyProblem":
+        return self if self.learns_curves else replace(self, learns_curves=True)
+
+    def is_gamble(self, strategy: int, component: int) -> bool:
+        lotteries = self.data.lotteries
+        return bool(
+            np.ptp(self.components[component].amounts(lotteries.outcomes[lotteries.rows(strategy)]))
+        )
+
+    def is_open(self, component: int) -> bool:
+        """Whether its curve is being learnt, so that nothing may presume one."""
+        return self.learns_curves and not self.components[component].is_stated
 
     @cached_property
     def value_ranges(self) -> list[tuple[float, float]]:
@@ -47,7 +70,9 @@ class ReadyProblem:
         return [
             index
             for index, component in enumerate(self.components)
-            if component.curve.is_straight and component.is_risky(self.data.lotteries).any()
+            if component.curve.is_straight
+            and not self.is_open(index)
+            and component.is_risky(self.data.lotteries).any()
         ]
 
     def summary(self) -> Problem:

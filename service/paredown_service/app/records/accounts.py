@@ -6,7 +6,7 @@ from functools import partial
 from paredown.v1 import record_service_pb2 as pb
 from paredown.v1.panel_pb2 import Panel
 
-from ...engine.panels.compromise import Compromise
+from ...engine.panels.interface import Deliberation
 from ...errors import FailedPrecondition, not_found
 from ...store.journal import Journal
 from ..access.callers import Caller
@@ -90,7 +90,7 @@ class Accounts:
             Testimony(problem, history, await self._logs.views(ref, history)), stage.state
         )
 
-    async def _member(self, ref: SessionRef) -> tuple[Testimony, Compromise, int]:
+    async def _member(self, ref: SessionRef) -> tuple[Testimony, Deliberation, int]:
         panel = PanelRef(ref.tenant, ref.panel_id)
         await self._logs.load(ref)
         step, problem, found = await self._panels.present(panel)

@@ -7,7 +7,7 @@ from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
 
 from ...engine.methods.interface import Method
-from ...engine.panels.compromise import Compromise
+from ...engine.panels.interface import Deliberation
 from ..panels.events import Change
 from ..ready_problem import ReadyProblem
 from ..sessions.history import History
@@ -40,6 +40,6 @@ class PanelCase:
     problem: ReadyProblem
     panel: Panel
     members: list[Testimony]
-    compromise: Compromise
+    compromise: Deliberation
     # What the facilitator did after the start.
     changes: list[Change]

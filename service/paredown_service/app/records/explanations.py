@@ -2,30 +2,28 @@
 
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import partial
 from itertools import islice
 
 import numpy as np
 
 from paredown.v1 import record_service_pb2 as pb
 
-from ...engine.arrays import Indices, leads_at
+from ...engine.arrays import Indices
 from ...engine.methods.interface import Evidence
-from ...engine.panels.compromise import Compromise
-from ...engine.proofs.exchange_rates import ratio_range
-from ...engine.proofs.refutations import Refutation, dominator
-from ...engine.questions import strategies_in
+from ...engine.panels.interface import Deliberation
+from ...engine.proofs.refutations import Refutation
 from ...errors import Invalid, quoted
 from ..panels.views import panel_footing
 from ..ready_problem import ReadyProblem
 from ..sessions.weight_statements import statements
 from ..views.assumptions import Footing
+from ..views.estimates import risk_attitudes
 from ..views.labels import amount, counted, joined, shortened, spoken
 from ..views.options import option_views
 from ..views.reasons import chance_in_words, cited
 from ..views.sessions import names_within
+from ..views.trade_offs import levelling, trade_offs
 from .cases import SessionCase, Testimony
-from .trade_offs import levelling, trade_offs
 
 _RIVALS_SHOWN = 3
 _OTHERS_OFFERED = 200
@@ -43,7 +41,7 @@ class _Explainer:
 
     @property
     def problem(self) -> ReadyProblem:
-        return self.testimony.problem
+        return self.footing.problem
 
     def said(self, strategy: int) -> str:
         return spoken(self.problem.data.names[strategy])
@@ -70,16 +68,19 @@ class _Explainer:
 
     def _of_the_best(self, strategy: int) -> pb.Explanation:
         problem, session = self.problem, self.testimony.session
+        leading = "the safest pick" if self.footing.assumed.exact else "in the lead"
         summary = session.result.reason if session.result.best else ""
         summary = summary or self.footing.qualified(
-            f"{self.said(strategy)} is the safest pick so far, but the questions are not over."
+            f"{self.said(strategy)} is {leading} so far, but the questions are not over."
         )
         second = None if self.in_panel else self._runner_up()
         made = self._made(strategy, pb.VERDICT_BEST, summary, [] if second is None else [second])
-        if (ratios := self.evidence.ratios) and len(problem.prepared.efficient) > len(self.best):
+        evidence = self.evidence
+        if evidence.rates and len(evidence.rivals) > 1:
             made.trade_offs.extend(
-                trade_offs(problem, strategy, ratios, not self.footing.assumed.exact)
+                trade_offs(problem, strategy, evidence.rates, not self.footing.assumed.exact)
             )
+            made.risk_attitudes.extend(risk_attitudes(problem, strategy, evidence))
         if second is not None:
             made.runner_up, its = problem.data.names[second], self._of_another(second)
             made.answers.extend(its.answers)
@@ -93,28 +94,18 @@ class _Explainer:
         return made
 
     def _runner_up(self) -> int | None:
-        prepared = self.problem.prepared
-        efficient = prepared.front.strategies
-        others = efficient[~np.isin(efficient, self.best)]
-        others = others if len(others) else np.setdiff1d(np.arange(len(prepared.points)), self.best)
-        if not len(others):
-            return None
-        if self.evidence.centre is not None:
-            gaps = prepared.points[others] - prepared.points[self.best[0]]
-            return int(others[(gaps @ self.evidence.centre).argmax()])
-        # With no weights, it is the last real option to have been in the running.
-        shown = [
-            s
-            for question, _ in self.testimony.history.path.pairs
-            for s in strategies_in(question)
-            if s in others
-        ]
-        return shown[-1] if shown else int(others[prepared.points[others].sum(axis=1).argmax()])
+        # Failing an efficient one, the dominated strategy that comes nearest.
+        points = self.problem.prepared.points
+        others = self.evidence.rivals[~np.isin(self.evidence.rivals, self.best)]
+        if len(others):
+            return int(others[0])
+        others = np.setdiff1d(np.arange(len(points)), self.best)
+        return int(others[points[others].sum(axis=1).argmax()]) if len(others) else None
 
     def _of_another(self, strategy: int) -> pb.Explanation:
         problem, name = self.problem, self.said(strategy)
         leader = self.best[:1].tolist()
-        rival = dominator(problem.prepared, strategy, self.best)
+        rival = self.evidence.dominator(strategy, self.best)
         if rival is not None and strategy not in self.shortlist:
             made = self._made(
                 strategy, pb.VERDICT_DOMINATED, self._beaten(strategy, rival), [rival]
@@ -141,10 +132,8 @@ class _Explainer:
             made.rivals.append(problem.data.names[leader[0]])
         else:
             made = self._by_answers(strategy)
-        if self.evidence.centre is not None and leader and not self.in_panel:
-            points = problem.prepared.points
-            if leads_at(self.evidence.centre, points[leader[0]] - points[strategy]):
-                made.changes.extend(levelling(problem, strategy, leader[0], self.evidence.centre))
+        if self.evidence.rates and leader and not self.in_panel:
+            made.changes.extend(levelling(problem, strategy, leader[0], self.evidence.rates))
         elif leader and not self.in_panel and (behind := self._leads(leader[0], strategy)):
             made.changes.append(
                 f"{name} would win if it caught up with {self.said(leader[0])} on {behind}."
@@ -214,16 +203,16 @@ class _Explainer:
         path = self.testimony.history.path
         verdict = pb.VERDICT_POSSIBLE if strategy in self.shortlist else pb.VERDICT_UNLIKELY
         summary = (
-            f"{self.said(strategy)} is not ruled out, but its chance of being best is "
+            f"{self.said(strategy)} is not ruled out, but its chance of being "
+            f"{'the best compromise' if self.in_panel else 'best'} is "
             f"{chance_in_words(chance)}."
         )
         made = self._made(
             strategy, verdict, self.footing.qualified(summary), self.best[:1].tolist()
         )
         if (found := self._refutation(strategy)) and found.answers:
-            made.summary += (
-                f" {counted(len(found.answers), 'answer')} of yours would rule it out, if right."
-            )
+            effect = "would rule it out, if right" if found.strictly else "went against it"
+            made.summary += f" {counted(len(found.answers), 'answer')} of yours {effect}."
             made.answers.extend(cited(self.problem, path.pairs, place) for place in found.answers)
         return made
 
@@ -255,10 +244,9 @@ def explain(case: SessionCase, name: str) -> pb.Explanation:
 
 
 def explain_to_member(
-    testimony: Testimony, found: Compromise, member: int, name: str
+    testimony: Testimony, found: Deliberation, member: int, name: str
 ) -> pb.Explanation:
-    """It cites no answers, since those that matter may be other members'."""
-    evidence = Evidence(lambda *_: None, ratios=partial(ratio_range, found.stances[member].region))
+    evidence = found.evidence(member)
     return _Explainer(
         testimony,
         found.best,

@@ -12,11 +12,10 @@ from paredown.v1 import record_pb2 as pb
 from paredown.v1.model_pb2 import Model
 
 from ...engine.arrays import Floats, Indices
-from ...engine.panels.proofs import certificates
 from ...engine.proofs.certificates import Argument, Certificate, Claim, Cover
 from ...engine.questions import Answer, Best, Choice, Matched, Question
 from ..ready_problem import ReadyProblem
-from ..sessions.events import Answered, Stopped, Undone
+from ..sessions.events import Answered, Continued, Revisited, Stopped, Undone
 from ..views.options import question_view
 from .cases import PanelCase, SessionCase, Testimony
 
@@ -54,7 +53,7 @@ def panel_record(case: PanelCase) -> pb.Record:
         name=panel.name,
         create_time=panel.create_time,
         remaining_count=panel.contender_count,
-        panel=pb.PanelRecord(rule=panel.rule, tolerance=panel.tolerance),
+        panel=pb.PanelRecord(rule=panel.rule, tolerance=panel.tolerance, method=panel.method),
     )
     for event in case.changes:
         change = record.panel.changes.add(
@@ -70,8 +69,8 @@ def panel_record(case: PanelCase) -> pb.Record:
         found = case.compromise
         in_order = np.append(found.best, np.setdiff1d(found.shortlist, found.best))
         claim = _claim(record, case.problem, found.best, lambda: in_order)
-        proofs = certificates(found, [member.history.path.pairs for member in case.members], claim)
-        for entry, proof in zip(record.panel.members, proofs, strict=True):
+        proofs = found.certificates([member.history.path.pairs for member in case.members], claim)
+        for entry, proof in zip(record.panel.members, proofs, strict=False):
             entry.certificate.CopyFrom(_certificate(case.problem, proof))
     return record
 
@@ -98,7 +97,7 @@ def _claim(
 
 def recorded_answers(testimony: Testimony) -> list[pb.RecordedAnswer]:
     events, recorded = testimony.history.events, []
-    # What an undo would take back next, last first: answers, skips and a stop.
+    # What an undo would take back next, last first.
     standing: list[pb.RecordedAnswer] = []
     for revision, event in enumerate(events[1:], 1):
         entry = pb.RecordedAnswer(answered_by=event.request.by, subject=event.request.subject)
@@ -111,6 +110,12 @@ def recorded_answers(testimony: Testimony) -> list[pb.RecordedAnswer]:
             case Stopped():
                 entry.answer.stop.SetInParent()
                 standing.append(entry)
+            case Continued():
+                entry.answer.more.SetInParent()
+                standing.append(entry)
+            case Revisited(number):
+                entry.answer.revisit.number = number
+                standing.append(entry)
             case Answered(answer) if question := events[revision - 1].question:
                 entry.question.CopyFrom(_as_shown(testimony, revision, question))
                 _fill_in(entry, testimony.problem, question, answer)
@@ -118,9 +123,22 @@ def recorded_answers(testimony: Testimony) -> list[pb.RecordedAnswer]:
             case _:
                 continue
         recorded.append(entry)
-    for number, entry in enumerate((e for e in standing if e.HasField("question")), 1):
-        entry.number = number
+    _number(standing)
     return recorded
+
+
+def _number(standing: list[pb.RecordedAnswer]) -> None:
+    numbered: list[pb.RecordedAnswer] = []
+    revisiting = 0
+    for entry in standing:
+        if entry.HasField("question") and revisiting:
+            numbered[revisiting - 1].replaced = True
+            numbered[revisiting - 1] = entry
+        elif entry.HasField("question"):
+            numbered.append(entry)
+        revisiting = entry.answer.revisit.number
+    for number, entry in enumerate(numbered, 1):
+        entry.number = number
 
 
 def _as_shown(testimony: Testimony, revision: int, question: Question) -> question_pb2.Question:

@@ -7,9 +7,10 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined, Template
 
 from paredown.v1.panel_pb2 import RULE_FAIR
-from paredown.v1.session_pb2 import ENDING_PROVED, Method, Result, Session
+from paredown.v1.session_pb2 import ENDING_ERRATIC, ENDING_PROVED, Method, Result, Session
 
-from ...engine.panels.compromise import Compromise
+from ...engine.methods.interface import Assumptions
+from ...engine.panels.interface import Deliberation
 from ..panels.views import panel_footing
 from ..sessions.events import Answered
 from ..views.assumptions import without_flags
@@ -47,7 +48,9 @@ def _headline(result: Result, is_panel: bool) -> tuple[str, str]:
     names = joined([spoken(name) for name in result.best or result.shortlist])
     if is_panel:
         return "The compromise", names
-    if result.HasField("probability"):
+    if result.ending == ENDING_ERRATIC:
+        return "No more than a guess", names
+    if result.HasField("probability") and not result.HasField("expected_loss"):
         return "Probably best", names
     return (
         "Proved best"
@@ -58,11 +61,13 @@ def _headline(result: Result, is_panel: bool) -> tuple[str, str]:
     ), names
 
 
-def _answers(testimony: Testimony) -> list[dict[str, Any]]:
+def _answers(testimony: Testimony, assumed: Assumptions) -> list[dict[str, Any]]:
     history, rows, size = testimony.history, [], 0
     slips = {slip.number for slip in testimony.session.result.slips}
     for number, exchange in enumerate(history.path.exchanges[:_MOST_ANSWERS], 1):
-        text = answer_in_words(testimony.problem, exchange.question, exchange.answer)
+        text = answer_in_words(
+            testimony.problem.seen_under(assumed), exchange.question, exchange.answer
+        )
         event, after = history.events[exchange.revision], testimony.shown(exchange.revision + 1)
         who = " / ".join(dict.fromkeys(filter(None, [event.request.by, event.request.subject])))
         rows.append({"text": text, "who": who, "after": after, "is_slip": number in slips})
@@ -130,7 +135,7 @@ def session_report(case: SessionCase) -> str:
             explain(case, name)
             for name in sorted(others, key=lambda name: name not in asked)[:_ALSO_RANS]
         ],
-        answers=_answers(testimony),
+        answers=_answers(testimony, case.state.assumptions),
         method=Method.Name(session.settings.method).removeprefix("METHOD_").lower(),
         record_of=session.name if is_exact else None,
         charts=_narrowing(
@@ -143,27 +148,30 @@ def session_report(case: SessionCase) -> str:
     )
 
 
-def member_report(testimony: Testimony, found: Compromise, member: int) -> str:
+def member_report(testimony: Testimony, found: Deliberation, member: int) -> str:
     explanation = explain_to_member(testimony, found, member, "")
     return _render(
         testimony,
         explanation=explanation,
         assumption=explanation.assumption,
         options=explanation.options,
-        answers=_answers(testimony),
+        answers=_answers(testimony, found.assumptions),
     )
 
 
 def panel_report(case: PanelCase) -> str:
     """It shows how each member fares and leaves out their answers, so that all may be sent it."""
-    panel, problem, found = case.panel, case.problem, case.compromise
+    panel, problem, found = (
+        case.panel,
+        case.problem.seen_under(case.compromise.assumptions),
+        case.compromise,
+    )
     events = [event for member in case.members for event in member.history.events]
     stages = [
         e.panel for e in events if e.panel and (isinstance(e.action, Answered) or e is events[0])
     ]
     stages.sort(key=lambda stage: stage.revision)
-    rows = dict.fromkeys([found.row, *found.estimates.argsort(kind="stable")[:_ALSO_RANS].tolist()])
-    shown = [problem.prepared.option_in(row) for row in list(rows)[:_ALSO_RANS]]
+    shown = [problem.prepared.option(strategy) for strategy in found.strongest(_ALSO_RANS)]
     return _render(
         case.members[0],
         name=panel.name,
@@ -173,9 +181,13 @@ def panel_report(case: PanelCase) -> str:
         panel=panel,
         assumption=panel_footing(problem, found).in_full(),
         method="fair" if panel.rule == RULE_FAIR else "average",
-        record_of=panel.name,
+        record_of=panel.name if found.assumptions.exact else None,
         options=option_views(problem, shown),
         answer_count=sum(member.answer_count for member in panel.members),
         undone=0,
-        charts=_narrowing([s.contenders for s in stages], [s.bound for s in stages], []),
+        charts=_narrowing(
+            [s.contenders for s in stages],
+            [s.bound for s in stages if s.bound < 1 or found.assumptions.exact],
+            [],
+        ),
     )

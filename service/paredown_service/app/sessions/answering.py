@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from paredown.v1 import session_service_pb2 as pb
-from paredown.v1.question_pb2 import Answer
+from paredown.v1.question_pb2 import Answer, Undo
 from paredown.v1.session_pb2 import Session
 
 from ...engine.questions import Contradiction
@@ -12,7 +12,7 @@ from ..access.callers import Caller
 from ..names import fingerprint, request_id_or_new
 from ..problems.repository import Library
 from .answer_parsing import engine_answer, invalid_answer
-from .events import Answered, Event, Request, Stopped, Undone
+from .events import Answered, Continued, Event, Request, Revisited, Stopped, Undone
 from .history import History
 from .membership import Membership
 from .replay import Stepper
@@ -77,22 +77,40 @@ class Answering:
             raise Invalid("ANSWER_CONTRADICTS", message, "answer") from None
 
     async def _event(self, history: History, answer: Answer) -> Event:
-        """Only an undo's has its question yet: the one that comes back."""
+        """Only that of an undo or a revisit has its question yet: the one that comes back."""
         if answer.HasField("undo"):
             steps = answer.undo.steps or 1
-            if steps > history.undoable:
-                message = f"Only {history.undoable} of {steps} steps can be undone."
+            if steps > len(history.steps):
+                message = f"Only {len(history.steps)} of {steps} steps can be undone."
                 raise FailedPrecondition(
-                    "NOTHING_TO_UNDO", message if history.undoable else "There is nothing to undo."
+                    "NOTHING_TO_UNDO",
+                    message if len(history.steps) else "There is nothing to undo.",
                 )
             shown = history.events[history.undone(steps)[1] - 1]
             return Event(Undone(steps), question=shown.question)
-        if answer.HasField("stop") and not Session.FromString(history.last.view).HasField("result"):
+        session = Session.FromString(history.last.view)
+        if answer.HasField("stop") and not session.HasField("result"):
             return Event(Stopped())
+        if answer.HasField("more"):
+            if history.position.stopped:
+                return await self._event(history, Answer(undo=Undo()))
+            if not session.result.can_ask_more:
+                raise FailedPrecondition("NOTHING_MORE", _why_no_more(session))
+            return Event(Continued())
+        if answer.HasField("revisit"):
+            return await self._revisit(history, session, answer.revisit.number)
         if history.question is None:
             raise FailedPrecondition("NO_QUESTION", "This session has no question pending.")
         problem = await self._library.ready(history.path.problem)
         return Event(Answered(engine_answer(answer, history.question, problem)))
+
+    async def _revisit(self, history: History, session: Session, number: int) -> Event:
+        exchanges = history.path.exchanges
+        if session.panel or (await self._stepper.stage(history.path)).state.assumptions.exact:
+            raise invalid_answer("An answer of this session cannot be revisited. Undo back to it.")
+        if not 1 <= number <= len(exchanges):
+            raise invalid_answer(f"There is no answer {number}: there are {len(exchanges)} so far.")
+        return Event(Revisited(number), question=exchanges[number - 1].question)
 
     async def _stepped(
         self, ref: SessionRef, history: History, event: Event
@@ -104,8 +122,16 @@ class Answering:
                 return event, (await self._logs.entry(ref, history.undone(steps)[1])).view
             case Stopped():
                 return event, await self._stepper.stopped_view(history.path)
-        stage = await self._stepper.stage(history.outcome_of(event.action)[0])
+            case Revisited(number):
+                return event, await self._stepper.revisiting_view(history.path, number)
+        stage = await self._stepper.stage(history.outcome_of(event.action).path)
         return replace(event, question=stage.question), stage.view
+
+
+def _why_no_more(session: Session) -> str:
+    if session.HasField("question"):
+        return "A question is pending already."
+    return "This session has no more to ask."
 
 
 def _check_fields(request: pb.AnswerRequest) -> None:
@@ -114,7 +140,12 @@ def _check_fields(request: pb.AnswerRequest) -> None:
         raise invalid_answer("The answer is empty.")
     if request.answer.undo.steps < 0:
         raise invalid_answer("An undo takes back one step or more.")
-    if not (request.question_id or request.revision) and kind not in ("undo", "stop"):
+    if not (request.question_id or request.revision) and kind not in (
+        "undo",
+        "stop",
+        "more",
+        "revisit",
+    ):
         raise Invalid("FIELD_INVALID", "An answer must name its question.", "question_id")
     if len(request.answered_by) > _LONGEST_ANSWERER:
         message = f"answered_by has at most {_LONGEST_ANSWERER} characters."

@@ -40,11 +40,23 @@ class Stopped:
 
 
 @dataclass(frozen=True)
+class Continued:
+    """Further questions were asked for, after the end."""
+
+
+@dataclass(frozen=True)
+class Revisited:
+    """An earlier question is pending again. The next answer replaces the one with this number."""
+
+    number: int
+
+
+@dataclass(frozen=True)
 class Updated:
     """The service gave a question or a result, or took one back, with nothing said."""
 
 
-Action: TypeAlias = Created | Answered | Undone | Stopped | Updated
+Action: TypeAlias = Created | Answered | Undone | Stopped | Continued | Revisited | Updated
 
 
 @dataclass(frozen=True)
@@ -142,6 +154,10 @@ def _action_json(action: Action) -> Json:
             return {"type": "undone", "steps": steps}
         case Stopped():
             return {"type": "stopped"}
+        case Continued():
+            return {"type": "continued"}
+        case Revisited(number):
+            return {"type": "revisited", "number": number}
         case Updated():
             return {"type": "updated"}
 
@@ -161,6 +177,10 @@ def _action(stored: Json) -> Action:
             return Undone(stored["steps"])
         case "stopped":
             return Stopped()
+        case "continued":
+            return Continued()
+        case "revisited":
+            return Revisited(stored["number"])
         case "updated":
             return Updated()
     raise format_too_new()

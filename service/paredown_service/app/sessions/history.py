@@ -3,16 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from hashlib import blake2b
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from paredown.v1.session_pb2 import Session
 
 from ...engine.questions import Answer, Question
 from ...store.journal import Entry
 from ..problems.repository import ProblemRef
-from .events import Action, Answered, Created, Event, Stopped, Undone
+from .events import Action, Answered, Continued, Created, Event, Revisited, Stopped, Undone, Updated
 
 Known = TypeVar("Known")
+PathKey: TypeAlias = tuple[ProblemRef, bytes, str, tuple[int, ...]]
 
 
 @dataclass(frozen=True)
@@ -32,27 +33,35 @@ class Path:
     problem: ProblemRef
     settings: bytes
     exchanges: tuple[Exchange, ...] = ()
+    # How many exchanges there were, each time that further questions were asked for.
+    continued: tuple[int, ...] = ()
 
     @property
     def trail(self) -> str:
         return self.exchanges[-1].trail if self.exchanges else "0" * 32
 
     @property
-    def key(self) -> tuple[ProblemRef, bytes, str]:
-        return self.problem, self.settings, self.trail
+    def key(self) -> PathKey:
+        return self.problem, self.settings, self.trail, self.continued
 
     def then(self, question: Question, answer: Answer, revision: int) -> "Path":
         trail = blake2b(f"{self.trail}{question}{answer}".encode(), digest_size=16).hexdigest()
         exchanges = (*self.exchanges, Exchange(question, answer, revision, trail))
-        return Path(self.problem, self.settings, exchanges)
+        return replace(self, exchanges=exchanges)
+
+    def amended(self, number: int, answer: Answer, revision: int) -> "Path":
+        """With another answer in place of this one, and the later ones as they are."""
+        path = replace(self, exchanges=self.exchanges[: number - 1])
+        path = path.then(self.exchanges[number - 1].question, answer, revision)
+        for later in self.exchanges[number:]:
+            path = path.then(later.question, later.answer, later.revision)
+        return path
 
     @property
     def pairs(self) -> list[tuple[Question, Answer]]:
         return [(exchange.question, exchange.answer) for exchange in self.exchanges]
 
-    def furthest(
-        self, lookup: Callable[[tuple[ProblemRef, bytes, str]], Known | None]
-    ) -> tuple[Known | None, int]:
+    def furthest(self, lookup: Callable[[PathKey], Known | None]) -> tuple[Known | None, int]:
         """What is known of the longest shorter path, and how many exchanges that has."""
         for count in reversed(range(len(self.exchanges))):
             if known := lookup(self.first(count).key):
@@ -63,15 +72,33 @@ class Path:
         return replace(self, problem=replace(self.problem, wide=True))
 
     def first(self, count: int) -> "Path":
-        return Path(self.problem, self.settings, self.exchanges[:count])
+        continued = tuple(at for at in self.continued if at <= count)
+        return Path(self.problem, self.settings, self.exchanges[:count], continued)
+
+
+@dataclass(frozen=True)
+class Position:
+    # The answers that stand. Undone and replaced ones are only in the log.
+    path: Path
+    stopped: bool = False
+    # The number of the answer whose question is pending again.
+    revisiting: int = 0
+
+
+@dataclass(frozen=True)
+class Step:
+    """Something that an undo can take back."""
+
+    # The revision that it was taken at.
+    revision: int
+    # None before a plain answer, which is taken back by dropping it.
+    before: Position | None
 
 
 @dataclass(frozen=True)
 class History:
-    # The answers that stand. Undone ones are only in `events`.
-    path: Path
-    # The revision that was stopped, while the stop stands.
-    stopped_at: int | None
+    position: Position
+    steps: tuple[Step, ...]
     # One for each revision.
     events: tuple[Event, ...]
     last: Entry
@@ -82,7 +109,11 @@ class History:
         created = event.action
         assert isinstance(created, Created)
         path = Path(ProblemRef(tenant, created.problem, created.problem_print), created.settings)
-        return cls(path, None, (event,), entry, entry.size)
+        return cls(Position(path), (), (event,), entry, entry.size)
+
+    @property
+    def path(self) -> Path:
+        return self.position.path
 
     @property
     def question(self) -> Question | None:
@@ -101,34 +132,40 @@ class History:
         """The path on the scale on which the session's present state was shown."""
         return self.path.widened() if self.ended_in_format_1 else self.path
 
-    @property
-    def undoable(self) -> int:
-        return len(self.path.exchanges) + (self.stopped_at is not None)
-
-    def undone(self, steps: int) -> tuple[Path, int]:
-        """The path after an undo, and the revision whose question it brings back."""
-        if self.stopped_at is not None:
-            steps -= 1
-            if not steps:
-                return self.path, self.stopped_at
-        return self.path.first(-steps), self.path.exchanges[-steps].revision
+    def undone(self, count: int) -> tuple[Position, int]:
+        """The position after an undo, and the revision whose view it brings back."""
+        position = self.position
+        for step in reversed(self.steps[-count:]):
+            path = position.path
+            position = step.before or Position(path.first(len(path.exchanges) - 1))
+        return position, self.steps[-count].revision
 
     def after(self, event: Event, entry: Entry) -> "History":
-        path, stopped_at = self.outcome_of(event.action)
-        return History(
-            path, stopped_at, (*self.events, event), entry, self.stored_bytes + entry.size
-        )
+        action, steps = event.action, self.steps
+        if isinstance(action, Undone):
+            steps = steps[: -action.steps]
+        elif not isinstance(action, Updated):
+            is_plain = isinstance(action, Answered) and not self.position.revisiting
+            steps = (*steps, Step(self.last.revision, None if is_plain else self.position))
+        size = self.stored_bytes + entry.size
+        return History(self.outcome_of(action), steps, (*self.events, event), entry, size)
 
-    def outcome_of(self, action: Action) -> tuple[Path, int | None]:
-        """`path` and `stopped_at` after one more action."""
+    def outcome_of(self, action: Action) -> Position:
+        path, revision = self.path, self.last.revision
         match action:
+            case Answered(answer) if number := self.position.revisiting:
+                return Position(path.amended(number, answer, revision))
             case Answered(answer) if self.question:
-                return self.path.then(self.question, answer, self.last.revision), self.stopped_at
-            case Undone(steps):
-                return self.undone(steps)[0], None
+                return Position(path.then(self.question, answer, revision))
+            case Undone(count):
+                return self.undone(count)[0]
             case Stopped():
-                return self.path, self.last.revision
-        return self.path, self.stopped_at
+                return Position(path, stopped=True)
+            case Continued():
+                return Position(replace(path, continued=(*path.continued, len(path.exchanges))))
+            case Revisited(number):
+                return Position(path, revisiting=number)
+        return self.position
 
     def revision_made_by(self, request_id: str) -> int | None:
         made = (n for n, event in enumerate(self.events[1:], 2) if event.request.id == request_id)

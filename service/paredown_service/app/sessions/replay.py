@@ -3,17 +3,18 @@
 from dataclasses import dataclass
 from functools import partial
 
-from paredown.v1.session_pb2 import Settings
+from paredown.v1.session_pb2 import Session, Settings
 
 from ...engine.methods.interface import Method
-from ...engine.methods.steps import next_step
+from ...engine.methods.steps import Step, next_step
 from ...engine.questions import Question
-from ..problems.repository import Library, ProblemRef
+from ..problems.repository import Library
 from ..ready_problem import ReadyProblem
 from ..runtime.caches import ByteCache
 from ..runtime.workers import Workers
+from ..views.reasons import cited
 from ..views.sessions import session_view
-from .history import Path
+from .history import Path, PathKey
 from .settings import begin
 
 # Above this many strategies × components, a step may take long enough to hold others up.
@@ -35,7 +36,7 @@ class Stage:
 class Stepper:
     def __init__(self, library: Library, workers: Workers, cache_bytes: int) -> None:
         self._library, self._workers = library, workers
-        self._stages: ByteCache[tuple[ProblemRef, bytes, str], Stage] = ByteCache(cache_bytes)
+        self._stages: ByteCache[PathKey, Stage] = ByteCache(cache_bytes)
         library.on_drop.append(lambda ref: self._stages.drop_where(lambda key: key[0] == ref))
 
     async def stage(self, path: Path) -> Stage:
@@ -46,25 +47,50 @@ class Stepper:
         job = partial(_stage, problem, path, stage.state, stopped=True)
         return (await self._workers.run(job, heavy=True)).view
 
+    async def revisiting_view(self, path: Path, number: int) -> bytes:
+        state, problem = (await self.stage(path)).state, await self._library.ready(path.problem)
+
+        def shown() -> bytes:
+            step = Step(state.standing(), path.exchanges[number - 1].question)
+            view = _view(problem, path, state, step)
+            said = cited(problem.seen_under(state.assumptions), path.pairs, number - 1).text
+            view.revisiting, view.notices[:] = number, [f"This is asked again. {said}."]
+            return view.SerializeToString()
+
+        return await self._workers.run(shown, heavy=True)
+
     async def _build(self, path: Path) -> Stage:
         problem = await self._library.ready(path.problem)
         known, done = path.furthest(self._stages.get)
 
         def advance() -> Stage:
-            state = known.state if known else begin(Settings.FromString(path.settings), problem)
-            for exchange in path.exchanges[done:]:
-                state = state.tell(exchange.question, exchange.answer)
+            state = (
+                known.state
+                if known
+                else _continued(begin(Settings.FromString(path.settings), problem), path, 0)
+            )
+            for count, exchange in enumerate(path.exchanges[done:], done + 1):
+                state = _continued(state.tell(exchange.question, exchange.answer), path, count)
             return _stage(problem, path, state)
 
         width = problem.prepared.width
         count = known.state.remaining_count if known else len(problem.prepared.approximation)
-        heavy = width > _HEAVY_WIDTH or count * width > _HEAVY_CELLS
+        heavy = (
+            width > _HEAVY_WIDTH or count * width > _HEAVY_CELLS or len(path.exchanges) > done + 1
+        )
         return await self._workers.run(advance, heavy=heavy)
 
 
+def _continued(state: Method, path: Path, count: int) -> Method:
+    return (state.more() or state) if count in path.continued else state
+
+
 def _stage(problem: ReadyProblem, path: Path, state: Method, stopped: bool = False) -> Stage:
-    settings = Settings.FromString(path.settings)
     step = next_step(state, stopped=stopped)
-    view = session_view(problem, path.pairs, settings, state.assumptions, step)
+    return Stage(state, step.question, _view(problem, path, state, step).SerializeToString())
+
+
+def _view(problem: ReadyProblem, path: Path, state: Method, step: Step) -> Session:
+    view = session_view(problem, path.pairs, Settings.FromString(path.settings), state, step)
     view.problem = path.problem.name
-    return Stage(state, step.question, view.SerializeToString())
+    return view

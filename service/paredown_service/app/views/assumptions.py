@@ -24,7 +24,9 @@ class Footing:
 
     @classmethod
     def of(cls, problem: ReadyProblem, assumed: Assumptions, exchanges: Exchanges) -> "Footing":
-        return cls(problem, assumed, equalities_in(exchanges) if assumed.exact else ())
+        return cls(
+            problem.seen_under(assumed), assumed, equalities_in(exchanges) if assumed.exact else ()
+        )
 
     @property
     def ignores_risk(self) -> bool:
@@ -72,9 +74,11 @@ def risk_ignored(problem: ReadyProblem) -> str:
     components = problem.data.header.components
     names = joined([f"“{shortened(components[index].name, 40)}”" for index in problem.averaged], 4)
     which = "that criterion" if len(problem.averaged) == 1 else "those criteria"
+    is_learnable = not any(problem.components[index].is_stated for index in problem.averaged)
+    learn = "let the questions learn it (--method learning), or " if is_learnable else ""
     return (
         f"Risk is ignored in {names}: a gamble counts for its average, as if you were neutral to "
-        f"risk. To bring it in, give {which} a risk tolerance (--risk-tolerance)."
+        f"risk. To bring it in, {learn}give {which} a risk tolerance (--risk-tolerance)."
     )
 
 

@@ -26,7 +26,7 @@ def spoken(name: str) -> str:
 
 def amount(label: str, unit: str) -> str:
     if len(unit) == 1 and unicodedata.category(unit) == "Sc":
-        return unit + label
+        return f"-{unit}{label[1:]}" if label.startswith("-") else unit + label
     return label + unit if unit == "%" else f"{label} {unit}".strip()
 
 
@@ -40,6 +40,11 @@ def joined(words: Sequence[str], most: int = 3, longest: int = 80) -> str:
     if len(words) > most:
         shown.append(f"{len(words) - most:,} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def rounded(number: float, digits: int) -> float:
+    """To so many significant digits, for an estimate."""
+    return float(f"{number:.{digits}g}")
 
 
 def number_labels(

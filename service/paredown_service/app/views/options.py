@@ -44,7 +44,31 @@ def option_views(problem: ReadyProblem, options: Sequence[Option]) -> list[pb.Op
             view.values[component.name], view.labels[component.name] = value, label
             if distinct > 1 and height == heights.max():
                 view.best_on.append(component.name)
+        if problem.is_open(position):
+            _presume_no_curve(problem, position, options, views)
     return views
+
+
+def _presume_no_curve(
+    problem: ReadyProblem, position: int, options: Sequence[Option], views: list[pb.Option]
+) -> None:
+    """A gamble is shown as its range, and is better only if it is under every curve."""
+    header, lotteries = problem.data.header, problem.data.lotteries
+    declared, component = header.components[position], problem.components[position]
+    name, strategies = declared.name, [o.strategy for o in options if o.strategy is not None]
+    for strategy, view in zip(strategies, views, strict=True):
+        amounts = component.amounts(lotteries.outcomes[lotteries.rows(strategy)])
+        if np.ptp(amounts):
+            view.uncertain.append(name)
+            ends = value_labels(header, declared, [amounts.min(), amounts.max()], distinct=2)
+            view.labels[name] = " to ".join(ends)
+            if name in view.spreads:
+                spread = view.spreads[name]
+                spread.median_label = value_labels(header, declared, [spread.median])[0]
+        if name in view.best_on and not all(
+            component.is_surely_as_good(lotteries, strategy, other) for other in strategies
+        ):
+            view.best_on.remove(name)
 
 
 def notes_view(problem: ReadyProblem, strategy: int, most: int, longest: int) -> dict[str, str]:

@@ -3,11 +3,12 @@
 from paredown.v1 import session_pb2 as pb
 
 from ...engine.arrays import Indices
-from ...engine.methods.interface import Assumptions, Standing
+from ...engine.methods.interface import Method, Standing
 from ...engine.methods.steps import Conclusion, Step
-from ...engine.questions import Exchanges
+from ...engine.questions import Exchanges, Skip
 from ..ready_problem import ReadyProblem
 from .assumptions import Footing
+from .estimates import estimate
 from .options import option_views, question_view
 from .reasons import cited, reason
 
@@ -22,10 +23,10 @@ def session_view(
     problem: ReadyProblem,
     exchanges: Exchanges,
     settings: pb.Settings,
-    assumed: Assumptions,
+    state: Method,
     step: Step,
 ) -> pb.Session:
-    header = problem.data.header
+    problem, header = problem.seen_under(state.assumptions), problem.data.header
     session = pb.Session(
         title=header.title,
         description=header.description,
@@ -39,16 +40,14 @@ def session_view(
     if step.question:
         session.state = pb.SESSION_STATE_ASKING
         session.question.CopyFrom(question_view(problem, step.question))
-        session.question.close_calls = not assumed.exact
+        session.question.close_calls = not state.assumptions.exact
         if not exchanges:
             session.notices.extend(step.standing.warnings)
     elif step.conclusion:
         session.state = pb.SESSION_STATE_FINISHED
         session.progress.estimated_questions_left = 0
         session.remaining_count = len(step.conclusion.shortlist)
-        session.result.CopyFrom(
-            _result(problem, exchanges, assumed, step.standing, step.conclusion)
-        )
+        session.result.CopyFrom(_result(problem, exchanges, state, step.standing, step.conclusion))
     return session
 
 
@@ -92,10 +91,11 @@ def _progress(problem: ReadyProblem, standing: Standing) -> pb.Progress:
         leaders=[pb.Leader(strategy=names[s], estimated_chance=p) for s, p in standing.leaders],
         recommended=names[standing.best[0]] if len(standing.best) else "",
         max_regret=standing.regret,
+        expected_loss=standing.expected_loss,
         estimated_questions_left=standing.questions_left,
     )
     if standing.corners is not None:
-        corners = problem.prepared.scale.widened(standing.corners)
+        corners = standing.corners
         for component, weights in zip(problem.data.header.components, corners.T, strict=True):
             progress.weights.add(
                 component=component.name, minimum=weights.min(), maximum=weights.max()
@@ -108,20 +108,29 @@ def _progress(problem: ReadyProblem, standing: Standing) -> pb.Progress:
 def _result(
     problem: ReadyProblem,
     exchanges: Exchanges,
-    assumed: Assumptions,
+    state: Method,
     standing: Standing,
     end: Conclusion,
 ) -> pb.Result:
-    footing = Footing.of(problem, assumed, exchanges)
+    footing = Footing.of(problem, state.assumptions, exchanges)
     shown = (standing.best if len(standing.best) else end.shortlist)[:_MOST_OPTIONS_SHOWN]
-    return pb.Result(
+    result = pb.Result(
         best=names_within(problem, standing.best),
         shortlist=names_within(problem, end.shortlist),
         max_regret=1.0 if standing.regret is None else standing.regret,
         ending=pb.Ending.Value(f"ENDING_{end.ending.upper()}"),
-        reason=footing.qualified(reason(problem, exchanges, standing, end)),
+        can_ask_more=state.more() is not None,
         assumption=footing.in_full(),
         probability=standing.probability,
         slips=[cited(problem, exchanges, place) for place, _ in standing.slips[:_MOST_SLIPS_SHOWN]],
         options=option_views(problem, [problem.prepared.option(strategy) for strategy in shown]),
     )
+    if standing.expected_loss is None:
+        result.reason = reason(problem, exchanges, standing, end)
+    else:
+        is_learnt = any(not isinstance(answer, Skip) for _, answer in exchanges)
+        result.MergeFrom(
+            estimate(problem, standing, end.ending, state.evidence(exchanges), is_learnt)
+        )
+    result.reason = footing.qualified(result.reason)
+    return result
