@@ -61,13 +61,13 @@ def analyze(problem: Named | str, only: str | None) -> problem_pb2.AnalyzeProble
 
 
 def create_panel(
-    problem: Named | str, members: Members, rule: str, tolerance: float | None
+    problem: Named | str, members: Members, rule: str, tolerance: float | None, method: str | None
 ) -> panel_pb2.CreatePanelRequest:
     weights = members if isinstance(members, Mapping) else {}
     names = [members] if isinstance(members, str) else members
     listed = [{"member": name, "weight": weights.get(name)} for name in names]
     fields = {"problem": name_of(problem), "members": listed, "rule": rule, "tolerance": tolerance}
-    return built(panel_pb2.CreatePanelRequest, {"request_id": new_id(), **fields})
+    return built(panel_pb2.CreatePanelRequest, {"request_id": new_id(), "method": method, **fields})
 
 
 def invite(

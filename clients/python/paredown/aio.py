@@ -130,8 +130,9 @@ class AsyncClient:
         *,
         rule: Literal["fair", "average"] = "fair",
         tolerance: float | None = None,
+        method: str | None = None,
     ) -> AsyncPanelHandle:
-        request = _requests.create_panel(problem, members, rule, tolerance)
+        request = _requests.create_panel(problem, members, rule, tolerance, method)
         response = await self._transport.call(request, panel_api.CreatePanelResponse)
         return AsyncPanelHandle(self._transport, response.panel)
 

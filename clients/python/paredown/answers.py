@@ -6,10 +6,19 @@ from numbers import Integral
 from typing import TypeAlias
 
 from .errors import ParedownError
-from .v1.question_pb2 import Answer, Indifference, IndifferencePoint, Skip, Stop, Undo
+from .v1.question_pb2 import (
+    Answer,
+    Indifference,
+    IndifferencePoint,
+    More,
+    Revisit,
+    Skip,
+    Stop,
+    Undo,
+)
 
-# An option's number from 1; "=", "1=3", "skip", "undo", "undo 2" or "stop"; and for a match,
-# "35%", "cost=640, distance=108" or a mapping of values.
+# An option's number from 1; "=", "1=3", "skip", "undo", "undo 2", "stop", "more" or
+# "revisit 3"; and for a match, "35%", "cost=640, distance=108" or a mapping of values.
 Reply: TypeAlias = int | str | Mapping[str, float] | Answer
 
 _NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -32,6 +41,10 @@ def to_answer(reply: Reply) -> Answer:
         return Answer(indifferent=Indifference(options=map(int, re.findall("[0-9]", word))))
     if word in ("skip", "stop"):
         return Answer(skip=Skip()) if word == "skip" else Answer(stop=Stop())
+    if word == "more":
+        return Answer(more=More())
+    if revisit := re.fullmatch(r"revisit\s+([1-9][0-9]{0,8})", word):
+        return Answer(revisit=Revisit(number=int(revisit[1])))
     if undo := re.fullmatch(r"undo(?:\s+([1-9][0-9]{0,8}))?", word):
         return Answer(undo=Undo(steps=int(undo[1] or 1)))
     if share := re.fullmatch(rf"({_NUMBER})\s*%", word):

@@ -126,9 +126,10 @@ class Client:
         *,
         rule: Literal["fair", "average"] = "fair",
         tolerance: float | None = None,
+        method: str | None = None,
     ) -> PanelHandle:
         """`members` are names or, for the average rule, each name with its weight."""
-        request = _requests.create_panel(problem, members, rule, tolerance)
+        request = _requests.create_panel(problem, members, rule, tolerance, method)
         response = self._transport.call(request, panel_api.CreatePanelResponse)
         return PanelHandle(self._transport, response.panel)
 

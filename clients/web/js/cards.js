@@ -37,6 +37,7 @@ function risk(name, option, place) {
         h("i.dot", { "--at": place(spread.median), "--chance": 0.3 }),
       ),
       h("small", `8 times in 10: ${spread.label}`),
+      spread.medianLabel && h("small", `Half the time under ${spread.medianLabel}`),
     ];
   }
   if (new Set(option.outcomes.map((outcome) => outcome.values[name])).size < 2) {
@@ -61,7 +62,7 @@ function risk(name, option, place) {
 }
 
 function amount(label, unit) {
-  if (/^\p{Sc}$/u.test(unit)) return h("strong", unit + label);
+  if (/^\p{Sc}$/u.test(unit)) return h("strong", label.replace(/(^| to )(-?)/g, `$1$2${unit.replace("$", "$$$$")}`));
   return unit === "%"
     ? h("strong", `${label}%`)
     : [h("strong", label), unit && h("span.unit", ` ${unit}`)];
@@ -84,7 +85,8 @@ function row(component, option, place, mark) {
         h("span", amount(option.labels[name], unit)),
         isBest && h("span.mark", "✓", h("span.spare", ` ${mark}`)),
       ),
-      h(".bar", h("i", { "--to": place(option.values[name]) })),
+      // A bar would put one figure on a gamble whose worth is still being learnt.
+      !option.uncertain.includes(name) && h(".bar", h("i", { "--to": place(option.values[name]) })),
       risk(name, option, place),
     ),
   );
@@ -134,6 +136,9 @@ export function legend(components, options) {
   const figure = components.some((component) => component.riskAdjusted)
     ? "what those chances are worth as one sure amount: their average, unless the model has an attitude to risk"
     : "the average";
+  if (options.some((option) => option.uncertain.length)) {
+    return h("p.legend", "Further right is always better. Dots show how it could turn out.");
+  }
   const risky = ` Dots show how it could turn out; the large figure is ${figure}.`;
   return h("p.legend", "A longer bar is always better.", isRisky && risky);
 }

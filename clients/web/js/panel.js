@@ -23,6 +23,8 @@ function verdict({
   contenders,
   contenderCount,
   members,
+  provisional,
+  probability,
 }) {
   if (!result && members.every(({ answerCount }) => !answerCount)) {
     return [
@@ -30,11 +32,14 @@ function verdict({
       h("p.lead", "They can answer at the same time, or days apart. This page follows along."),
     ];
   }
-  const gap = `More answers could change this. On a scale from the worst strategy to the best, a better compromise could gain up to ${bound(maxRegret)}. The panel is decided once that is ${bound(tolerance)} or less.`;
+  const done = members.filter(({ state }) => state === "SESSION_STATE_FINISHED").length;
+  const gap = provisional
+    ? `${done} of ${counted(members.length, "member")} have finished, so this may change. Its chance of being the best compromise is about ${percent(probability)}.`
+    : `More answers could change this. On a scale from the worst strategy to the best, a better compromise could gain up to ${bound(maxRegret)}. The panel is decided once that is ${bound(tolerance)} or less.`;
   return [
     h(
       "h2",
-      h("span.step", result ? "The compromise " : "Best so far "),
+      h("span.step", result ? "The compromise " : provisional ? "Provisional " : "Best so far "),
       h("bdi", spoken(compromise.strategy)),
     ),
     h("p.lead", result ? result.reason : gap),
@@ -43,7 +48,8 @@ function verdict({
   ];
 }
 
-function progress({ state, answerCount, estimatedShortfall, minShortfall, maxShortfall }) {
+function progress(member, isProved) {
+  const { state, answerCount, estimatedShortfall, minShortfall, maxShortfall, erratic } = member;
   const range = h(
     ".risk.wide",
     h("i.range", { "--at": minShortfall, "--to": maxShortfall }),
@@ -53,7 +59,7 @@ function progress({ state, answerCount, estimatedShortfall, minShortfall, maxSho
     h(
       "span",
       state === "SESSION_STATE_FINISHED" && !answerCount ? "– Not heard" : STATES[state],
-      h("small", counted(answerCount, "answer")),
+      h("small", counted(answerCount, "answer"), erratic && ", which look random"),
     ),
     answerCount
       ? h(
@@ -61,9 +67,9 @@ function progress({ state, answerCount, estimatedShortfall, minShortfall, maxSho
           range,
           h(
             "small",
-            maxShortfall < 1e-9
+            isProved && maxShortfall < 1e-9
               ? "Gets their own best"
-              : `Gives up about ${percent(Math.round(100 * estimatedShortfall) / 100)}, at most ${bound(maxShortfall)}`,
+              : `Gives up about ${percent(Math.round(100 * estimatedShortfall) / 100)}, ${isProved ? "" : "probably "}at most ${bound(maxShortfall)}`,
           ),
         )
       : h(""),
@@ -210,7 +216,7 @@ export async function panelPage({ api, page }, name) {
     for (const member of next.members) {
       if (!rows.has(member.session))
         members.append(rows.set(member.session, rowFor(member)).get(member.session).element);
-      fill(rows.get(member.session).status, progress(member));
+      fill(rows.get(member.session).status, progress(member, next.probability === undefined));
       rows.get(member.session).removeButton.hidden = next.closed;
     }
     addForm.hidden = closeButton.hidden = next.closed;

@@ -101,11 +101,11 @@ function match({ components, question }, send) {
 }
 
 export function questionView(session, send) {
-  const { question, answerCount, notices } = session;
+  const { question, answerCount, notices, revisiting } = session;
   const { body, equal } = (question.match ? match : choice)(session, send);
   return [
     notices.map((notice) => h("p.notice", notice)),
-    heading(2, h("span.step", `Question ${answerCount + 1} `), question.prompt),
+    heading(2, h("span.step", revisiting ? `Question ${revisiting}, again ` : `Question ${answerCount + 1} `), question.prompt),
     body,
     h(
       ".other-answers",

@@ -2,7 +2,7 @@
 import { cards, legend } from "./cards.js";
 import { action, download, fill, h, heading, list } from "./dom.js";
 import { withoutFlags } from "./flags.js";
-import { backButton } from "./question.js";
+import { answerButton, backButton } from "./question.js";
 import { some, spoken } from "./words.js";
 
 const SUGGESTIONS = 6;
@@ -17,6 +17,8 @@ export function reportButton(api, name, errors) {
 
 function kindOf({ result, panel }) {
   if (panel) return "The panel's compromise";
+  if (result.ending === "ENDING_ERRATIC") return "No more than a guess";
+  if (result.expectedLoss !== undefined) return "Recommended";
   if (result.probability !== undefined) return "Probably your best choice";
   if (result.ending === "ENDING_PROVED") return "Your best choice";
   return result.best.length ? "Recommended" : "Your shortlist";
@@ -79,13 +81,13 @@ export function resultView(api, session, send) {
       ".sheet.narrow",
       heading(2, "Thank you"),
       h("p", result.reason),
-      backButton(session, send, "Carry on after all"),
+      backButton(session, send, result.provisional ? "Back" : "Carry on after all"),
     );
   }
   const [errors, reasons] = [h(""), h("", cards(components, result.options))];
   action(errors, async () => {
     const { explanation } = await api.call("RecordService/Explain", { session: name });
-    const { runnerUp, tradeOffs, changes, others } = explanation;
+    const { runnerUp, tradeOffs, riskAttitudes, changes, others } = explanation;
     const options = runnerUp ? explanation.options : result.options;
     const tags = (option) => ({
       tag: runnerUp && (option.strategy === runnerUp ? "Runner-up" : "The choice"),
@@ -101,7 +103,7 @@ export function resultView(api, session, send) {
         ".reasons",
         section(
           "What your answers say",
-          tradeOffs.map(({ text }) => text),
+          [...tradeOffs, ...riskAttitudes].map(({ text }) => text),
         ),
         section(
           `What it would take for ${spoken(runnerUp || explanation.strategy)} to win`,
@@ -111,9 +113,10 @@ export function resultView(api, session, send) {
       offered.length > 0 && whyNot(api, session, offered),
     );
   })();
-  const isOpen = !session.panel && result.best.length > 0 && remainingCount > result.best.length;
+  const isOpen = !session.panel && result.expectedLoss === undefined && result.best.length > 0 && remainingCount > result.best.length;
   const isClosed = session.panel && result.ending === "ENDING_STOPPED";
   return [
+    session.notices.map((notice) => h("p.notice", notice)),
     h(
       "section.verdict",
       heading(
@@ -124,14 +127,24 @@ export function resultView(api, session, send) {
       h("p.lead", result.reason),
       isOpen && h("p", `Can still be best: ${some(result.shortlist, remainingCount)}.`),
       h("p.soft", withoutFlags(result.assumption)),
-      h(".buttons", reportButton(api, name, errors), !isClosed && backButton(session, send)),
+      h(
+        ".buttons",
+        reportButton(api, name, errors),
+        result.canAskMore && answerButton("", "Ask me more", [], { more: {} }, send),
+        !isClosed && backButton(session, send),
+      ),
       errors,
     ),
     result.slips.length > 0 &&
       h(
         ".notice",
-        h("p", "These look like slips, since your other answers point the other way:"),
-        list(result.slips.map(({ text }) => text)),
+        h("p", "These sit badly with your other answers, which point the other way:"),
+        list(
+          result.slips.map(({ number, text }) => [
+            `${text} `,
+            answerButton("", `Revisit answer ${number}`, [], { revisit: { number } }, send),
+          ]),
+        ),
       ),
     reasons,
   ];

@@ -6,9 +6,14 @@ import { linkFor } from "./links.js";
 import { number } from "./words.js";
 
 const STYLES = {
+  learning: [
+    "For people",
+    "Allows for close calls, learns your attitude to risk, and stops once little is at stake.",
+    { method: "METHOD_LEARNING" },
+  ],
   adaptive: [
-    "Fewest questions",
-    "Ends with a proof, if no answer is a slip.",
+    "With a proof",
+    "Few questions, but every answer must be exactly right.",
     { method: "METHOD_ADAPTIVE" },
   ],
   robust: [
@@ -21,6 +26,10 @@ const STYLES = {
     "Uses sliders. Slow unless only a few strategies are worth a look.",
     { method: "METHOD_MONOTONE", search: "INDIFFERENCE_SEARCH_MATCH" },
   ],
+};
+const PANEL_STYLES = {
+  METHOD_LEARNING: ["For people", "Each member answers in one sitting, and waits for nobody."],
+  METHOD_ADAPTIVE: ["With a proof", "Members may be asked again later, and must not slip."],
 };
 const RULES = {
   RULE_FAIR: ["Fair", "Whoever gives up most gives up as little as possible."],
@@ -77,6 +86,7 @@ export function startView({ api }, problem, goBack) {
     "",
     { hidden: true },
     field("Members", members, "One name a line."),
+    radios("How should it ask?", "panelStyle", PANEL_STYLES),
     radios("What makes a good compromise?", "rule", RULES),
   );
   const isPanel = () => form.elements.who.value === "panel";
@@ -98,6 +108,7 @@ export function startView({ api }, problem, goBack) {
     const { panel } = await api.call("PanelService/CreatePanel", {
       ...request,
       rule: form.elements.rule.value,
+      method: form.elements.panelStyle.value,
       members: names.map((member) => ({ member })),
     });
     for (const { session } of panel.members) await linkFor(api, session);

@@ -49,7 +49,8 @@ def verify(record: str | bytes | Json) -> list[str]:
 def _verified(record: Json) -> list[str]:
     require("result" in record, "There is no result to check: the questions were not over.")
     require(
-        "certificate" in record or "panel" in record,
+        "certificate" in record
+        or any("certificate" in member for member in record.get("panel", {}).get("members", [])),
         "There is no proof to check: the record has no certificate. A method that ends with a "
         "probability gives none.",
     )

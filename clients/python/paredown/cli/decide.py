@@ -1,4 +1,4 @@
-"""The commands that hold a session: demo, decide, resume and undo."""
+"""The commands that hold a session: demo, decide, resume, undo, more and revisit."""
 
 import getpass
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from .flags import Commands, Options, Parser
 from .json_face import JsonFace
 from .loading import describe, discarded_on_error, load_problem
 from .screen import console, say, say_command
-from .session_flags import add_session_flags, session_settings
+from .session_flags import add_session_flags, method_for_a_person, session_settings
 from .terminal_face import TerminalFace
 
 
@@ -22,7 +22,7 @@ def register(commands: Commands) -> None:
     demo = _add(commands, "demo", "choose a university, as in the paper", _decide)
     demo.set_defaults(file=str(example_path()))
     add_session_flags(demo)
-    decide = _add(commands, "decide", "find the best strategy in a file", _decide)
+    decide = _add(commands, "decide", "find the best strategy in a file", _decide_own)
     flags.add_table_flags(decide)
     add_session_flags(decide)
     resume = _add(commands, "resume", "carry on with a session", _resume)
@@ -32,6 +32,14 @@ def register(commands: Commands) -> None:
     undo.add_argument(
         "steps", metavar="STEPS", type=flags.count, nargs="?", default=1, help="how many (1)"
     )
+    more = _add(commands, "more", "ask for further questions, after the end", _resume)
+    more.add_argument("session", metavar="SESSION", type=flags.session_name)
+    revisit = _add(commands, "revisit", "answer one earlier question again", _resume)
+    revisit.add_argument("session", metavar="SESSION", type=flags.session_name)
+    revisit.add_argument("number", metavar="ANSWER", type=flags.count, help="its number")
+    undo.set_defaults(first_reply="undo {steps}")
+    more.set_defaults(first_reply="more")
+    revisit.set_defaults(first_reply="revisit {number}")
 
 
 def _add(commands: Commands, name: str, about: str, run: Callable[[Options], None]) -> Parser:
@@ -41,6 +49,12 @@ def _add(commands: Commands, name: str, about: str, run: Callable[[Options], Non
     )
     parser.add_argument("--web", action="store_true", help="answer in your browser")
     return parser
+
+
+def _decide_own(options: Options) -> None:
+    if flags.is_for_a_person(options):
+        options.method = options.method or method_for_a_person(options)
+    _decide(options)
 
 
 def _decide(options: Options) -> None:
@@ -58,8 +72,8 @@ def _decide(options: Options) -> None:
 def _resume(options: Options) -> None:
     with flags.connect(options) as client:
         handle = client.session(options.session)
-        if "steps" in options:
-            handle.answer(f"undo {options.steps}", by=_answerer(options))
+        if "first_reply" in options:
+            handle.answer(options.first_reply.format_map(vars(options)), by=_answerer(options))
         if not options.json:
             _introduce(handle)
         _hold(client, handle, options)

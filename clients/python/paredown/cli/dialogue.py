@@ -12,7 +12,7 @@ from ..errors import ParedownError, StaleAnswer
 from ..v1.session_pb2 import Session
 
 # An error that another line can put right.
-_CORRECTABLE = ("ANSWER_INVALID", "ANSWER_CONTRADICTS", "NOTHING_TO_UNDO")
+_CORRECTABLE = ("ANSWER_INVALID", "ANSWER_CONTRADICTS", "NOTHING_TO_UNDO", "NOTHING_MORE")
 
 
 class Face(Protocol):

@@ -69,6 +69,11 @@ def connect(options: Options) -> Client:
     )
 
 
+def is_for_a_person(options: Options) -> bool:
+    """Programs, and whatever is piped in, keep the defaults that they were written against."""
+    return not options.json and (getattr(options, "web", False) or os.isatty(0))
+
+
 def command_line(options: Options, *words: str) -> str:
     """A command that works as typed, from where this one was run."""
     program, on_path = sys.argv[0], shutil.which("paredown")

@@ -55,8 +55,16 @@ def show_options(
         for heading, cells in rows:
             table.add_row(heading, *cells)
         screen.print(table)
-    if any(option.outcome_count > 1 for option in options):
-        say(screen, f"Each first figure is {_first_figure(components)}.", "dim")
+    if any(option.uncertain for option in options):
+        say(screen, "A range runs from the least to the most that can happen.", "dim")
+    # The components in which some gamble is shown as one figure.
+    figured = [
+        c
+        for c in components
+        if any(_varies(c.name, o) and c.name not in o.uncertain for o in options)
+    ]
+    if figured:
+        say(screen, f"A figure over chances is {_first_figure(figured)}.", "dim")
     if any(not option.strategy for option in options):
         say(
             screen,
@@ -68,8 +76,8 @@ def show_options(
 def _first_figure(components: Sequence[ShownComponent]) -> str:
     adjusted = [component.name for component in components if component.risk_adjusted]
     if not adjusted:
-        return "the average of the chances under it"
-    worth = "the sure amount that the chances under it are worth"
+        return "their average"
+    worth = "the sure amount that they are worth"
     return (
         worth
         if len(adjusted) == len(components)
@@ -94,12 +102,19 @@ def _cell(component: ShownComponent, option: Option, mark: str, row_count: int) 
     return Text("\n").join([cell, *(plain(line, "dim") for line in lines)])
 
 
+def _varies(name: str, option: Option) -> bool:
+    if name in option.spreads:
+        return option.spreads[name].minimum < option.spreads[name].maximum
+    return len({outcome.values[name] for outcome in option.outcomes}) > 1
+
+
 def _chances(name: str, option: Option) -> list[str]:
+    if not _varies(name, option):
+        return ["for sure"] * (option.outcome_count > 1)
     if name in option.spreads:
         spread = option.spreads[name]
-        return ["for sure" if spread.minimum == spread.maximum else f"80%: {spread.label}"]
-    if len({outcome.values[name] for outcome in option.outcomes}) == 1:
-        return ["for sure"]
+        median = [f"50%: under {spread.median_label}"] if spread.median_label else []
+        return [f"80%: {spread.label}", *median]
     return [
         f"{100 * outcome.probability:.3g}%: {outcome.labels[name]}"
         + (f" ({outcome.scenario})" if outcome.scenario else "")

@@ -5,7 +5,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 
 from ..v1.panel_pb2 import RULE_FAIR, Panel
-from ..v1.session_pb2 import SESSION_STATE_ASKING, SESSION_STATE_WAITING
+from ..v1.session_pb2 import SESSION_STATE_ASKING, SESSION_STATE_FINISHED, SESSION_STATE_WAITING
 from .progress import bound_in_percent
 from .screen import counted, plain, some, spoken
 
@@ -28,6 +28,15 @@ def board(panel: Panel) -> Group:
             plain(panel.result.reason),
             plain(panel.result.assumption, "dim"),
         ]
+    elif panel.provisional:
+        done = sum(member.state == SESSION_STATE_FINISHED for member in panel.members)
+        parts.append(
+            plain(f"Provisional: {name}", "bold yellow")
+            + plain(
+                f", with a chance of about {panel.probability:.0%} of being the best compromise. "
+                f"{done} of {counted(len(panel.members), 'member')} have finished."
+            )
+        )
     else:
         bound, aim = bound_in_percent(panel.max_regret), f"{100 * panel.tolerance:g}%"
         parts.append(
@@ -58,12 +67,12 @@ def _members(panel: Panel) -> Table:
         table.add_column(heading, overflow="fold")
     for member in panel.members:
         say = f" ×{member.weight:g}" if member.weight != 1 else ""
-        proved = f"{100 * member.min_shortfall:.0f}–{bound_in_percent(member.max_shortfall)}"
+        ends = f"{100 * member.min_shortfall:.0f}–{bound_in_percent(member.max_shortfall)}"
         table.add_row(
             plain(member.member + say),
             str(member.answer_count),
-            _STATES.get(member.state, "done"),
-            f"about {member.estimated_shortfall:.0%} ({proved})"
+            "erratic" if member.erratic else _STATES.get(member.state, "done"),
+            f"about {member.estimated_shortfall:.0%} ({ends})"
             if member.answer_count
             else "not known",
             plain(member.session, "dim"),

@@ -7,12 +7,14 @@ from rich.live import Live
 
 from ..errors import ParedownError
 from ..panels import PanelHandle
+from ..settings import METHODS
 from ..v1.panel_pb2 import Panel
 from . import flags
 from .flags import Commands, Options, Parser
 from .loading import describe, discarded_on_error, load_problem
 from .panel_board import board
 from .screen import console, print_json, say, say_command
+from .session_flags import FOR_PEOPLE
 
 
 def register(commands: Commands) -> None:
@@ -28,10 +30,16 @@ def register(commands: Commands) -> None:
     )
     create.add_argument("--rule", choices=["fair", "average"], default="fair", help="default: fair")
     create.add_argument(
+        "--method",
+        choices=METHODS,
+        metavar="M",
+        help="learning (on a terminal) or adaptive (elsewhere)",
+    )
+    create.add_argument(
         "--tolerance",
         type=flags.share,
         metavar="T",
-        help="how near the best compromise to get (0.01)",
+        help="how near the best compromise to aim (0.01, or 0.022 for learning)",
     )
     create.add_argument(
         "--member-weight",
@@ -89,12 +97,14 @@ def _create(options: Options) -> None:
         )
     if twice := [name for name in options.members if options.members.count(name) > 1]:
         raise ParedownError(f"{twice[0]} cannot be on the panel twice.")
+    is_learnt = flags.is_for_a_person(options) and options.tolerance != 0
+    method = options.method or (FOR_PEOPLE if is_learnt else None)
     members = {name: weights.get(name, 1.0) for name in options.members}
     with flags.connect(options) as client:
         problem = load_problem(client, options)
         with discarded_on_error(client, problem, options):
             panel = client.create_panel(
-                problem, members, rule=options.rule, tolerance=options.tolerance
+                problem, members, rule=options.rule, tolerance=options.tolerance, method=method
             )
     screen = console(stderr=options.json)
     describe(screen, problem)

@@ -21,7 +21,8 @@ def show_heading(screen: Console, session: Session) -> None:
     left = session.progress.estimated_questions_left - 1
     outlook = f"; about {counted(left, 'more question')}" if left > 0 else "; perhaps the last"
     status = f"   {session.remaining_count:,} of {total} remain{outlook}"
-    screen.print(plain(f"Question {session.answer_count + 1}", "bold cyan") + plain(status))
+    number = f"{session.revisiting}, again" if session.revisiting else session.answer_count + 1
+    screen.print(plain(f"Question {number}", "bold cyan") + plain(status))
 
 
 def show_progress(screen: Console, session: Session) -> None:

@@ -64,6 +64,7 @@ def _explain(options: Options) -> None:
     )
     for heading, lines in [
         ("What your answers imply", [trade_off.text for trade_off in explanation.trade_offs]),
+        ("Your attitude to risk", [attitude.text for attitude in explanation.risk_attitudes]),
         (f"The answers against {loser}", [answer.text for answer in explanation.answers]),
         (f"What it would take for {loser} to win", list(explanation.changes)),
     ]:

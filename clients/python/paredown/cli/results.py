@@ -2,7 +2,7 @@
 
 from rich.console import Console
 
-from ..v1.session_pb2 import ENDING_PROVED, ENDING_STOPPED, Session
+from ..v1.session_pb2 import ENDING_ERRATIC, ENDING_PROVED, ENDING_STOPPED, Session
 from .flags import Options, command_line
 from .option_table import show_options, title_of
 from .screen import say, say_command, some
@@ -14,15 +14,18 @@ def show_result(screen: Console, session: Session, options: Options) -> None:
     if not result.options:
         say(screen, result.reason)
         return
+    is_estimated = result.HasField("expected_loss")
     if session.panel:
         say(screen, f"The panel's compromise: {best}", "bold green")
-    elif result.HasField("probability"):
+    elif result.ending == ENDING_ERRATIC:
+        say(screen, f"No more than a guess: {best}", "bold yellow")
+    elif result.HasField("probability") and not is_estimated:
         say(screen, f"Probably best: {best}", "bold green")
     elif result.ending == ENDING_PROVED:
         say(screen, f"Best: {best}", "bold green")
     elif result.best:
         say(screen, f"Recommended: {best}", "bold green")
-    if len(result.shortlist) > len(result.best) and not session.panel:
+    if len(result.shortlist) > len(result.best) and not session.panel and not is_estimated:
         say(
             screen,
             f"Can still be best: {some(list(result.shortlist), session.remaining_count)}",
@@ -34,11 +37,22 @@ def show_result(screen: Console, session: Session, options: Options) -> None:
     say(screen)
     say(screen, result.reason)
     say(screen, result.assumption, "dim")
+    if result.findings:
+        say(screen)
+        say(screen, "What your answers suggest", "bold")
+    for finding in result.findings:
+        say(screen, f"- {finding}")
     if result.slips:
-        say(screen, "These look like slips, since the other answers point the other way:", "yellow")
+        say(screen)
+        say(screen, "These sit badly with the other answers, which point the other way:", "yellow")
     for slip in result.slips:
         say(screen, f"  {slip.text}")
     say(screen)
     say_command(screen, "The reasons:", command_line(options, "explain", session.name))
+    if result.slips:
+        again = command_line(options, "revisit", session.name, str(result.slips[0].number))
+        say_command(screen, "To answer one again:", again)
+    if result.can_ask_more:
+        say_command(screen, "Ask me more:", command_line(options, "more", session.name))
     if session.answer_count and not (session.panel and result.ending == ENDING_STOPPED):
         say_command(screen, "Second thoughts:", command_line(options, "undo", session.name))

@@ -16,9 +16,16 @@ _WORTH = re.compile(
 )
 
 
+FOR_PEOPLE = "learning"
+
+
 def add_session_flags(parser: Parser) -> None:
     asking = parser.add_argument_group("asking")
-    asking.add_argument("--method", choices=METHODS, help="default: adaptive")
+    asking.add_argument(
+        "--method",
+        choices=METHODS,
+        help="default: learning where a person decides a file of their own, and adaptive elsewhere",
+    )
     asking.add_argument(
         "--options", type=int, choices=range(2, 6), metavar="K", help="show 2 to 5 at a time"
     )
@@ -42,7 +49,7 @@ def add_session_flags(parser: Parser) -> None:
         "--tolerance",
         type=share,
         metavar="T",
-        help="once nothing can be better by more than T (0 to 1)",
+        help="once the expected loss (learning) or the regret is at most T (0 to 1)",
     )
     ending.add_argument(
         "--shortlist", type=count, metavar="K", help="once at most K strategies can still be best"
@@ -129,6 +136,12 @@ def _ratio_parts(text: str, problem: Problem) -> tuple[str, str]:
     if not splits:
         raise ParedownError(f"--ratio needs two components, as in A/B=1..3, not {text!r}.")
     return max(splits, key=lambda parts: len(names.intersection(parts)))
+
+
+def method_for_a_person(options: Options) -> str | None:
+    """None where a flag asks for a proof, or is another method's own."""
+    own = ("method", "shortlist", "search", "direction", "slip_rate", "confidence")
+    return None if given(options, own) or options.tolerance == 0 else FOR_PEOPLE
 
 
 def session_settings(options: Options, problem: Problem) -> SessionSettings:
