@@ -47,9 +47,9 @@ def mean_questions(prepared, start, everyone):
     return asked / len(everyone)
 
 
-def tables(options):
+def tables(options, shapes=SHAPES):
     if options.file is None:
-        return {f"{rows:,} × {width}": generated(rows, width) for rows, width in SHAPES}
+        return {f"{rows:,} × {width}": generated(rows, width) for rows, width in shapes}
     path = Path(options.file)
     data = read_problem(
         Upload(path.name, path.read_bytes(), built(TableOptions, table_settings(options)))

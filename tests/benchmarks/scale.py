@@ -30,13 +30,13 @@ def first_question(path, columns):
             return seconds_for(dialogue.read), peak[0], idle
 
 
-def step_seconds(client, path, columns, sessions):
+def step_seconds(client, path, columns, sessions, **settings):
     """Each answer's time. A path that another session has taken is cached, and so left out."""
     problem, seconds, taken = client.upload(path, maximize=columns), [], set()
     for weights in np.random.default_rng(0).dirichlet(np.ones(len(columns)), sessions):
         decide, session, path = (
             by_values(dict(zip(columns, weights, strict=True))),
-            client.start(problem),
+            client.start(problem, **settings),
             (),
         )
         while session.question:
@@ -51,6 +51,7 @@ def run(options):
     with tempfile.TemporaryDirectory() as folder:
         importing(folder)
         stepping(folder)
+        learning(folder)
 
 
 def importing(folder):
@@ -96,3 +97,22 @@ def stepping(folder):
         target(
             f"a step at m = {width} over one at m = 4", medians[1000, width] / usual, at_most=100
         )
+
+
+def learning(folder):
+    print()
+    heading("table", "adaptive, ms", "learning, ms")
+    medians = {}
+    with fresh_service() as service, Client(service.address) as client:
+        for rows, width, sessions in [(1000, 4, 20), (100_000, 4, 8), (1000, 12, 2)]:
+            table = write_csv(folder, rows, width)
+            medians[rows, width] = [
+                1e3 * float(np.median(step_seconds(client, *table, sessions, method=method)))
+                for method in ("adaptive", "learning")
+            ]
+            row(f"{rows:,} × {width}", *medians[rows, width])
+    print()
+    adaptive, usual = medians.pop((1000, 4))
+    target("a learning step over an adaptive one", usual / adaptive, at_most=5)
+    for (rows, width), (_, step) in medians.items():
+        target(f"one on {rows:,} × {width} over that adaptive one", step / adaptive, at_most=10)
