@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from paredown.cli.flags import table_settings
-from paredown.settings import built
-from paredown.v1.model_pb2 import TableOptions
+from paredown.settings import table_options
 from paredown_service.engine.methods.registry import begin
 from paredown_service.engine.problem.prepared import prepare, prepare_utilities
 from paredown_service.importing.files import Upload, read_problem
@@ -52,7 +51,7 @@ def tables(options, shapes=SHAPES):
         return {f"{rows:,} × {width}": generated(rows, width) for rows, width in shapes}
     path = Path(options.file)
     data = read_problem(
-        Upload(path.name, path.read_bytes(), built(TableOptions, table_settings(options)))
+        Upload(path.name, path.read_bytes(), table_options(table_settings(options)))
     )
     return {path.name: prepare(data.lotteries, data.components())}
 

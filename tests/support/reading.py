@@ -5,8 +5,7 @@ import io
 import openpyxl
 import pytest
 
-from paredown.settings import built
-from paredown.v1.model_pb2 import TableOptions
+from paredown.settings import table_options
 from paredown_service.app.ready_problem import ReadyProblem
 from paredown_service.engine.problem.prepared import prepare
 from paredown_service.errors import ServiceError
@@ -15,9 +14,7 @@ from paredown_service.importing.files import Upload, read_problem
 
 def read(content, name="table.csv", table=None, **options):
     content = content.encode() if isinstance(content, str) else content
-    data = read_problem(
-        Upload(name, content, built(TableOptions, options), table and table.encode())
-    )
+    data = read_problem(Upload(name, content, table_options(options), table and table.encode()))
     return ReadyProblem(data, prepare(data.lotteries, data.components()))
 
 

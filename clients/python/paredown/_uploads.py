@@ -12,8 +12,7 @@ from typing import IO, Any, TypeAlias
 from ._credentials import FilePath
 from ._requests import new_id
 from .errors import ParedownError
-from .settings import TableSettings, built
-from .v1.model_pb2 import TableOptions
+from .settings import TableSettings, table_options
 from .v1.problem_pb2 import UploadHeader
 
 # Told the bytes sent so far, and the total.
@@ -29,7 +28,7 @@ class Upload(ExitStack):
         super().__init__()
         self._path, self._progress = Path(path), progress
         self._reading = threading.Lock()
-        options = built(TableOptions, settings)
+        options = table_options(settings)
         self._files = {"chunk": self._open(self._path)}
         name = os.fsencode(self._path.name).decode(errors="replace")
         size = _size(self._files["chunk"])

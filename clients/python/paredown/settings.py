@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 from google.protobuf.message import Message
 
 from .errors import ParedownError
+from .v1.model_pb2 import TableOptions
 from .v1.session_pb2 import Method, Settings
 
 Built = TypeVar("Built", bound=Message)
@@ -37,6 +38,14 @@ class TableSettings(TypedDict, total=False):
     decimal: Literal[".", ","]
     encoding: str
     risk_tolerances: Mapping[str, float]
+    range: str
+    skip_rows: Sequence[int]
+    keep_rows: Sequence[int]
+    transpose: bool
+    no_header: bool
+    shape: Literal["plain", "payoff", "long", "draws"]
+    # By column, lowest first.
+    levels: Mapping[str, Sequence[str]]
 
 
 class SessionSettings(TypedDict, total=False):
@@ -76,6 +85,13 @@ def session_settings(settings: SessionSettings) -> Settings:
     ]
     known = {"bounds": bounds, "ratios": ratios, "vertices": vertices, "worths": worths}
     return built(Settings, {**settings, **known})
+
+
+def table_options(settings: TableSettings) -> TableOptions:
+    levels = [
+        {"column": name, "levels": words} for name, words in settings.get("levels", {}).items()
+    ]
+    return built(TableOptions, {**settings, "levels": levels})
 
 
 def built(kind: type[Built], settings: Mapping[str, Any]) -> Built:

@@ -6,25 +6,29 @@ import numpy as np
 import polars as pl
 
 from paredown.v1.model_pb2 import (
-    GOAL_MAXIMIZE,
     MISSING_POLICY_DROP,
     MISSING_POLICY_WORST,
     Model,
     TableOptions,
 )
-from paredown.v1.problem_pb2 import Problem
 
 from ..engine.arrays import Floats, Indices, Mask
 from ..errors import Invalid, listed, quoted
 from .assembly import OutcomeRows, assemble
 from .cells import Cells, Column
-from .faults import SHOWN, Faults
+from .faults import Faults
 from .models.declaration import declared_header
 from .problem_data import ProblemData
+from .scored_columns import (
+    check_no_chance_is_missing,
+    drop,
+    fill_with_worst,
+    read_amounts,
+    report_missing,
+)
 from .tables.grouping import group_rows, notes_of, numbered, texts_of
 from .tables.roles import Heading, Roles, assign_roles, find_column, stated_goals
 from .tables.totals import note_likely_totals, without_totals
-from .values.numbers import NumberReader
 
 _MAY_BE_MINUTES = re.compile(
     r"(time|life|duration|length|endurance|dauer|zeit|durée)\W*[(\[]min\.?[)\]]", re.IGNORECASE
@@ -84,46 +88,27 @@ def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Colum
     scored = [by_header[column.header] for column in scored]
     roles = assign_roles(cells.columns, options, scored)
     faults = Faults("CELLS_INVALID")
-    reader = NumberReader(cells, options.decimal, faults)
-    outcomes = np.empty((len(cells.row_numbers), len(scored)), order="F")
-    for position, (attribute, column) in enumerate(zip(model.attributes, scored, strict=True)):
-        if attribute.categories:
-            outcomes[:, position] = reader.categories(column, list(attribute.categories))
-        else:
-            outcomes[:, position], unit = reader.numbers(column)
-            attribute.unit = attribute.unit or unit or _formatted_unit(column, cells)
-    probabilities = np.full(len(outcomes), np.nan)
-    if roles.probability:
-        probabilities = reader.probabilities(roles.probability)
+    outcomes, probabilities = read_amounts(model, cells, options, scored, roles, faults)
     header = declared_header(model)
     missing = np.isnan(outcomes)
     if options.missing not in (MISSING_POLICY_DROP, MISSING_POLICY_WORST):
-        _report_missing(missing, cells, scored, roles, faults)
+        report_missing(missing, cells, scored, roles, faults)
     strategies, names = group_rows(cells, roles, options.distinct_rows, faults)
 
     note_likely_totals(names, cells)
     kept = np.ones(len(outcomes), dtype=bool)
     if missing.any() and options.missing == MISSING_POLICY_DROP:
-        kept, strategies, names = _drop(np.asarray(missing.any(axis=1)), strategies, names, cells)
+        kept, strategies, names = drop(np.asarray(missing.any(axis=1)), strategies, names, cells)
         outcomes, probabilities = outcomes[kept], probabilities[kept]
     elif missing.any():
-        _fill_with_worst(outcomes, header, cells)
+        fill_with_worst(outcomes, header, cells)
     if roles.probability and np.isnan(probabilities).any():
-        _check_no_chance_is_missing(
+        check_no_chance_is_missing(
             probabilities, strategies, cells.only(np.flatnonzero(kept)), roles.probability
         )
     rows = _rows(roles, kept, strategies, names, probabilities, outcomes, cells)
     header.notices.extend(cells.notices)
     return assemble(header, model, rows)
-
-
-def _formatted_unit(column: Column, cells: Cells) -> str:
-    if len(column.currencies) > 1:
-        cells.notices.append(
-            f"The cells of {quoted(column.header)} are formatted in "
-            f"{listed(column.currencies)}, but their numbers are compared as they stand."
-        )
-    return column.currencies[0] if len(column.currencies) == 1 else ""
 
 
 def _rows(
@@ -155,84 +140,3 @@ def _rows(
         outcomes=outcomes,
         notes={c.header: notes_of(c.as_text().filter(kept), strategies) for c in roles.others},
     )
-
-
-def _check_no_chance_is_missing(
-    probabilities: Floats, strategies: Indices, cells: Cells, column: Column
-) -> None:
-    """A strategy may leave out all of its probabilities, but not some."""
-    faults, gaps = Faults("PROBABILITIES_INVALID"), np.isnan(probabilities)
-    rows = np.flatnonzero(gaps & (np.bincount(strategies, ~gaps) > 0)[strategies])
-    for row in rows[:SHOWN]:
-        faults.add(f"{cells.place(row, column)}: the probability is missing.")
-    faults.add_unseen(len(rows) - SHOWN)
-    faults.refuse_if_any()
-
-
-def _report_missing(
-    missing: Mask, cells: Cells, scored: list[Column], roles: Roles, faults: Faults
-) -> None:
-    count = np.count_nonzero(missing)
-    if not count:
-        return
-    first_rows = np.flatnonzero(missing.any(axis=1))[:SHOWN]
-    places = [(row, column) for row in first_rows for column in np.flatnonzero(missing[row])]
-    for row, column in places[:SHOWN]:
-        faults.add(f"{cells.place(row, scored[column])}: the value is missing.")
-    faults.add_unseen(int(count) - SHOWN)
-    if cells.sheet:
-        faults.advise("A formula that gives an error, or was never calculated, counts as missing.")
-    owners = (
-        numbered(roles.strategy.as_text().fill_null(""))[0]
-        if roles.strategy
-        else np.arange(len(missing))
-    )
-    other_way = "or --missing drop to leave out the strategies that have a gap"
-    if np.bincount(owners, missing.any(axis=1)).all():
-        other_way = (
-            "or score fewer columns: every strategy has a gap, so --missing drop would leave none"
-        )
-    faults.advise(
-        f"To go on, use --missing worst to fill in each column's worst value, {other_way}."
-    )
-
-
-def _drop(
-    gaps: Mask, strategies: Indices, names: pl.Series, cells: Cells
-) -> tuple[Mask, Indices, pl.Series]:
-    whole = np.bincount(strategies, gaps) == 0
-    if not whole.any():
-        raise Invalid(
-            "CELLS_INVALID",
-            "Every strategy has a missing cell, so --missing drop would leave none. "
-            "Use --missing worst, or score fewer columns.",
-        )
-    dropped = names.filter(~whole)
-    more = f" and {len(dropped) - 5:,} more" if len(dropped) > 5 else ""
-    cells.notices.append(
-        f"Left out {len(dropped):,} of {len(names):,} strategies for their missing cells: "
-        f"{listed(dropped.head(5))}{more}."
-    )
-    kept = whole[strategies]
-    return kept, (np.cumsum(whole) - 1)[strategies[kept]], names.filter(whole)
-
-
-def _fill_with_worst(outcomes: Floats, header: Problem, cells: Cells) -> None:
-    for attribute, column in zip(header.attributes, outcomes.T, strict=True):
-        gaps = np.isnan(column)
-        if gaps.all():
-            message = f"The column {quoted(attribute.name)} is empty, so it has no worst value."
-            raise Invalid("CELLS_INVALID", message)
-        if gaps.any():
-            worst = np.nanmin(column) if attribute.goal == GOAL_MAXIMIZE else np.nanmax(column)
-            column[gaps] = worst
-            shown = (
-                quoted(attribute.categories[int(worst)])
-                if attribute.categories
-                else f"{worst:.10g}"
-            )
-            count = np.count_nonzero(gaps)
-            cells.notices.append(
-                f"Filled {count:,} missing {'cell' if count == 1 else 'cells'} of "
-                f"{quoted(attribute.name)} with its worst value, {shown}."
-            )

@@ -18,6 +18,8 @@ Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 Parser: TypeAlias = argparse.ArgumentParser
 Options: TypeAlias = argparse.Namespace
 
+_LONGEST_RUN = 10_000
+
 
 def add_command(
     commands: Commands,
@@ -118,6 +120,24 @@ def named_number(text: str) -> tuple[str, float]:
     )
 
 
+def named_list(text: str) -> tuple[str, list[str]]:
+    name, _, words = text.partition("=")
+    if not name.strip() or len(comma_list(words)) < 2:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like Support=low,medium,high")
+    return name.strip(), comma_list(words)
+
+
+def row_numbers(text: str) -> list[int]:
+    numbers: list[int] = []
+    for part in comma_list(text):
+        first, _, last = (end.strip() for end in part.partition("-"))
+        run = range(count(first), count(last or first) + 1)
+        if not 0 < len(run) <= _LONGEST_RUN:
+            raise argparse.ArgumentTypeError(f"{part!r} is not a run of 1 to {_LONGEST_RUN:,} rows")
+        numbers += run
+    return numbers
+
+
 def session_name(text: str) -> str:
     return text if "/" in text else f"sessions/{text}"
 
@@ -158,6 +178,33 @@ def add_table_flags(parser: Parser, optional: bool = False) -> None:
     table.add_argument("--title", help="what to call the decision (default: the file's name)")
     table.add_argument("--sheet", metavar="NAME", help="a workbook's sheet, by name or number")
     table.add_argument("--header-row", type=count, metavar="N", help="the row of column names")
+    table.add_argument("--range", metavar="A3:F20", help="the cells that hold the table")
+    rows: dict[str, Any] = {"type": row_numbers, "action": "extend", "metavar": "7,9"}
+    table.add_argument("--skip-rows", help="rows to leave out; 7-9 is three of them", **rows)
+    table.add_argument(
+        "--keep-rows", help="rows that are strategies, whatever they look like", **rows
+    )
+    table.add_argument(
+        "--transpose", action=argparse.BooleanOptionalAction, help="the criteria are in rows"
+    )
+    table.add_argument(
+        "--no-header",
+        action="store_true",
+        default=None,
+        help="the columns have no names: call them A, B, …",
+    )
+    table.add_argument(
+        "--shape",
+        choices=["plain", "payoff", "long", "draws"],
+        help="how the outcomes are laid out",
+    )
+    table.add_argument(
+        "--levels",
+        type=named_list,
+        action="append",
+        metavar='"A=low,high"',
+        help="the order of a column's grades, lowest first",
+    )
     table.add_argument(
         "--decimal", choices=[".", ","], metavar="MARK", help='the decimal mark, "." or ","'
     )
@@ -170,6 +217,6 @@ def given(options: Options, names: Any) -> dict[str, Any]:
 
 def table_settings(options: Options) -> TableSettings:
     settings = given(options, TableSettings.__annotations__)
-    if "risk_tolerances" in settings:
-        settings["risk_tolerances"] = dict(settings["risk_tolerances"])
+    for name in settings.keys() & {"risk_tolerances", "levels"}:
+        settings[name] = dict(settings[name])
     return cast(TableSettings, settings)
