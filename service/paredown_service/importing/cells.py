@@ -1,10 +1,13 @@
 """A table's cells, whatever file they came from."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import polars as pl
+
+from paredown.v1.model_pb2 import GOAL_UNSPECIFIED, Goal
 
 from ..engine.arrays import Indices, Mask
 from ..errors import quoted
@@ -13,6 +16,12 @@ from ..errors import quoted
 _BLANKS = " \t\n\r\x0b\x0c\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 # A whole number that a float would round.
 _INEXACT = 2**53
+# The fields of a column that have an entry for each cell, and so move with the cells.
+_BY_CELL: dict[str, type[pl.DataType]] = {
+    "text": pl.String,
+    "typed": pl.Float64,
+    "addresses": pl.String,
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,14 @@ class Column:
     typed: pl.Series | None = None
     # The signs that a workbook's formats put on those.
     currencies: tuple[str, ...] = ()
+    # What the sheet's own rows of units, goals and weights say of it.
+    unit: str = ""
+    goal: Goal.ValueType = GOAL_UNSPECIFIED
+    weight: float | None = None
+    # Other names that a flag may call it by.
+    aliases: tuple[str, ...] = ()
+    # Each cell's place in the file, such as "C7", where a table was reshaped.
+    addresses: pl.Series | None = None
 
     @classmethod
     def of_text(cls, text: pl.Series, header: str = "") -> "Column":
@@ -47,9 +64,18 @@ class Column:
 
     @classmethod
     def stacked(cls, parts: Sequence["Column"]) -> "Column":
-        typed = [part.typed for part in parts if part.typed is not None]
-        text = pl.concat([part.text for part in parts])
-        return cls(parts[0].header, text, pl.concat(typed) if typed else None)
+        """One under another. All else is as the first part has it."""
+        joined: dict[str, Any] = {}
+        for name, kind in _BY_CELL.items():
+            found = [getattr(part, name) for part in parts]
+            if any(series is not None for series in found):
+                joined[name] = pl.concat(
+                    pl.Series(dtype=kind).clear(len(part.text))
+                    if series is None
+                    else series.cast(kind)
+                    for part, series in zip(parts, found, strict=True)
+                )
+        return replace(parts[0], **joined)
 
     def as_text(self) -> pl.Series:
         if self.typed is None:
@@ -61,9 +87,16 @@ class Column:
         return (present if self.typed is None else present | self.typed.is_not_null()).to_numpy()
 
     def only(self, rows: slice | Indices) -> "Column":
-        return replace(
-            self, text=self.text[rows], typed=None if self.typed is None else self.typed[rows]
-        )
+        return self._with(lambda series: series[rows])
+
+    def gathered(self, rows: pl.Series) -> "Column":
+        """Like `only`, with an empty cell for each null."""
+        return self._with(lambda series: series.gather(rows))
+
+    def _with(self, change: Callable[[pl.Series], pl.Series]) -> "Column":
+        found = {name: getattr(self, name) for name in _BY_CELL}
+        changed: dict[str, Any] = {n: change(s) for n, s in found.items() if s is not None}
+        return replace(self, **changed)
 
 
 @dataclass
@@ -79,6 +112,8 @@ class Cells:
     sheet: str = ""
 
     def place(self, row: int, column: Column) -> str:
+        if column.addresses is not None and (address := column.addresses[int(row)]):
+            return f"Cell {address}, {quoted(column.header)}"
         return f"Row {self.row_numbers[row]}, column {quoted(column.header)}"
 
     def only(self, rows: slice | Indices) -> "Cells":

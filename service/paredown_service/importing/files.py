@@ -96,7 +96,7 @@ def read_file(upload: Upload, notices: list[str], wanted: Sequence[str] = ()) ->
             return read_model(read_json(_model_text(content)))
         cells = read_records(records)
     else:
-        cells = table_in(read_delimited(content), wanted, options.header_row)
+        cells = table_in(read_delimited(content), wanted, options)
     cells.notices[:0] = notices
     return cells
 

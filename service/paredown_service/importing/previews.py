@@ -6,7 +6,7 @@ from paredown.v1.model_pb2 import Model
 from .files import Upload, read_file
 from .models.starter import starter_model
 from .tables.roles import assign_roles, stated_goals
-from .values.numbers import is_numeric
+from .values.numbers import describe
 
 _ROWS_SHOWN = 8
 _LONGEST_CELL = 80
@@ -41,13 +41,13 @@ def preview(upload: Upload) -> pb.PreviewTableResponse:
         shown = (
             column.only(slice(0, _ROWS_SHOWN)).as_text().fill_null("").str.slice(0, _LONGEST_CELL)
         )
-        response.columns.add(
+        described = response.columns.add(
             name=column.header,
             role=role_of.get(column.header, pb.COLUMN_ROLE_NOTE),
             goal=goals.get(column.header),
-            numeric=is_numeric(column),
             cells=shown.to_list(),
         )
+        describe(column, upload.options, described)
     words = {
         column.header: distinct.str.slice(0, _LONGEST_CELL).to_list()
         for column in roles.others

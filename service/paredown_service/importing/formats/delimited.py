@@ -14,7 +14,7 @@ import polars as pl
 from .. import limits
 from ..cells import Column
 from ..faults import malformed
-from ..tables.layout import Grid
+from ..grid import Grid
 
 # On a tie the comma loses, since it may be a decimal mark.
 _SEPARATORS = "\t;|,"
@@ -100,7 +100,7 @@ def _read_carefully(content: bytes, separator: str) -> Grid:
         empty = columns_of_batch[0].text.clear(len(columns_of_batch[0].text))
         columns_of_batch += [Column("", empty)] * (width - len(columns_of_batch))
     stacked = [Column.stacked(parts) for parts in zip(*batches, strict=True)]
-    return Grid(stacked, np.array(numbers, np.intp), np.array(lengths, np.intp))
+    return Grid(stacked, np.array(numbers, np.intp), lengths=np.array(lengths, np.intp))
 
 
 def _rows(content: bytes, separator: str) -> Iterator[tuple[int, int, list[str]]]:

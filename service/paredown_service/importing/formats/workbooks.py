@@ -25,7 +25,8 @@ from ...errors import Invalid, listed, quoted, suggestion
 from .. import limits
 from ..cells import Cells, Column, folded
 from ..faults import malformed
-from ..tables.layout import Grid, letters, table_in
+from ..grid import Grid, letters
+from ..tables.layout import table_in
 from ..tables.roles import names_a_goal
 from .xlsx_formats import looks_of
 
@@ -47,10 +48,10 @@ def read_workbook(content: bytes, options: TableOptions, wanted: Sequence[str]) 
             sheet = _likeliest(book, visible or names, wanted)
         grid, looks = _grid(sheet), looks_of(content, sheet.name)
     for position, column in enumerate(grid.columns):
-        signs = looks.currencies.get(letters(grid.offset + position), ())
+        signs = looks.currencies.get(letters(grid.places[position]), ())
         grid.columns[position] = replace(column, currencies=tuple(sorted(signs)))
     try:
-        cells = table_in(grid, wanted, options.header_row)
+        cells = table_in(grid, wanted, options)
     except Invalid as error:
         raise in_sheet(error, sheet.name, names) from None
     cells.sheets, cells.sheet = names, sheet.name
@@ -152,7 +153,7 @@ def _grid(sheet: CalamineSheet) -> Grid:
         columns = zip(*batch, strict=True)
         batches.append([Column.of_values([_plain(cell) for cell in cells]) for cells in columns])
     stacked = [Column.stacked(parts) for parts in zip(*batches, strict=True)]
-    return Grid(stacked, np.arange(len(rows)) + top + 1, offset=left)
+    return Grid(stacked, np.arange(len(rows)) + top + 1, list(range(left, left + len(stacked))))
 
 
 def _plain(cell: object) -> object:

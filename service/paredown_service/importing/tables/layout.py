@@ -3,16 +3,19 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from statistics import median_high
 
 import numpy as np
+
+from paredown.v1.model_pb2 import TableOptions
 
 from ...engine.arrays import Indices
 from ...errors import Invalid, quoted
 from .. import limits
 from ..cells import Cells, Column
 from ..faults import SHOWN, Faults, malformed
+from ..grid import Grid, letters
 from .roles import names_a_goal
 
 _SEARCH_ROWS = 100
@@ -20,20 +23,7 @@ _NUMBER_LIKE = re.compile(r"\W{0,3}\d[\d\s.,'’%eE+-]*\W{0,3}")
 _FOOTNOTE = re.compile(r"[#*†]|(source|note)s?\b", re.IGNORECASE)
 
 
-@dataclass
-class Grid:
-    """Cells as they lie in the file. The columns have no headers yet."""
-
-    columns: list[Column]
-    row_numbers: Indices
-    # For delimited text with uneven rows: how many cells each has.
-    lengths: Indices | None = None
-    likely_decimal: str = "."
-    # How many empty columns lie to its left.
-    offset: int = 0
-
-
-def table_in(grid: Grid, wanted: Sequence[str], header_row: int) -> Cells:
+def table_in(grid: Grid, wanted: Sequence[str], options: TableOptions) -> Cells:
     """`wanted` are names that the header is expected to have."""
     counts = np.zeros(len(grid.row_numbers), np.intp)
     for column in grid.columns:
@@ -42,6 +32,7 @@ def table_in(grid: Grid, wanted: Sequence[str], header_row: int) -> Cells:
     if not len(rows):
         raise malformed("The table is empty.")
     notices: list[str] = []
+    header_row = options.header_row
     start = _stated_header(grid, rows, header_row) if header_row else _header(grid, rows, wanted)
     if start:
         notices.append(_left_out(grid, rows[:start], "above the header"))
@@ -57,18 +48,18 @@ def table_in(grid: Grid, wanted: Sequence[str], header_row: int) -> Cells:
     columns = [column.only(kept) for column in grid.columns]
     headers = _texts(grid, [header])[0]
     _check_lengths(grid, header, body, columns, headers, notices)
-    named = with_headers(columns, headers, notices, grid.offset)
+    named = with_headers(columns, headers, notices, grid.places)
     return Cells(named, grid.row_numbers[kept], notices, grid.likely_decimal)
 
 
 def with_headers(
-    columns: list[Column], headers: Sequence[str], notices: list[str], offset: int = 0
+    columns: list[Column], headers: Sequence[str], notices: list[str], places: Sequence[int] = ()
 ) -> list[Column]:
     """Every column that holds something, each under a header of its own."""
     headers = [" ".join(header.split())[: limits.LABEL_CHARACTERS - 20] for header in headers]
     uses, named = Counter(headers), []
     for position, (column, header) in enumerate(zip(columns, headers, strict=True)):
-        place = f"column {letters(offset + position)}"
+        place = f"column {letters(places[position] if places else position)}"
         if not header and not column.filled().any():
             continue
         if header and uses[header] > 1 and headers.index(header) == position:
@@ -81,11 +72,6 @@ def with_headers(
         named.append(replace(column, header=name))
     limits.check_columns(len(named))
     return named
-
-
-def letters(position: int) -> str:
-    more, last = divmod(position, 26)
-    return (letters(more - 1) if more else "") + chr(ord("A") + last)
 
 
 def _texts(grid: Grid, rows: Sequence[int] | Indices) -> list[list[str]]:

@@ -4,6 +4,9 @@ from functools import cached_property
 
 import polars as pl
 
+from paredown.v1.model_pb2 import TableOptions
+from paredown.v1.problem_pb2 import PreviewColumn
+
 from ...engine.arrays import Floats
 from ...errors import Invalid, listed, quoted
 from .. import limits
@@ -21,6 +24,21 @@ def is_numeric(column: Column) -> bool:
     numbers = int((read["."].is_not_null() | read[","].is_not_null()).sum())
     words = int((~is_missing(head.text)).sum()) - numbers
     return numbers + (0 if head.typed is None else head.typed.count()) > words
+
+
+def rough_amounts(column: Column) -> Floats:
+    """To judge a layout by: each cell's amount, by the likeliest reading. NaN where it has none."""
+    read = readings(column.text)
+    mark = max(shown := marks_shown(read), key=shown.__getitem__, default=".")
+    numbers = read[mark].fill_null(read["."]).fill_null(read[","])
+    if column.typed is not None:
+        numbers = numbers.fill_null(column.typed.cast(pl.Float64))
+    return numbers.to_numpy()
+
+
+def describe(column: Column, options: TableOptions, preview: PreviewColumn) -> None:
+    """Fill in what a preview says of a column's cells."""
+    preview.numeric = preview.scorable = is_numeric(column)
 
 
 class NumberReader:
