@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from paredown import Model
 from tests.support.browsing import answer_by_click, button, expect_heading
-from tests.support.deciders import student
+from tests.support.deciders import by_rescaled, student
 from tests.support.processes import EXAMPLES, PAREDOWN, eventually, family, is_alive
 
 
@@ -173,3 +173,20 @@ def test_demo_web_serves_the_page_until_ctrl_c(local_paredown, visitors):
             demo.send_signal(signal.SIGINT)
         assert "--web" in demo.stdout.read()
     eventually(lambda: not any(map(is_alive, processes)))
+
+
+def test_a_learnt_result_offers_more_and_a_second_look(site, visitors, inspect):
+    problem = site.client.upload(EXAMPLES / "suppliers.csv")
+    session = site.client.start(problem, method="learning", tolerance=0.004)
+    decide = by_rescaled(session.state.components, np.array([0.1, 0.3, 0.3, 0.3]))
+    session.answer(3 - int(decide(session.question)))
+    session.run(decide)
+    page = visitors().open(site.client.invite(session).link)
+    expect_heading(page, "Recommended")
+    expect(page.get_by_text("is probably worth").first).to_be_visible()
+    inspect(page, "learnt")
+    button(page, "Ask me more").click()
+    expect_heading(page, f"Question {session.state.answer_count + 1} ")
+    session.refresh(), session.answer("undo")
+    button(page, "Revisit answer 1").click(delay=500)
+    expect_heading(page, "Question 1, again")

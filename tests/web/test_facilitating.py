@@ -7,7 +7,7 @@ from paredown import verify
 from tests.support.browsing import answer_by_click, button, drop, expect_heading
 from tests.support.credentials import write_keys
 from tests.support.deciders import by_rescaled
-from tests.support.processes import EXAMPLES, Service
+from tests.support.processes import EXAMPLES, SHEETS, Service
 from tests.support.reading import workbook
 
 QUOTES = [
@@ -40,14 +40,14 @@ def test_a_spreadsheet_is_dropped_read_decided_and_found_again(site, visitors, i
     button(page, "Continue").click()
     button(page, "Start").click()
     button(page, "Choose Birch").click()
-    expect_heading(page, "Your best choice Birch")
+    expect_heading(page, "Recommended Birch")
 
     page.get_by_role("link", name="paredown").click()
     earlier = page.get_by_role("link", name="Freight ✓ Birch")
     expect(earlier).to_be_visible()
     inspect(page, "home")
     earlier.click()
-    expect_heading(page, "Your best choice Birch")
+    expect_heading(page, "Recommended Birch")
     page.go_back()
     page.on("dialog", lambda dialog: dialog.accept())
     button(page, "Delete Freight").click()
@@ -68,6 +68,7 @@ def test_a_panel_of_three(site, visitors, inspect):
     button(page, "Continue").click()
     page.get_by_role("radio", name="A panel").check()
     page.get_by_role("textbox", name="Members").fill("\n".join(names))
+    page.get_by_role("radio", name="With a proof").check()
     inspect(page, "start-panel")
     button(page, "Start").click()
     expect_heading(page, "Send each member their link")
@@ -96,6 +97,30 @@ def test_a_panel_of_three(site, visitors, inspect):
     with page.expect_download() as saving:
         button(page, "Download the record").click()
     assert seen_waiting and verify(Path(saving.value.path()).read_bytes())
+
+
+def test_a_panel_of_people_is_provisional_until_all_have_answered(site, visitors, inspect):
+    page = visitors().open(site.url)
+    page.get_by_label("Drop a spreadsheet").set_input_files(SHEETS / "gamble.csv")
+    expect(page.get_by_label("Use of Profit")).to_have_value("maximize")
+    button(page, "Continue").click()
+    page.get_by_role("radio", name="A panel").check()
+    page.get_by_role("textbox", name="Members").fill("Finance\nPlant")
+    button(page, "Start").click()
+    expect_heading(page, "Send each member their link")
+    first, second = site.client.panel(page.url.partition("#/")[2]).sessions.values()
+    own = visitors().open(site.client.invite(first).link)
+    expect(own.get_by_text("-$1,000,000 to $1,210,000")).to_be_visible()
+    (
+        expect(own.locator(".mark")).to_have_count(0),
+        expect(button(own, "About equal")).to_be_visible(),
+    )
+    inspect(own, "gamble")
+    button(own, "Choose Safe contract").click()
+    expect_heading(own, "Thank you"), expect_heading(page, "Provisional")
+    inspect(page, "panel-provisional")
+    site.client.session(second).answer("skip")
+    expect_heading(own, "The panel's compromise"), expect_heading(page, "The compromise")
 
 
 def test_a_guarded_service_asks_the_facilitator_to_sign_in(redis_url, visitors, inspect, tmp_path):

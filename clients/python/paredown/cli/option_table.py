@@ -114,7 +114,8 @@ def _chances(name: str, option: Option) -> list[str]:
     if name in option.spreads:
         spread = option.spreads[name]
         median = [f"50%: under {spread.median_label}"] if spread.median_label else []
-        return [f"80%: {spread.label}", *median]
+        is_whole = median and (spread.low, spread.high) == (spread.minimum, spread.maximum)
+        return median if is_whole else [f"80%: {spread.label}", *median]
     return [
         f"{100 * outcome.probability:.3g}%: {outcome.labels[name]}"
         + (f" ({outcome.scenario})" if outcome.scenario else "")

@@ -50,7 +50,7 @@ def estimate(
         )
         return result
     given_up = f"{share_in_words(loss)} of the way from your best strategy to your worst"
-    if stake := _stake(problem, evidence.stakes(best, loss)):
+    if loss and (stake := _stake(problem, evidence.stakes(best))):
         result.stake.CopyFrom(stake[0])
         given_up = f"about {stake[1]}, or {given_up}"
     result.reason = (

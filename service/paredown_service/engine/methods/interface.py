@@ -122,9 +122,9 @@ class Evidence:
     # From a method that proves nothing: a strategy's chance of being best. None if it has none.
     chance: Callable[[int], float | None] = lambda _: None
     # From one that learns curves, by component: a low, a middle and a high estimate of the sure
-    # amount that a strategy's lottery is worth; and what would make up for a loss at a strategy.
+    # amount that a strategy's lottery is worth; and what would make up for its expected loss.
     sure_amounts: Callable[[int], dict[int, Floats]] = lambda _: {}
-    stakes: Callable[[int, float], dict[int, float]] = lambda *_: {}
+    stakes: Callable[[int], dict[int, float]] = lambda _: {}
 
 
 class Method(Protocol):

@@ -108,14 +108,15 @@ class LearntRates:
             if self.prepared.stochastic.is_free[column]
         }
 
-    def stakes(self, strategy: int, loss: float) -> dict[int, float]:
-        """By component: the improvement that would make up for an expected loss."""
+    def stakes(self, strategy: int) -> dict[int, float]:
+        """By component: the improvement that would make up for a strategy's expected loss."""
         parts, weights, stakes = self._parts(strategy), self.outlook.people.weights, {}
+        loss = max(float((self.outlook.tops - (weights.T * parts).sum(axis=0)).mean()), 0)
         for column, component in enumerate(self.components.tolist()):
             gains, step = self._gain(column, parts[column]), 0.01 * self.width(component)
             rises = self._utility(column, gains) - self._utility(column, gains - step)
             # A ratio of means, since to somebody who hardly cares any loss costs a fortune.
-            if (worth := float((weights[:, column] * rises / self.outlook.ranges).mean())) > 0:
+            if (worth := float((weights[:, column] * rises).mean())) > 0:
                 stakes[component] = loss * step / worth
         return stakes
 

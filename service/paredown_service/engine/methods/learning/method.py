@@ -235,7 +235,10 @@ class Learning:
         """The loss halves about once for every 0.8 answers for each component."""
         halvings = np.log2(max(self._at_stake / self.goal.loss, 1)) if self.goal.loss else 9
         pace = 0.8 * len(self.prepared.stochastic.active) / np.log2(self.settings.options)
-        left = max(pace * halvings + 1, self.goal.fewest_answers - len(self.told))
+        left = max(
+            pace * halvings + 1 + (self.attention.doubt > _TRUSTED),
+            self.goal.fewest_answers - len(self.told),
+        )
         count = len(self.outlook.points)
         pairs = count * (count - 1) // 2 - len(self.shown)
         return max(1, min(round(float(left)), self.goal.most_answers - self.answer_count, pairs))
