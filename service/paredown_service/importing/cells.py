@@ -11,6 +11,7 @@ from paredown.v1.model_pb2 import GOAL_UNSPECIFIED, Goal
 
 from ..engine.arrays import Indices, Mask
 from ..errors import quoted
+from .reading import Reading
 
 # White space, with the invisible kinds that copying from a web page brings along.
 _BLANKS = " \t\n\r\x0b\x0c\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
@@ -110,6 +111,7 @@ class Cells:
     # For a workbook: the sheets that it has, and the one that was read.
     sheets: list[str] = field(default_factory=list)
     sheet: str = ""
+    reading: Reading = field(default_factory=Reading)
 
     def place(self, row: int, column: Column) -> str:
         if column.addresses is not None and (address := column.addresses[int(row)]):

@@ -1,7 +1,7 @@
 """What each column of a table is for."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from paredown.v1.model_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE, Goal, TableOptions
@@ -10,7 +10,7 @@ from ...errors import Invalid, listed, quoted, suggestion
 from ..cells import Column, folded
 
 NAME_HEADERS = ("strategy", "alternative", "option", "name")
-_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
+_BRACKETS = re.compile(r"\s*[(\[（［【]([^()\[\]（）［］【】]*)[)\]）］】]\s*$")
 _GOAL_WORD = re.compile(r"(min|max)(?:imi[sz]e)?\.?", re.IGNORECASE)
 
 
@@ -28,12 +28,12 @@ class Heading:
     def of(cls, header: str) -> "Heading":
         bare, kept, goal = header, "", None
         while (match := _BRACKETS.search(bare)) and match.start():
-            parts = [part.strip() for part in re.split("[,;]", match[1])]
-            words = [word for part in parts if (word := _GOAL_WORD.fullmatch(part))]
+            parts = [part.strip() for part in re.split("[,;，；]", match[1])]
+            words = [word for part in parts if (word := _GOAL_WORD.fullmatch(folded(part)))]
             bracket = match[0]
             if words and goal is None:
-                goal = GOAL_MINIMIZE if words[-1][1].lower() == "min" else GOAL_MAXIMIZE
-                parts.remove(words[-1][0])
+                goal = GOAL_MINIMIZE if words[-1][1] == "min" else GOAL_MAXIMIZE
+                del parts[[folded(part) for part in parts].index(words[-1][0])]
                 bracket = f" ({', '.join(parts)})" if parts else ""
             bare, kept = bare[: match.start()], bracket + kept
         return cls(bare + kept, bare, goal)
@@ -48,13 +48,15 @@ def names_a_goal(header: str, wanted: Sequence[str]) -> bool:
 
 def find_column(columns: list[Column], wanted: str, purpose: str) -> Column:
     """By its exact header if possible, else in any letter case, without its goal or its unit."""
-    for spelling in (
-        lambda header: header == wanted,
-        lambda header: folded(header) == folded(wanted),
-        lambda header: folded(Heading.of(header).name) == folded(wanted),
-        lambda header: folded(Heading.of(header).bare) == folded(wanted),
-    ):
-        found = [column for column in columns if spelling(column.header)]
+    spellings: list[Callable[[Column], bool]] = [
+        lambda column: column.header == wanted,
+        lambda column: folded(column.header) == folded(wanted),
+        lambda column: folded(Heading.of(column.header).name) == folded(wanted),
+        lambda column: folded(Heading.of(column.header).bare) == folded(wanted),
+        lambda column: folded(wanted) in map(folded, column.aliases),
+    ]
+    for spelling in spellings:
+        found = [column for column in columns if spelling(column)]
         if len(found) == 1:
             return found[0]
         if found:
@@ -111,7 +113,10 @@ def assign_roles(columns: list[Column], options: TableOptions, scored: list[Colu
     ]:
         free = [column for column in columns if column.header not in {*taken, *notes}]
         known = [
-            c for header in headers for c in free if folded(Heading.of(c.header).bare) == header
+            c
+            for header in headers
+            for c in free
+            if header in (folded(Heading.of(c.header).bare), *c.aliases)
         ]
         if (
             known
@@ -125,7 +130,7 @@ def assign_roles(columns: list[Column], options: TableOptions, scored: list[Colu
 
 
 def stated_goals(columns: list[Column], options: TableOptions) -> dict[str, Goal.ValueType]:
-    """Each scored column's goal, by header: from the flags, or else from the header itself."""
+    """Each scored column's goal, by header: from the flags, a row of goals, or the header."""
     flagged: dict[str, Goal.ValueType] = {}
     for wanted, goal, flag in [
         (options.maximize, GOAL_MAXIMIZE, "--maximize"),
@@ -143,7 +148,7 @@ def stated_goals(columns: list[Column], options: TableOptions) -> dict[str, Goal
             "COLUMN_CONFLICT", f"The column {quoted(min(both))} cannot be both scored and a note."
         )
     goals = {
-        c.header: flagged.get(c.header) or Heading.of(c.header).goal
+        c.header: flagged.get(c.header) or c.goal or Heading.of(c.header).goal
         for c in columns
         if c.header not in notes
     }
