@@ -21,7 +21,7 @@ from .from_table import from_model_table, from_table
 from .models.inline import from_model
 from .models.model_files import read_model
 from .problem_data import ProblemData
-from .tables.layout import table_in
+from .tables.layout import arranged, table_in
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 _NOT_TABLES = {
@@ -78,7 +78,7 @@ def read_file(upload: Upload, notices: list[str], wanted: Sequence[str] = ()) ->
         message = "Only a workbook has sheets, and this file is not one."
         raise Invalid("SHEET_UNKNOWN", message, "options.sheet")
     if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\x00" in content):
-        return read_parquet(content)
+        return arranged(read_parquet(content), wanted, options)
     for marks, what in _NOT_TABLES.items():
         if content.startswith(marks):
             raise malformed(f"This file is {what}.")
@@ -94,7 +94,7 @@ def read_file(upload: Upload, notices: list[str], wanted: Sequence[str] = ()) ->
         records = _json_records(content.decode())
         if records is None:
             return read_model(read_json(_model_text(content)))
-        cells = read_records(records)
+        cells = arranged(read_records(records), wanted, options)
     else:
         cells = table_in(read_delimited(content), wanted, options)
     cells.notices[:0] = notices

@@ -6,11 +6,13 @@ import numpy as np
 import polars as pl
 
 from paredown.v1.model_pb2 import (
+    GOAL_MAXIMIZE,
     MISSING_POLICY_DROP,
     MISSING_POLICY_WORST,
     Model,
     TableOptions,
 )
+from paredown.v1.problem_pb2 import Problem
 
 from ..engine.arrays import Floats, Indices, Mask
 from ..errors import Invalid, listed, quoted
@@ -28,10 +30,14 @@ from .scored_columns import (
 )
 from .tables.grouping import group_rows, notes_of, numbered, texts_of
 from .tables.roles import Heading, Roles, assign_roles, find_column, stated_goals
-from .tables.totals import note_likely_totals, without_totals
 
-_MAY_BE_MINUTES = re.compile(
-    r"(time|life|duration|length|endurance|dauer|zeit|durée)\W*[(\[]min\.?[)\]]", re.IGNORECASE
+_MINUTES = re.compile(r"[(\[]min\.?[)\]]", re.IGNORECASE)
+_TIME = re.compile(
+    r"time|life|duration|length|endurance|batter|akku|autonom|dauer|zeit|dur[ée]", re.IGNORECASE
+)
+_PLAINLY_LESS = re.compile(
+    r"pri[cxs]e?|preis|prec|cost|kost|fee|rent|day|week|loss|error|defect|risk|latenc|delay|wait|weight|mass|dist",
+    re.IGNORECASE,
 )
 _MAY_BE_CHANCES = re.compile(r"p$|prob|chance|likelihood|wahrsch", re.IGNORECASE)
 
@@ -58,19 +64,29 @@ def from_table(cells: Cells, options: TableOptions, title: str) -> ProblemData:
                     "as goals. Give them names of their own."
                 ),
             )
-        if _MAY_BE_MINUTES.search(header) and not (options.maximize or options.minimize):
+        if _may_be_minutes(header, list(names)) and not (options.maximize or options.minimize):
             cells.notices.append(
                 f"The (min) in {quoted(header)} was read as: lower is better. If it means "
                 "minutes and higher is better, use --maximize."
             )
         if Heading.of(header).goal not in (None, goals[header]):
-            cells.notices.append(f"The flag overrides the goal in the header {quoted(header)}.")
+            cells.notices.append(
+                f"The flags or the row of goals override the goal in the header {quoted(header)}."
+            )
         model.attributes.add(name=name, goal=goals[header])
         model.components.add(name=name)
     for wanted, tolerance in sorted(options.risk_tolerances.items()):
         header = find_column(scored, wanted, "--risk-tolerance, among those with a goal").header
         model.components[list(names).index(header)].exponential.risk_tolerance = tolerance
     return _build(model, cells, options, scored)
+
+
+def _may_be_minutes(header: str, headers: list[str]) -> bool:
+    """Where no header says (max), a (min) may be a unit, unless less is plainly better."""
+    if not _MINUTES.search(header):
+        return False
+    has_max = any(Heading.of(other).goal == GOAL_MAXIMIZE for other in headers)
+    return bool(_TIME.search(header)) or not (has_max or _PLAINLY_LESS.search(header))
 
 
 def from_model_table(model: Model, cells: Cells, options: TableOptions) -> ProblemData:
@@ -83,9 +99,6 @@ def from_model_table(model: Model, cells: Cells, options: TableOptions) -> Probl
 
 
 def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Column]) -> ProblemData:
-    cells = without_totals(cells, scored, options.decimal)
-    by_header = {column.header: column for column in cells.columns}
-    scored = [by_header[column.header] for column in scored]
     roles = assign_roles(cells.columns, options, scored)
     faults = Faults("CELLS_INVALID")
     outcomes, probabilities = read_amounts(model, cells, options, scored, roles, faults)
@@ -95,7 +108,6 @@ def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Colum
         report_missing(missing, cells, scored, roles, faults)
     strategies, names = group_rows(cells, roles, options.distinct_rows, faults)
 
-    note_likely_totals(names, cells)
     kept = np.ones(len(outcomes), dtype=bool)
     if missing.any() and options.missing == MISSING_POLICY_DROP:
         kept, strategies, names = drop(np.asarray(missing.any(axis=1)), strategies, names, cells)
@@ -108,7 +120,21 @@ def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Colum
         )
     rows = _rows(roles, kept, strategies, names, probabilities, outcomes, cells)
     header.notices.extend(cells.notices)
+    _offer_weights(header, scored)
     return assemble(header, model, rows)
+
+
+def _offer_weights(header: Problem, scored: list[Column]) -> None:
+    """Only where each component is one column, and has a weight."""
+    weights = {a.name: column.weight for a, column in zip(header.attributes, scored, strict=True)}
+    found = {
+        c.name: weights[next(iter(c.attributes))]
+        for c in header.components
+        if len(c.attributes) == 1
+    }
+    known = {name: weight for name, weight in found.items() if weight is not None and weight >= 0}
+    if len(known) == len(header.components) and (total := sum(known.values())):
+        header.sheet_weights.update({name: weight / total for name, weight in known.items()})
 
 
 def _rows(

@@ -5,6 +5,8 @@ from paredown.v1.model_pb2 import Model
 
 from .files import Upload, read_file
 from .models.starter import starter_model
+from .reading import letters
+from .tables.grouping import likely_names
 from .tables.roles import assign_roles, stated_goals
 from .values.numbers import describe
 
@@ -30,13 +32,25 @@ def preview(upload: Upload) -> pb.PreviewTableResponse:
         ]
         if column
     } | dict.fromkeys(goals, pb.COLUMN_ROLE_SCORED)
+    reading = cells.reading
     response = pb.PreviewTableResponse(
         row_count=len(cells.row_numbers),
         row_numbers=cells.row_numbers[:_ROWS_SHOWN].tolist(),
         sheets=cells.sheets[:200],
         sheet=cells.sheet,
         notices=cells.notices,
+        sheet_rows=reading.sample,
+        range=reading.range,
+        transposed=reading.transposed,
+        no_header=reading.no_header,
+        shape=reading.shape,
+        likely_names="" if roles.strategy else likely_names(roles),
     )
+    for number in reading.sample_columns:
+        usual = pb.LINE_ROLE_DATA if number in reading.block_columns else pb.LINE_ROLE_OUTSIDE
+        response.sheet_columns.add(
+            label=letters(number - 1), role=reading.columns.get(number, usual)
+        )
     for column in cells.columns:
         shown = (
             column.only(slice(0, _ROWS_SHOWN)).as_text().fill_null("").str.slice(0, _LONGEST_CELL)

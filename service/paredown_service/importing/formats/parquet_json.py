@@ -11,7 +11,7 @@ from ...errors import listed
 from .. import limits
 from ..cells import Cells, Column
 from ..faults import malformed
-from ..tables.layout import with_headers
+from ..tables.headers import with_headers
 from .yaml_json import whole
 
 _BATCH_CELLS = 2_000_000

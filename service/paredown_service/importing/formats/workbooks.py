@@ -25,7 +25,8 @@ from ...errors import Invalid, listed, quoted, suggestion
 from .. import limits
 from ..cells import Cells, Column, folded
 from ..faults import malformed
-from ..grid import Grid, letters
+from ..grid import Grid
+from ..reading import letters
 from ..tables.layout import table_in
 from ..tables.roles import names_a_goal
 from .xlsx_formats import looks_of

@@ -4,14 +4,17 @@ import numpy as np
 import polars as pl
 
 from ...engine.arrays import Indices
-from ...errors import Invalid, quoted
+from ...errors import Invalid, listed, quoted
 from .. import limits
 from ..cells import Cells
 from ..faults import SHOWN, Faults
 from ..texts import Texts
+from ..values.numbers import is_numeric, rough_amounts
 from .roles import Roles
+from .words import NAMES
 
 _VALUES_IN_A_NOTE = 3
+_MOST_SPELLINGS = 40
 
 
 def texts_of(series: pl.Series) -> Texts:
@@ -28,6 +31,65 @@ def numbered(series: pl.Series) -> tuple[Indices, pl.Series]:
     distinct = series.unique(maintain_order=True)
     numbers = series.replace_strict(distinct, pl.int_range(len(distinct), eager=True))
     return numbers.to_numpy().astype(np.intp), distinct
+
+
+def carried_down(names: pl.Series) -> pl.Series:
+    """A name that is written once, or repeated by ditto marks, holds for the rows under it."""
+    is_ditto = names.is_in(['"', "''", "〃", "”", "ditto"]).fill_null(False)
+    return (names.set(is_ditto, None) if is_ditto.any() else names).forward_fill()
+
+
+def likely_names(roles: Roles) -> str:
+    """The header of the column that is likeliest to hold the names. Empty if none could."""
+    words = [column for column in roles.others if not is_numeric(column) and column.filled().any()]
+    first = [column.only(slice(0, 1000)).as_text() for column in words]
+    is_lottery = roles.scenario or roles.probability
+    distinct = [
+        c
+        for c, texts in zip(words, first, strict=True)
+        if is_lottery or texts.n_unique() == len(texts)
+    ]
+    called = [column for column in words if column.header in NAMES]
+    return next((column.header for column in (*called, *distinct, *words)), "")
+
+
+def _carried(names: pl.Series, cells: Cells, roles: Roles) -> pl.Series:
+    filled = carried_down(names)
+    if not len(rows := (filled != names).fill_null(filled.is_not_null()).arg_true()):
+        return names
+    # A scenario that then comes twice shows that a name was forgotten.
+    if (
+        roles.scenario
+        and pl.DataFrame([filled.alias("a"), roles.scenario.as_text().alias("b")])
+        .is_duplicated()
+        .any()
+    ):
+        return names
+    cells.notices.append(
+        f"A row with no name was counted with the strategy above it, from row "
+        f"{cells.row_numbers[rows[0]]} on."
+    )
+    return filled
+
+
+def _in_one_spelling(names: pl.Series, cells: Cells, roles: Roles) -> pl.Series:
+    """Names that differ only in case or spaces are one lottery, if they share no scenario."""
+    distinct = names.drop_nulls().unique(maintain_order=True)
+    keys = distinct.str.to_lowercase().str.replace_all(r"\s+", " ")
+    alike = pl.DataFrame({"name": distinct, "key": keys}).filter(pl.col("key").is_duplicated())
+    for group in alike.head(_MOST_SPELLINGS).partition_by("key", maintain_order=True):
+        spellings = group["name"].to_list()
+        rows = names.is_in(spellings).fill_null(False)
+        is_one = (
+            not roles.scenario or not roles.scenario.as_text().filter(rows).is_duplicated().any()
+        )
+        if roles.probability:
+            total = np.nansum(rough_amounts(roles.probability.only(np.flatnonzero(rows))))
+            is_one &= bool(min(abs(total - 1), abs(total / 100 - 1)) < 0.03)
+        names = names.set(rows, spellings[0]) if is_one else names
+        outcome = "were taken for one strategy" if is_one else "were kept as different strategies"
+        cells.notices.append(f"{listed(spellings)} differ only in case or spaces, and {outcome}.")
+    return names
 
 
 def group_rows(
@@ -48,10 +110,9 @@ def group_rows(
                 "strategy of its own, use --distinct-rows, without --scenario or --probability.",
             )
         faults.refuse_if_any()
-        texts = (column.header for column in roles.others if column.typed is None)
         hint = (
             f"use --strategy {quoted(first)}"
-            if (first := next(texts, ""))
+            if (first := likely_names(roles))
             else "add a column called name"
         )
         cells.notices.append(f"The strategies are numbered from 1. To name them, {hint}.")
@@ -59,6 +120,8 @@ def group_rows(
 
     # A no-break space looks like any other, and must not split a strategy in two.
     names = roles.strategy.as_text().str.replace_all("\xa0", " ", literal=True)
+    if lottery_column and not distinct_rows:
+        names = _in_one_spelling(_carried(names, cells, roles), cells, roles)
     longest = limits.STRATEGY_NAME_CHARACTERS
     for wrong, fault in [
         (names.is_null(), "the name is missing."),

@@ -1,169 +1,260 @@
-"""Finds the table in a grid: its header, without the titles, footnotes and gaps around it."""
+"""A grid → a plain table, in stages: the block, its header, its other rows, and its shape."""
 
-import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from statistics import median_high
 
 import numpy as np
+import polars as pl
 
+from paredown.v1 import problem_pb2 as pb
 from paredown.v1.model_pb2 import TableOptions
 
 from ...engine.arrays import Indices
 from ...errors import Invalid, quoted
 from .. import limits
-from ..cells import Cells, Column
-from ..faults import SHOWN, Faults, malformed
-from ..grid import Grid, letters
-from .roles import names_a_goal
+from ..cells import Cells, Column, folded
+from ..faults import malformed
+from ..grid import Grid
+from ..reading import Reading, letters
+from .blocks import Body, Extent, main_columns, note_the_side
+from .cropping import cropped, unskipped
+from .edges import Edges
+from .headers import (
+    find_header,
+    header_rows,
+    is_goal_row,
+    stated_header,
+    under_two_rows,
+    with_headers,
+)
+from .orientation import has_criteria_in_rows, transposed
+from .other_rows import OtherRows
+from .peeks import Peek
+from .ragged_rows import check_lengths, is_one_short
+from .roles import NAME_HEADERS, Heading
+from .shapes.draws import from_draws
+from .shapes.long import from_long
+from .shapes.payoff import from_payoff
+from .summaries import Summaries
+from .wishes import Wishes
+from .words import GOALS, PROBABILITIES, WEIGHTS
 
 _SEARCH_ROWS = 100
-_NUMBER_LIKE = re.compile(r"\W{0,3}\d[\d\s.,'’%eE+-]*\W{0,3}")
-_FOOTNOTE = re.compile(r"[#*†]|(source|note)s?\b", re.IGNORECASE)
+_ROWS_SHOWN, _COLUMNS_SHOWN, _LONGEST_SHOWN = 40, 40, 80
 
 
 def table_in(grid: Grid, wanted: Sequence[str], options: TableOptions) -> Cells:
     """`wanted` are names that the header is expected to have."""
-    counts = np.zeros(len(grid.row_numbers), np.intp)
-    for column in grid.columns:
-        counts += column.filled()
-    rows = np.flatnonzero(counts)
-    if not len(rows):
+    reading, wishes = Reading(), Wishes(wanted, options)
+    cells = _table(cropped(grid, options, reading), wishes, reading)
+    _sample(grid, reading)
+    return cells
+
+
+def arranged(cells: Cells, wanted: Sequence[str], options: TableOptions) -> Cells:
+    """For a file that names its own columns, and so has no block or header to find."""
+    for field in ("range", "no_header", "header_row", "transpose"):
+        if getattr(options, field):
+            message = (
+                f"--{field.replace('_', '-')} is for sheets and text. This file names its columns."
+            )
+            raise Invalid("FIELD_INVALID", message, f"options.{field}")
+    cells.reading.notices = cells.notices
+    if not (kept := unskipped(cells.row_numbers, options, cells.reading)).any():
+        raise malformed("--skip-rows leaves no rows.")
+    cells = cells if kept.all() else cells.only(np.flatnonzero(kept))
+    return _plain(cells, Wishes(wanted, options), frozenset(), is_apart=False)
+
+
+def _without_empty_rows(grid: Grid) -> tuple[Grid, Indices]:
+    counts = grid.counts()
+    if not counts.any():
         raise malformed("The table is empty.")
-    notices: list[str] = []
-    header_row = options.header_row
-    start = _stated_header(grid, rows, header_row) if header_row else _header(grid, rows, wanted)
-    if start:
-        notices.append(_left_out(grid, rows[:start], "above the header"))
-    header, body = int(rows[start]), rows[start + 1 :]
-    if end := _footnotes(grid, body, counts):
-        notices.append(_left_out(grid, body[-end:], "below the table"))
-        body = body[:-end]
-    if not len(body):
-        raise malformed(f"The table has a header, in row {grid.row_numbers[header]}, and no rows.")
-    limits.check_rows(len(body))
+    rows = np.flatnonzero(counts)
+    return (grid if len(rows) == len(counts) else grid.only(rows)), counts[rows]
+
+
+def _peek(grid: Grid) -> Peek:
+    return Peek.at(grid.columns, range(min(_SEARCH_ROWS, len(grid.row_numbers))))
+
+
+def _table(grid: Grid, wishes: Wishes, reading: Reading) -> Cells:
+    options = wishes.options
+    grid, counts = _without_empty_rows(grid)
+    if options.header_row and not reading.transposed:
+        top, has_header = stated_header(grid, options.header_row), not options.no_header
+        _note_above(grid, top, reading)
+        grid, counts, top = grid.only(slice(top, None)), counts[top:], 0
+        peek = _peek(grid)
+    else:
+        peek = _peek(grid)
+        top, has_header = find_header(grid, peek, wishes)
+    if not options.range and not reading.transposed:
+        kept = main_columns(grid, peek, top, wishes, has_header)
+        if len(kept) < len(grid.columns):
+            note_the_side(grid, kept, slice(top, None), reading)
+            number, beside = grid.row_numbers[top], Peek.at(grid.columns, range(top))
+            _note_above(grid, top * (not beside.filled[:, kept].any()), reading)
+            grid, counts = _without_empty_rows(grid.only(slice(None), kept))
+            top, peek = int(np.searchsorted(grid.row_numbers, number)), _peek(grid)
+    is_turned = not reading.transposed and has_criteria_in_rows(peek, top, wishes)
+    rows = header_rows(grid, peek, top) if has_header and not is_turned else [top] * has_header
+    first, start = rows[0] if rows else top, rows[-1] + 1 if rows else top
+    leading = _leading_rows(grid, peek, first)
+    _note_above(grid, first - len(leading), reading)
+    if start == len(counts):
+        raise malformed(
+            f"The table has a header, in {reading.line(grid.row_numbers[top])}, and no rows."
+        )
+    header = peek.texts[top] if has_header else [""] * len(grid.columns)
+    body = Extent(grid, counts, header, start, wishes, reading, is_turned).body()
+    limits.check_rows(len(body.rows))
+    if not reading.transposed:
+        reading.top = int(grid.row_numbers[first - len(leading)])
+        reading.bottom = int(grid.row_numbers[body.rows[-1]])
+        used = [
+            n for n, column in enumerate(grid.columns) if header[n] or column.filled()[start:].any()
+        ]
+        reading.block_columns = [grid.places[n] + 1 for n in used]
+    if is_turned:
+        block = grid.only(np.concatenate([rows, body.rows]).astype(np.intp))
+        reading.notices.append(
+            "Read the criteria from the rows, and the strategies from the columns. "
+            "--no-transpose says otherwise."
+        )
+        reading.transposed = reading.is_unusual = True
+        return _table(transposed(block), wishes, reading)
+    inside = np.concatenate([leading, body.rows]).astype(np.intp)
+    cells = _headed(grid, peek, rows, inside, wishes, reading)
+    set_off = frozenset(grid.row_numbers[[*leading, *body.after_gap]].tolist())
+    cells = _plain(cells, wishes, set_off, body.is_apart)
+    if body.sections:
+        cells.columns.append(_sections(cells, grid, body))
+    return cells
+
+
+def _leading_rows(grid: Grid, peek: Peek, header: int) -> list[int]:
+    """Rows of weights, goals or chances that stand just above the header."""
+    rows: list[int] = []
+    for row in reversed(range(max(header - 3, 0), header)):
+        texts = [text for text in peek.texts[row] if text]
+        is_called_so = any(texts[0] in words for words in (WEIGHTS, GOALS, PROBABILITIES))
+        is_aligned = len(texts) > 2 and not (peek.filled[row] & ~peek.filled[header])[1:].any()
+        is_said = peek.is_amount[row].sum() >= len(texts) - 1 or is_goal_row(texts[1:])
+        if not (
+            (is_aligned and is_called_so and is_said) or (len(texts) > 1 and is_goal_row(texts))
+        ):
+            break
+        rows.insert(0, row)
+    return rows
+
+
+def _note_above(grid: Grid, count: int, reading: Reading) -> None:
+    if count and not reading.transposed:
+        first, last = grid.row_numbers[[0, count - 1]]
+        which = f"row {first}" if first == last else f"rows {first} to {last}"
+        text = Peek.at(grid.columns, [0]).line(0)
+        reading.notices.append(f"Left out {which}, above the header: {quoted(text)}.")
+
+
+def _headed(
+    grid: Grid, peek: Peek, rows: list[int], body: Indices, wishes: Wishes, reading: Reading
+) -> Cells:
     is_unbroken = body[-1] - body[0] == len(body) - 1
     kept = slice(int(body[0]), int(body[-1]) + 1) if is_unbroken else body
-    columns = [column.only(kept) for column in grid.columns]
-    headers = _texts(grid, [header])[0]
-    _check_lengths(grid, header, body, columns, headers, notices)
-    named = with_headers(columns, headers, notices, grid.places)
-    return Cells(named, grid.row_numbers[kept], notices, grid.likely_decimal)
-
-
-def with_headers(
-    columns: list[Column], headers: Sequence[str], notices: list[str], places: Sequence[int] = ()
-) -> list[Column]:
-    """Every column that holds something, each under a header of its own."""
-    headers = [" ".join(header.split())[: limits.LABEL_CHARACTERS - 20] for header in headers]
-    uses, named = Counter(headers), []
-    for position, (column, header) in enumerate(zip(columns, headers, strict=True)):
-        place = f"column {letters(places[position] if places else position)}"
-        if not header and not column.filled().any():
-            continue
-        if header and uses[header] > 1 and headers.index(header) == position:
+    columns, notices = [column.only(kept) for column in grid.columns], reading.notices
+    reading.take(grid.row_numbers[rows].tolist(), pb.LINE_ROLE_HEADER)
+    if not rows:
+        headers, reading.no_header, reading.is_unusual = [""] * len(columns), True, True
+        filled = [n for n, column in enumerate(columns) if column.filled().any()]
+        for position, n in enumerate(filled, 1):
+            names = (letters(grid.places[n]), str(position), f"column {position}")
+            columns[n] = replace(columns[n], aliases=names)
+        if not wishes.options.no_header:
+            number = grid.row_numbers[body[0]]
             notices.append(
-                f"{uses[header]} columns are called {quoted(header)}, so each got its letter."
+                f"The table has no header, so its columns are called A, B, …. "
+                f"If row {number} is one, use --header-row {number}."
             )
-        name = place if not header else f"{header} ({place})" if uses[header] > 1 else header
-        while name != header and name in uses:
-            name += "'"
-        named.append(replace(column, header=name))
-    limits.check_columns(len(named))
-    return named
+    elif len(rows) > 1:
+        columns, headers = under_two_rows(columns, *(peek.texts[row] for row in rows))
+        upper, lower = (reading.line(number) for number in grid.row_numbers[rows])
+        notices.append(f"Read {upper} and {lower} together as the header.")
+        reading.is_unusual = True
+    elif is_one_short(grid, peek, rows[0], wishes):
+        headers, reading.is_unusual = ["", *peek.texts[rows[0]][:-1]], True
+        columns[0] = replace(columns[0], aliases=("strategy",))
+        notices.append("The header is one cell short, so the first column was taken for the names.")
+    else:
+        headers = peek.texts[rows[0]]
+        check_lengths(grid, rows[0], body, columns, headers, notices)
+    present = [n for n, column in enumerate(columns) if headers[n].strip() or column.filled().any()]
+    named = with_headers(columns, headers, notices, grid.places)
+    reading.origins = {
+        column.header: letters(grid.places[n]) for column, n in zip(named, present, strict=True)
+    }
+    return Cells(named, grid.row_numbers[kept], notices, grid.likely_decimal, reading=reading)
 
 
-def _texts(grid: Grid, rows: Sequence[int] | Indices) -> list[list[str]]:
-    chosen = np.asarray(rows)
-    columns = [column.only(chosen).as_text().fill_null("").to_list() for column in grid.columns]
-    return [list(row) for row in zip(*columns, strict=True)]
-
-
-def _stated_header(grid: Grid, rows: Indices, number: int) -> int:
-    found = np.flatnonzero(grid.row_numbers[rows] == number)
-    if not len(found):
-        message = f"Row {number} is empty or not there, so it cannot be the header."
-        raise Invalid("FIELD_INVALID", message, "options.header_row")
-    return int(found[0])
-
-
-def _header(grid: Grid, rows: Indices, wanted: Sequence[str]) -> int:
-    sample = [[cell for cell in row if cell] for row in _texts(grid, rows[:_SEARCH_ROWS])]
-    numbers = [sum(bool(_NUMBER_LIKE.fullmatch(cell[:100])) for cell in row) for row in sample]
-    widths = [len(row) for row in sample]
-    usual = median_high([w for w, n in zip(widths, numbers, strict=True) if n and w > 1] or widths)
-    found = next(position for position, width in enumerate(widths) if width >= usual)
-    # A header may lack a name or two, as over the row labels that pandas and R write.
-    if found and numbers[found] and not numbers[found - 1] and 2 * widths[found - 1] >= usual:
-        found -= 1
-
-    def matches(position: int) -> int:
-        return sum(names_a_goal(cell[:300], wanted) for cell in sample[position])
-
-    if not matches(found):
-        found = max([found, *range(min(len(sample), found + 10))], key=matches)
-        if not matches(found) and numbers[found] == widths[found] > 1:
-            raise malformed(
-                f"Row {grid.row_numbers[rows[found]]} holds numbers where the columns' names "
-                "should be. Add a row of names above it, or point to one with --header-row."
-            )
-    return found
-
-
-def _footnotes(grid: Grid, body: Indices, counts: Indices) -> int:
-    """How many rows at the end are lone remarks, set off by a gap or marked as notes."""
-    full = np.flatnonzero(counts[body] > 1)
-    if not len(full) or not 0 < len(body) - 1 - full[-1] <= _SEARCH_ROWS:
-        return 0
-    numbers = grid.row_numbers[body[full[-1] :]]
-    remarks = ["".join(row) for row in _texts(grid, body[full[-1] + 1 :])]
-    for position, remark in enumerate(remarks):
-        if numbers[position + 1] > numbers[position] + 1 or _FOOTNOTE.match(remark):
-            return len(remarks) - position
-    return 0
-
-
-def _left_out(grid: Grid, rows: Indices, where: str) -> str:
-    first, last = grid.row_numbers[rows[[0, -1]]]
-    which = f"row {first}" if first == last else f"rows {first} to {last}"
-    text = " ".join(filter(None, _texts(grid, rows[:1])[0]))
-    return f"Left out {which}, {where}: {quoted(text)}."
-
-
-def _check_lengths(
-    grid: Grid,
-    header: int,
-    body: Indices,
-    columns: list[Column],
-    headers: list[str],
-    notices: list[str],
-) -> None:
-    """A stray or a lost separator moves every later cell of its row into the wrong column."""
-    if grid.lengths is None:
-        return
-    expected, lengths = grid.lengths[header], grid.lengths[body]
-    named = max(position for position, text in enumerate(headers) if text) + 1
-    spills = np.zeros(len(body), dtype=bool)
-    for column in columns[named:]:
-        spills |= column.filled()
-    # Where the other rows fit exactly, even an empty extra cell means that something has moved.
-    is_odd = spills | (2 * np.count_nonzero(lengths == expected) >= len(body))
-    long = np.flatnonzero(
-        (lengths > expected) & is_odd & (spills | ~columns[named - 1].filled().all())
+def _sections(cells: Cells, grid: Grid, body: Body) -> Column:
+    starts = grid.row_numbers[list(body.sections)]
+    headings = pl.Series(
+        [None, *(text.strip(":#*-= ") for text in body.sections.values())], dtype=pl.String
     )
-    faults = Faults("FILE_UNREADABLE")
-    for row in long[:SHOWN]:
-        number = grid.row_numbers[body[row]]
-        faults.add(f"Row {number} has {lengths[row]} cells, but the header has {expected}.")
-        faults.advise(
-            "Give every column a name, and put quotes around a value with a separator in it."
-        )
-    faults.add_unseen(len(long) - SHOWN)
-    faults.refuse_if_any()
-    if len(short := np.flatnonzero(lengths < named)):
-        others = f", as do {len(short) - 1:,} more" if len(short) > 1 else ""
-        notices.append(
-            f"Row {grid.row_numbers[body[short[0]]]} has fewer cells than the header{others}. "
-            "The last ones count as empty."
-        )
+    header = "section"
+    while any(folded(column.header) == header for column in cells.columns):
+        header += "'"
+    return Column(header, headings[np.searchsorted(starts, cells.row_numbers)])
+
+
+def _plain(cells: Cells, wishes: Wishes, after_gap: frozenset[int], is_apart: bool) -> Cells:
+    edges = Edges(cells, wishes)
+    if long := from_long(edges):
+        edges, after_gap = Edges(long, wishes), frozenset()
+
+    def then(cells: Cells) -> Edges:
+        return edges if cells is edges.cells else Edges(cells, wishes)
+
+    cells, chances = OtherRows(edges, after_gap).taken()
+    edges = then(cells)
+    edges = then(Summaries(edges, after_gap, is_apart).taken())
+    if not len(edges.cells.row_numbers):
+        raise malformed("The table has no rows that are strategies. --keep-rows names some.")
+    cells = (None if long else from_payoff(edges, chances) or from_draws(edges)) or edges.cells
+    return _with_names(cells, edges) if cells.reading.is_unusual else cells
+
+
+def _with_names(cells: Cells, edges: Edges) -> Cells:
+    """The first column, if it holds words and no other is known to hold the names."""
+    called = (text for c in cells.columns for text in (Heading.of(c.header).bare, *c.aliases))
+    if any(folded(text) in NAME_HEADERS for text in called):
+        return cells
+    first = int(np.argmax(edges.criteria | edges.scored))
+    words = [
+        n for n in range(first) if not edges.peek.numeric()[n] and edges.peek.filled[:, n].any()
+    ]
+    # Of a group's name and a strategy's, the strategy's differs more often.
+    for n in sorted(words, key=lambda n: -len({row[n] for row in edges.peek.texts}))[:1]:
+        column = cells.columns[n]
+        if folded(column.header) not in ("scenario", "probability"):
+            cells.columns[n] = replace(column, aliases=(*column.aliases, "strategy"))
+    return cells
+
+
+def _sample(grid: Grid, reading: Reading) -> None:
+    """The first rows, those around the table's end, and any that were left out."""
+    numbers = grid.row_numbers
+    end = int(np.searchsorted(numbers, reading.bottom))
+    taken = np.flatnonzero(np.isin(numbers, list(reading.rows)[:_ROWS_SHOWN]))
+    rows = np.unique(np.concatenate([np.arange(_ROWS_SHOWN), taken, np.arange(end, end + 6)]))
+    rows, columns = rows[rows < len(numbers)], range(min(len(grid.columns), _COLUMNS_SHOWN))
+    texts = [
+        grid.columns[n].only(rows).as_text().fill_null("").str.slice(0, _LONGEST_SHOWN)
+        for n in columns
+    ]
+    reading.sample_columns = [grid.places[n] + 1 for n in columns]
+    for number, cells in zip(numbers[rows].tolist(), zip(*texts, strict=True), strict=True):
+        is_inside = reading.top <= number <= reading.bottom
+        role = reading.rows.get(number, pb.LINE_ROLE_DATA if is_inside else pb.LINE_ROLE_OUTSIDE)
+        if any(cells):
+            reading.sample.append(pb.SheetLine(label=str(number), role=role, cells=cells))
