@@ -15,6 +15,7 @@ from .. import limits
 from ..cells import Column
 from ..faults import malformed
 from ..grid import Grid
+from .typed_tables import read_markdown, read_spaced
 
 # On a tie the comma loses, since it may be a decimal mark.
 _SEPARATORS = "\t;|,"
@@ -34,6 +35,10 @@ def read_delimited(content: bytes) -> Grid:
     candidates = stated[1].decode().strip('" ') or "," if stated else _SEPARATORS
     widths = {separator: _widths(sample, separator) for separator in candidates}
     separator = max(widths, key=lambda separator: _evenness(widths[separator]))
+    if not stated and (
+        grid := read_markdown(content) or read_spaced(content, _evenness(widths[separator])[0])
+    ):
+        return grid
     grid = _read_regular(content, separator, max(widths[separator], default=1))
     grid = grid or _read_carefully(content, separator)
     # Semicolons are what spreadsheets use where the comma is the decimal mark.
