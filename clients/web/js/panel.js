@@ -43,6 +43,7 @@ function verdict({
       h("bdi", spoken(compromise.strategy)),
     ),
     h("p.lead", result ? result.reason : gap),
+    result?.sheetWinner && h("p", result.sheetWinner),
     result && h("p.soft", withoutFlags(result.assumption)),
     !result && h("p.soft", `In contention: ${some(contenders, contenderCount)}.`),
   ];

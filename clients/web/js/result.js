@@ -126,6 +126,7 @@ export function resultView(api, session, send) {
       ),
       h("p.lead", result.reason),
       isOpen && h("p", `Can still be best: ${some(result.shortlist, remainingCount)}.`),
+      result.sheetWinner && h("p", result.sheetWinner),
       h("p.soft", withoutFlags(result.assumption)),
       h(
         ".buttons",

@@ -96,6 +96,10 @@ def _print_json(client: Client, problem: Problem) -> None:
         "anchors": dict(zip(names, problem.anchors, strict=True)),
         "notices": list(problem.notices),
         "assumption": problem.assumption,
+        "sheetWeights": {
+            name: problem.sheet_weights[name] for name in names if problem.sheet_weights
+        },
+        "sheetWinner": problem.sheet_winner,
     }
     print("], " + json.dumps(rest)[1:])
 
@@ -142,6 +146,8 @@ def _print_table(client: Client, problem: Problem, everything: bool) -> None:
         screen,
         f"Anchors, each best on one count: {', '.join(f'{a} ({c.name})' for c, a in anchors)}.",
     )
+    if problem.sheet_winner:
+        say(screen, problem.sheet_winner)
     if problem.assumption:
         say(screen, problem.assumption, "yellow")
     if len(rows) < problem.approximation_count:

@@ -28,6 +28,7 @@ def board(panel: Panel) -> Group:
             plain(panel.result.reason),
             plain(panel.result.assumption, "dim"),
         ]
+        parts += [plain(panel.result.sheet_winner)] if panel.result.sheet_winner else []
     elif panel.provisional:
         done = sum(member.state == SESSION_STATE_FINISHED for member in panel.members)
         parts.append(

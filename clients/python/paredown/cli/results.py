@@ -37,6 +37,8 @@ def show_result(screen: Console, session: Session, options: Options) -> None:
     say(screen)
     say(screen, result.reason)
     say(screen, result.assumption, "dim")
+    if result.sheet_winner:
+        say(screen, result.sheet_winner)
     if result.findings:
         say(screen)
         say(screen, "What your answers suggest", "bold")

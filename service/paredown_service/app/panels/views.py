@@ -168,6 +168,7 @@ class PanelViews:
             ending=_ending(self._round.ending or "stopped"),
             assumption=footing.in_full(),
             options=[self._option],
+            sheet_winner=self._problem.data.header.sheet_winner,
         )
         if estimate := found.estimate:
             result.probability, result.expected_loss = estimate.probability, estimate.expected_loss

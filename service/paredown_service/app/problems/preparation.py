@@ -19,6 +19,7 @@ from ...importing.models.inline import from_model
 from ...importing.problem_data import ProblemData
 from ..ready_problem import ReadyProblem
 from ..views.assumptions import risk_ignored
+from ..views.sheet_weights import sheet_winner
 
 # In risk tolerances. A range this wide suggests a mistake in the unit.
 _SHARP = 20
@@ -37,6 +38,7 @@ def _new(data: ProblemData) -> NewProblem:
     for index, axis in zip(scale.active.tolist(), scale.axes, strict=True):
         if isinstance(axis.curve, Exponential):
             data.header.notices.extend(_sharpness(ready, index, abs(axis.curve.risk_tolerance)))
+    data.header.sheet_winner = sheet_winner(ready)
     summary = ready.summary()
     summary.assumption = risk_ignored(ready)
     return NewProblem(ready, summary, np.frombuffer(data.to_bytes(), np.uint8))

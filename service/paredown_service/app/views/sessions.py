@@ -119,6 +119,7 @@ def _result(
         shortlist=names_within(problem, end.shortlist),
         max_regret=1.0 if standing.regret is None else standing.regret,
         ending=pb.Ending.Value(f"ENDING_{end.ending.upper()}"),
+        sheet_winner=problem.data.header.sheet_winner,
         can_ask_more=state.more() is not None,
         assumption=footing.in_full(),
         probability=standing.probability,
