@@ -6,6 +6,7 @@ import re
 from ...errors import Invalid, quoted
 from .. import limits
 from ..faults import malformed
+from .alphabets import latin_code_page
 
 # UTF-32's mark starts like UTF-16's, so it comes first.
 _MARKS = [
@@ -105,8 +106,8 @@ def _code_page(content: bytes, notices: list[str]) -> str:
     if sum(_is_utf8(cell) for cell in sample.splitlines()) * 2 >= sample.count(b"\n"):
         # UTF-8 with a stray byte, which a code page would garble throughout.
         return "utf-8"
-    encoding = "cp1252"
-    if _NOT_WESTERN.search(sample.decode(encoding, "replace")):
+    encoding = latin_code_page(sample) or "cp1252"
+    if encoding == "cp1252" and _NOT_WESTERN.search(sample.decode(encoding, "replace")):
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample, cp_isolation=_OTHER_CODE_PAGES, threshold=0.5).best()
