@@ -8,7 +8,7 @@ from ...engine.arrays import Indices
 from ...errors import Invalid
 from ..paging import fitting
 from ..ready_problem import ReadyProblem
-from .labels import categories_of, value_labels
+from .labels import categories_of, notation_of, value_labels
 from .options import notes_view
 
 
@@ -26,7 +26,11 @@ def analysis_page(
         raise Invalid("FIELD_INVALID", "This service does not know that set.", "set")
     strategies = np.array(members[start : start + size], dtype=np.intp)
     names = [component.name for component in data.header.components]
-    worded = [(i, c) for i, c in enumerate(data.header.components) if categories_of(data.header, c)]
+    worded = [
+        (i, c)
+        for i, c in enumerate(data.header.components)
+        if categories_of(data.header, c) or notation_of(data.header, c)
+    ]
     page = fitting(
         pb.AnalyzedStrategy(
             name=data.names[strategy],

@@ -11,9 +11,9 @@ from paredown.v1.record_service_pb2 import RiskAttitude
 from ...engine.arrays import Indices
 from ...engine.methods.interface import Ending, Evidence, Standing
 from ..ready_problem import ReadyProblem
-from .labels import amount, categories_of, joined, number_labels, rounded, spoken, value_labels
+from .labels import amount, categories_of, joined, rounded, spoken, value_labels
 from .reasons import chance_in_words, subject_of
-from .trade_offs import currency, quantity_of, quoted_name, trade_offs
+from .trade_offs import currency, quantity_of, quoted_name, size_label, trade_offs
 
 _CLOSE, _MOST_RIVALS = 0.03, 3
 _MOST_ATTITUDES, _GAMBLES_SEARCHED = 3, 30
@@ -98,7 +98,8 @@ def _stake(problem: ReadyProblem, stakes: dict[int, float]) -> tuple[pb.Amount, 
     if not countable:
         return None
     index = currency(problem, countable)
-    component, label = header.components[index], number_labels([rounded(stakes[index], 2)])[0]
+    component = header.components[index]
+    label = size_label(problem, component, rounded(stakes[index], 2))
     words = f"{quantity_of(problem, component, label)} in {quoted_name(component)}"
     return pb.Amount(component=component.name, amount=stakes[index]), words
 

@@ -1,13 +1,18 @@
 """Amounts as text, and counts with their nouns."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Sequence
+from functools import partial
 
-from paredown.v1.model_pb2 import Component
+from paredown.v1.model_pb2 import Attribute, Component, Notation
 from paredown.v1.problem_pb2 import Problem
 
-_USUAL_DIGITS = 4
+from .notations import in_notation
+
+_USUAL_DIGITS, _MOST_DIGITS = 4, 17
+_BARE = re.compile(r"(-?\d[\d,.]*(e[-+]\d+)?( to |$))+")
 
 
 def counted(count: int, noun: str) -> str:
@@ -25,6 +30,9 @@ def spoken(name: str) -> str:
 
 
 def amount(label: str, unit: str) -> str:
+    """Any label but a bare number has its own unit, or needs none."""
+    if not _BARE.fullmatch(label):
+        return label
     if len(unit) == 1 and unicodedata.category(unit) == "Sc":
         return f"-{unit}{label[1:]}" if label.startswith("-") else unit + label
     return label + unit if unit == "%" else f"{label} {unit}".strip()
@@ -53,7 +61,7 @@ def number_labels(
     """All to the same decimal place: the coarsest that shows `distinct` different numbers."""
     largest = max(map(abs, numbers))
     magnitude = math.floor(math.log10(largest)) if largest else 0
-    for precision in range(digits, 18):
+    for precision in range(digits, _MOST_DIGITS + 1):
         if -6 <= magnitude < 15:
             places = max(precision - 1 - magnitude, 0)
             # A small number beside a large one must not read as zero.
@@ -71,11 +79,46 @@ def number_labels(
     return labels
 
 
-def categories_of(header: Problem, component: Component) -> Sequence[str]:
-    """The categories of a component that is one attribute, as it stands."""
+def _attribute_of(header: Problem, component: Component) -> Attribute:
+    """Of a component that is one attribute, as it stands. Empty for any other."""
     if list(component.attributes.values()) != [1.0]:
-        return ()
-    return next(a.categories for a in header.attributes if a.name in component.attributes)
+        return Attribute()
+    return next(a for a in header.attributes if a.name in component.attributes)
+
+
+def categories_of(header: Problem, component: Component) -> Sequence[str]:
+    return _attribute_of(header, component).categories
+
+
+def notation_of(header: Problem, component: Component) -> Notation | None:
+    attribute = _attribute_of(header, component)
+    return attribute.notation if attribute.HasField("notation") else None
+
+
+def is_fraction(header: Problem, component: Component) -> bool:
+    """Whether 0.12 is shown as 12%."""
+    forms = _attribute_of(header, component).notation.forms
+    return [(form.suffix, form.size) for form in forms] == [("%", 0.01)]
+
+
+def _written_labels(
+    notation: Notation, values: Sequence[float], distinct: int, digits: int
+) -> list[str]:
+    written = {entry.value: entry.text for entry in notation.written}
+
+    def plain(precision: int, number: float) -> str:
+        return number_labels([number], digits=precision)[0]
+
+    for finer in range(_MOST_DIGITS - digits + 1):
+        made = {
+            value: in_notation(notation, value, finer, partial(plain, digits + finer))
+            for value in values
+            if value not in written
+        }
+        labels = [written.get(value) or made[value] for value in values]
+        if len(set(labels)) >= distinct:
+            return labels
+    return number_labels(values, distinct, digits)
 
 
 def value_labels(
@@ -87,6 +130,8 @@ def value_labels(
 ) -> list[str]:
     categories = categories_of(header, component)
     if not categories:
+        if notation := notation_of(header, component):
+            return _written_labels(notation, values, distinct, digits)
         return number_labels(values, distinct, digits)
     labels = []
     for value, number in zip(values, number_labels(values, distinct, digits=3), strict=True):

@@ -2,18 +2,23 @@
 
 import io
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from paredown.v1.model_pb2 import Component
+from paredown.v1.problem_pb2 import Problem
+
 from ...engine.arrays import Floats
 from ...errors import printable
 from ..ready_problem import ReadyProblem
-from .labels import value_labels
+from .labels import categories_of, notation_of, value_labels
 
 _MOST_DRAWN = 1000
 _MOST_NAMED = 12
+_MOST_TICKS = 5
 # From the back to the front: colour, marker and line style, so that colour is never all.
 _LOOKS = [("#b4bac4", ".", ":"), ("#d98a1f", "s", "--"), ("#1f5fd1", "o", "-")]
 _WIDE_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "PingFang SC", "Arial Unicode MS")
@@ -25,6 +30,8 @@ class Axis:
     worst: float
     best: float
     ends: list[str]
+    # Values with their labels, where plain numbers would not do.
+    ticks: dict[float, str]
 
 
 @dataclass(frozen=True)
@@ -57,11 +64,23 @@ def plot_of(problem: ReadyProblem) -> Plot:
             printable(c.name + (f" ({c.unit})" if c.unit and c.unit not in c.name else ""), 40),
             *ends,
             [printable(label, 30) for label in value_labels(header, c, ends)],
+            _ticks(header, c, ends),
         )
         for c, ends in zip(header.components, problem.value_ranges, strict=True)
     ]
     labelled = [(printable(problem.data.names[s], 30), prepared.values[s]) for s in named]
     return Plot(printable(header.title, 80), axes, groups, labelled)
+
+
+def _ticks(header: Problem, component: Component, ends: Sequence[float]) -> dict[float, str]:
+    if categories_of(header, component):
+        values = np.unique(np.linspace(min(ends), max(ends), _MOST_TICKS).round()).tolist()
+    elif notation_of(header, component):
+        values = np.unique(np.linspace(min(ends), max(ends), _MOST_TICKS)).tolist()
+    else:
+        return {}
+    labels = value_labels(header, component, values, len(values), digits=3)
+    return {value: printable(label, 30) for value, label in zip(values, labels, strict=True)}
 
 
 def draw(plot: Plot, kind: str) -> bytes:
@@ -101,6 +120,9 @@ def _scatter(axes: Any, plot: Plot) -> None:
         f"{a.label}, {'higher' if a.best >= a.worst else 'lower'} is better" for a in plot.axes
     )
     axes.set(xlabel=across, ylabel=up)
+    for drawn, axis in zip((axes.xaxis, axes.yaxis), plot.axes, strict=True):
+        if axis.ticks:
+            drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()))
     axes.margins(0.08)
     axes.spines[["top", "right"]].set_visible(False)
 

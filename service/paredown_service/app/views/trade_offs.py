@@ -14,6 +14,7 @@ from ..ready_problem import ReadyProblem
 from .labels import (
     amount,
     categories_of,
+    is_fraction,
     joined,
     number_labels,
     rounded,
@@ -43,7 +44,7 @@ def trade_offs(problem: ReadyProblem, near: int, rates: Rates, likely: bool) -> 
         shown = (rounded(end, 2) if likely else end for end in (least, most))
         size = _range_in_words(problem, components[base], *shown)
         way = "Raising" if component.goal == GOAL_MAXIMIZE else "Lowering"
-        quantity = quantity_of(problem, component, number_labels([step])[0])
+        quantity = quantity_of(problem, component, size_label(problem, component, step))
         subject = f"{way} {quoted_name(component)} by {quantity}"
         verb = "is probably" if likely else "is"
         found.append(
@@ -92,12 +93,19 @@ def quoted_name(component: Component) -> str:
     return f"“{shortened(component.name if component.unit else _BRACKET.sub('', component.name))}”"
 
 
+def size_label(problem: ReadyProblem, component: Component, size: float, digits: int = 4) -> str:
+    """For a difference between two amounts, which is in points where they are percentages."""
+    factor = 100 if is_fraction(problem.data.header, component) else 1
+    return number_labels([size * factor], digits=digits)[0]
+
+
 def quantity_of(problem: ReadyProblem, component: Component, label: str) -> str:
+    """From a `size_label`."""
     if categories_of(problem.data.header, component):
         return f"{label} {'step' if label == '1' else 'steps'}"
     bracket = _BRACKET.search(component.name)
     unit = component.unit or (bracket[1] if bracket else "")
-    if unit == "%":
+    if unit == "%" or is_fraction(problem.data.header, component):
         return f"{label} percentage {'point' if label == '1' else 'points'}"
     # "1 days" and "3 ×1,000" would read badly.
     is_awkward = unit.startswith("×") or (label == "1" and len(unit) > 3)
@@ -106,7 +114,8 @@ def quantity_of(problem: ReadyProblem, component: Component, label: str) -> str:
 
 def _range_in_words(problem: ReadyProblem, base: Component, least: float, most: float) -> str:
     low, high = (
-        number_labels([end], digits=3)[0] if math.isfinite(end) else "" for end in (least, most)
+        size_label(problem, base, end, digits=3) if math.isfinite(end) else ""
+        for end in (least, most)
     )
     if not low:
         return "more than any amount"

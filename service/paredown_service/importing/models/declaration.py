@@ -4,7 +4,14 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 
-from paredown.v1.model_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE, Attribute, Component, Model
+from paredown.v1.model_pb2 import (
+    GOAL_MAXIMIZE,
+    GOAL_MINIMIZE,
+    Attribute,
+    Component,
+    Model,
+    Notation,
+)
 from paredown.v1.problem_pb2 import Problem
 
 from ...errors import quoted, suggestion
@@ -35,6 +42,7 @@ def declared_header(model: Model) -> Problem:
         _check_length(f"{place}: the unit", attribute.unit, limits.LABEL_CHARACTERS, faults)
         folded = (category.strip().casefold() for category in attribute.categories)
         check_names(f"{quoted(attribute.name)} category", folded, faults)
+        _check_notation(attribute.notation, place, faults)
     if header.ByteSize() > limits.HEADER_BYTES:
         what = "The attributes and components are too long"
         raise limits.too_large(what, f"{limits.HEADER_BYTES >> 10} KB")
@@ -62,6 +70,17 @@ def check_names(
 def _check_length(what: str, text: str, longest: int, faults: Faults) -> None:
     if len(text) > longest:
         faults.add(f"{what} has {len(text):,} characters; the limit is {longest:,}.")
+
+
+def _check_notation(notation: Notation, place: str, faults: Faults) -> None:
+    sizes = [notation.clock_seconds or 1.0, *(form.size for form in notation.forms)]
+    if not all(map(_is_sound, sizes)):
+        faults.add(f"{place}: the sizes in its notation must be positive numbers.")
+    if not all(w.text and abs(w.value) <= limits.MAGNITUDE for w in notation.written):
+        faults.add(f"{place}: each written amount needs a text and a finite value.")
+    texts = [*(w.text for w in notation.written), *(f.prefix + f.suffix for f in notation.forms)]
+    longest = max(texts, key=len, default="")
+    _check_length(f"{place}: a text in its notation", longest, limits.LABEL_CHARACTERS, faults)
 
 
 def _complete(component: Component, attributes: dict[str, Attribute], faults: Faults) -> bool:
