@@ -37,6 +37,7 @@ NOT_CLAIMS = {
 GROUNDS = {
     "problem.strategies",
     "problem.attributes.categories",
+    "problem.attributes.notation",
     "problem.components.exponential",
     "problem.components.linear",
     "settings.method",

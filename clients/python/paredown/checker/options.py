@@ -1,19 +1,17 @@
 """Checks that options were shown as the problem has them."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 
 from .curves import Piecewise
+from .labels import reads_as
 from .problem import ROUNDING, Component, Problem
 from .refusals import Json, Point, number, require
 from .scale import Axis, Scale
 
 _MOST_OUTCOMES_LISTED = 6
 _MOST_NOTES = 12
-_NUMBER = re.compile(r"-?\d[\d,]*(\.\d+)?(e[-+]\d{1,3})?")
 # Format 1 made ties of what lay this close on its scale.
 _OLD_TIE = 2e-9
 
@@ -87,25 +85,9 @@ def _are_labelled(views: Sequence[Json], component: Component) -> bool:
     values = [number(view["values"][component.name]) for view in views]
     largest = max(map(abs, values))
     return all(
-        _reads_as(view["labels"][component.name], value, largest, component.categories)
+        reads_as(view["labels"][component.name], value, largest, component)
         for view, value in zip(views, values, strict=True)
     )
-
-
-def _reads_as(label: str, value: float, largest: float, categories: list[str]) -> bool:
-    """A number is right to its last place, and to four digits of the largest beside it."""
-    if categories:
-        rank = min(max(value, 0), len(categories) - 1)
-        if abs(rank - round(rank)) < 1e-9:
-            return label == categories[round(rank)]
-        lower, upper = (re.escape(categories[way(rank)]) for way in (math.floor, math.ceil))
-        between = re.fullmatch(rf"{lower}, (.*)% of the way to {upper}", label)
-        return between is not None and _reads_as(between[1], rank % 1 * 100, math.inf, [])
-    if not _NUMBER.fullmatch(label):
-        return False
-    written = Decimal(label.replace(",", ""))
-    last_place = min(10.0 ** int(written.as_tuple().exponent), 1e-3 * largest)
-    return abs(float(written) - value) <= 0.51 * last_place + ROUNDING * abs(value)
 
 
 def _shortened(text: str, most: int) -> str:
@@ -163,7 +145,6 @@ def _is_spread(spread: Json, outcomes: list[Json], component: Component) -> bool
     largest = max(abs(low), abs(high))
     splits = [(label[: at.start()], label[at.end() :]) for at in re.finditer(" to ", label)]
     return any(
-        _reads_as(first, low, largest, component.categories)
-        and _reads_as(last, high, largest, component.categories)
+        reads_as(first, low, largest, component) and reads_as(last, high, largest, component)
         for first, last in [(label, label), *splits]
     )

@@ -25,6 +25,7 @@ class Component:
             self._terms.append((name, factor, attributes[name].get("categories", [])))
         is_plain = [factor for _, factor, _ in self._terms] == [1]
         self.categories = self._terms[0][2] if is_plain else []
+        self.notation: Json = attributes[self._terms[0][0]].get("notation", {}) if is_plain else {}
 
         linear = declared.get("linear", {})
         self._divisors: dict[str, float] = linear.get("scenarioDivisors", {})
