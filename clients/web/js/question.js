@@ -1,7 +1,24 @@
 // A pending question, with the buttons that answer it.
-import { cards, legend, titleOf } from "./cards.js";
+import { cards, isBare, legend, titleOf } from "./cards.js";
 import { fill, h, heading } from "./dom.js";
 import { number } from "./words.js";
+
+/** The label of a value that lies a share of the way between two options', in their notation. */
+function between(name, start, end, value, share) {
+  const labels = [start.labels[name], end.labels[name]];
+  if (labels.every(isBare)) return number(value);
+  if (share === 0 || share === 1) return labels[share];
+  if (labels.every((label) => /^\d{4}-\d\d-\d\d$/.test(label))) {
+    return new Date(Math.round(value) * 86400000).toISOString().slice(0, 10);
+  }
+  // One number with the same text around it at both ends, as in "€1.5m", and no doubtful comma.
+  const parts = labels.map((label) => label.match(/^([^\d-]*)(\d+(?:\.\d{1,2})?)(\D*|\/\d+)$/));
+  if (parts.every(Boolean) && parts[0][1] === parts[1][1] && parts[0][3] === parts[1][3]) {
+    const [from, to] = parts.map((part) => Number(part[2]));
+    return parts[0][1] + number(from + share * (to - from)) + parts[0][3];
+  }
+  return `${labels[0]}, ${Math.round(100 * share)}% of the way to ${labels[1]}`;
+}
 
 /** A button that gives `answer`, or what that function returns. `keys` also press it. */
 export function answerButton(selector, label, keys, answer, send) {
@@ -65,12 +82,7 @@ function match({ components, question }, send) {
     const label = (c) =>
       start.labels[c.name] === end.labels[c.name]
         ? start.labels[c.name]
-        : wordsOr(c, number(at(c)));
-    // Categories have no words in between, so the nearer end's are used.
-    const wordsOr = ({ name }, digits) =>
-      /^[-\d]/.test(start.labels[name])
-        ? digits
-        : `about ${(slider.value < 50 ? start : end).labels[name]}`;
+        : between(c.name, start, end, at(c), slider.value / 100);
     const byName = (of) => Object.fromEntries(components.map((c) => [c.name, of(c)]));
     const moved = { ...end, values: byName(at), labels: byName(label) };
     const titles = (_, position) => (position ? { title: `${titleOf(start)}, improved` } : {});
@@ -85,7 +97,10 @@ function match({ components, question }, send) {
     );
     slider.setAttribute(
       "aria-valuetext",
-      components.map((c) => `${c.name} ${moved.labels[c.name]} ${c.unit}`).join(", "),
+      components
+        .map(({ name, unit }) => [name, moved.labels[name], unit])
+        .map(([name, text, unit]) => `${name} ${text} ${isBare(text) ? unit : ""}`)
+        .join(", "),
     );
   }
 

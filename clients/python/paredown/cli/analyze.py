@@ -18,6 +18,7 @@ from . import flags
 from .exports import write_csv
 from .flags import Commands, Options
 from .loading import describe, load_problem, names_stored_problem
+from .option_table import unit_beside
 from .screen import console, counted, number, plain, say
 
 _USUAL_ROWS = 40
@@ -115,9 +116,8 @@ def _print_table(client: Client, problem: Problem, everything: bool) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     table.add_column("strategy", overflow="fold")
     for component in problem.components:
-        heading = plain(component.name) + plain(
-            f" ({component.unit})" if component.unit else "", "dim"
-        )
+        labels = (row.labels.get(component.name, "0") for row in rows)
+        heading = plain(component.name) + plain(unit_beside(component.unit, labels), "dim")
         table.add_column(heading, justify="right", overflow="fold")
     table.add_column("set", overflow="fold")
     for row in rows:

@@ -1,6 +1,7 @@
 """Options side by side or, in a narrow terminal, one under another."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 
 from rich import box
 from rich.console import Console
@@ -14,6 +15,7 @@ from .screen import plain, say, spoken
 
 _NARROWEST_COLUMN = 17
 _MOST_OUTCOME_LINES = 12
+_BARE = re.compile(r"(-?\d[\d,.]*(e[-+]\d+)?( to |$))+")
 
 
 def title_of(option: Option) -> str:
@@ -32,7 +34,7 @@ def show_options(
     mark = f"{tick} {'better' if len(options) == 2 else 'best'}" if mark_better else ""
     rows = [
         (
-            _heading(component),
+            _heading(component, [option.labels[component.name] for option in options]),
             [_cell(component, option, mark, len(components)) for option in options],
         )
         for component in components
@@ -85,8 +87,13 @@ def _first_figure(components: Sequence[ShownComponent]) -> str:
     )
 
 
-def _heading(component: ShownComponent) -> Text:
-    unit = f" ({component.unit})" if component.unit and component.unit not in component.name else ""
+def unit_beside(unit: str, labels: Iterable[str]) -> str:
+    """For a heading over these labels. Any but a bare number has its own unit, or needs none."""
+    return f" ({unit})" if unit and any(map(_BARE.fullmatch, labels)) else ""
+
+
+def _heading(component: ShownComponent, labels: Sequence[str]) -> Text:
+    unit = "" if component.unit in component.name else unit_beside(component.unit, labels)
     way = "higher" if component.goal == GOAL_MAXIMIZE else "lower"
     return plain(component.name + unit) + Text(f"\n{way} is better", "dim")
 

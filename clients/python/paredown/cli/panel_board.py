@@ -6,6 +6,7 @@ from rich.table import Table
 
 from ..v1.panel_pb2 import RULE_FAIR, Panel
 from ..v1.session_pb2 import SESSION_STATE_ASKING, SESSION_STATE_FINISHED, SESSION_STATE_WAITING
+from .option_table import unit_beside
 from .progress import bound_in_percent
 from .screen import counted, plain, some, spoken
 
@@ -45,7 +46,8 @@ def board(panel: Panel) -> Group:
             + plain(f", within {bound} of the best compromise; the aim is {aim}.")
         )
     rows = (
-        f"{c.name}{f' ({c.unit})' if c.unit else ''} {panel.compromise.labels[c.name]}"
+        f"{c.name}{unit_beside(c.unit, [panel.compromise.labels[c.name]])} "
+        + panel.compromise.labels[c.name]
         for c in panel.components
     )
     parts.append(plain(f"  {', '.join(rows)}"))
