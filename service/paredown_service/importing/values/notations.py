@@ -38,6 +38,24 @@ _PARTS = (
     r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?P<exponent>[eE][-+]?[0-9]+)? *(?P<early>\)?) *"
     rf"(?P<after>{_CURRENCY}|%)? *(?P<late>[-)]?)$"
 )
+_WORD = (
+    r"(?:/|out of|of|von|sur|de|su|van) ?[1-9][0-9]{0,3}"
+    r'|[\p{L}°/″"★⭐‰×][\p{L}°/²³·. ]*?(?:/100 ?km)?|(?:[kcm]?m|ft|in)\^?[23]'
+)
+# A sign that is spelt in letters is set off from the word, or "5 YEARS" would be in ARS.
+_WITH_WORD = (
+    r"^(?P<head>[^0-9]{0,8}[0-9](?:[0-9.,' ]*[0-9])?(?:[eE][-+]?[0-9]+)?)"
+    rf"(?P<first> ?(?:\p{{Sc}}|%|(?:{_CODES})\b))? *(?P<word>{_WORD})"
+    rf"(?P<last> ?\p{{Sc}}| (?:{_CODES})|EUR|USD|CHF|円|元)?(?P<close>\)?)$"
+)
+# Accounting formats write zero as a dash beside the currency.
+_NOTHING = rf"^(?:({_CURRENCY}) *[-—]{{1,2}}|[-—]{{1,2}} *({_CURRENCY}))$"
+_REPEATS_SAMPLE = 4000
+_LONGEST_WORD = 20
+
+
+def is_currency(text: str) -> bool:
+    return bool(pl.Series([text]).str.contains(f"^(?:{_CURRENCY})$").item())
 
 
 def is_missing(text: pl.Series) -> pl.Series:
@@ -56,6 +74,38 @@ def readings(text: pl.Series) -> pl.DataFrame:
         *(pl.when(one_unit).then(sign * _value(mark)).alias(mark) for mark in ".,"),
         unit=pl.coalesce("before", "after"),
     )
+
+
+def quantities(text: pl.Series) -> pl.DataFrame:
+    """Like `readings`, but a number may also have a `word` after it: GB, k, Mio. or /5."""
+    if len(text) > _REPEATS_SAMPLE > 2 * text.head(_REPEATS_SAMPLE).n_unique():
+        distinct = text.unique().alias("text")
+        known = _quantities(distinct).with_columns(distinct)
+        cells = text.alias("text").to_frame()
+        return cells.join(known, on="text", how="left", maintain_order="left").drop("text")
+    return _quantities(text)
+
+
+def _quantities(text: pl.Series) -> pl.DataFrame:
+    read = readings(text).with_columns(word=pl.lit(None, pl.String))
+    rows = (~has_number(read) & text.str.contains(r"[\d\-–−—]")).arg_true()
+    if not len(rows):
+        return read
+    rest = text.gather(rows).str.replace_many(_LOOKALIKES).str.replace(_NOTHING, "${1}0${2}")
+    parts = rest.str.extract_groups(_WITH_WORD).struct.unnest()
+    # A time of day is no amount: 12 pm comes before 1 pm.
+    is_no_unit = pl.col("word").str.contains(r"(?i)^[ap]\.?m\.?$") | (
+        pl.col("word").str.len_chars() > _LONGEST_WORD
+    )
+    number = pl.concat_str("head", "first", "last", "close", ignore_nulls=True)
+    again = readings(parts.select(pl.when(~is_no_unit).then(number).otherwise(rest)).to_series())
+    again = again.with_columns(word=parts["word"].str.strip_chars())
+    again = again.with_columns(pl.when(has_number(again)).then(pl.col("unit", "word")))
+    return pl.DataFrame([read[name].scatter(rows, again[name]) for name in read.columns])
+
+
+def has_number(read: pl.DataFrame) -> pl.Series:
+    return read["."].is_not_null() | read[","].is_not_null()
 
 
 def _value(mark: str) -> pl.Expr:
