@@ -52,7 +52,7 @@ def test_an_ambiguous_number_is_refused_until_something_settles_it():
         (["12%", "0.15"], '"0.15" has no % sign'),
         (["1", "-inf"], '"-inf" is not a finite number'),
         (["1", "1e400"], '"1e400" is not a finite number'),
-        (["1", "3k"], '"3k" is not a number'),
+        (["1", "3k"], '"1" is so much smaller than "3k"'),
         (["1", "1/3"], '"1/3" is not a number'),
         (["1", "1,23,4"], '"1,23,4" is not a number'),
     ],
@@ -84,7 +84,7 @@ def test_probabilities_in_every_form():
         ((0.5, 0.4), '"A": its probabilities sum to 0.9'),
         ((70, 30), "% sign"),
         ((1.5, -0.5), "cannot be -0.5"),
-        ((0.5, ""), 'Row 3, column "probability": the probability is missing'),
+        ((0.5, "", ""), 'Row 3, column "probability": the probability is missing'),
         (("1/0", 1), '"1/0" is not a probability'),
     ],
 )

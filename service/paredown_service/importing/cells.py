@@ -21,8 +21,11 @@ _INEXACT = 2**53
 _BY_CELL: dict[str, type[pl.DataType]] = {
     "text": pl.String,
     "typed": pl.Float64,
+    "formats": pl.String,
     "addresses": pl.String,
 }
+# The format that shows 0.12 as 12%.
+FRACTION_FORMAT = "0%"
 
 
 @dataclass(frozen=True)
@@ -32,8 +35,8 @@ class Column:
     text: pl.Series
     # The cells that the file itself marks as numbers, which no decimal mark can confuse.
     typed: pl.Series | None = None
-    # The signs that a workbook's formats put on those.
-    currencies: tuple[str, ...] = ()
+    # What a workbook's formats show beside those: a sign, a tab and a word, or FRACTION_FORMAT.
+    formats: pl.Series | None = None
     # What the sheet's own rows of units, goals and weights say of it.
     unit: str = ""
     goal: Goal.ValueType = GOAL_UNSPECIFIED

@@ -22,11 +22,11 @@ from .faults import Faults
 from .models.declaration import declared_header
 from .problem_data import ProblemData
 from .scored_columns import (
-    check_no_chance_is_missing,
     drop,
     fill_with_worst,
     read_amounts,
     report_missing,
+    with_remainders,
 )
 from .tables.grouping import group_rows, notes_of, numbered, texts_of
 from .tables.roles import Heading, Roles, assign_roles, find_column, stated_goals
@@ -115,7 +115,7 @@ def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Colum
     elif missing.any():
         fill_with_worst(outcomes, header, cells)
     if roles.probability and np.isnan(probabilities).any():
-        check_no_chance_is_missing(
+        probabilities = with_remainders(
             probabilities, strategies, cells.only(np.flatnonzero(kept)), roles.probability
         )
     rows = _rows(roles, kept, strategies, names, probabilities, outcomes, cells)

@@ -3,16 +3,30 @@
 import numpy as np
 import polars as pl
 
-from paredown.v1.model_pb2 import GOAL_MAXIMIZE, Model, TableOptions
+from paredown.v1.model_pb2 import (
+    GOAL_MAXIMIZE,
+    MISSING_POLICY_DROP,
+    MISSING_POLICY_WORST,
+    Attribute,
+    Model,
+    TableOptions,
+)
 from paredown.v1.problem_pb2 import Problem
 
 from ..engine.arrays import Floats, Indices, Mask
-from ..errors import Invalid, listed, quoted
+from ..errors import Invalid, listed, quoted, suggestion
 from .cells import Cells, Column
 from .faults import SHOWN, Faults
+from .limits import LABEL_CHARACTERS, MAGNITUDE
 from .tables.grouping import numbered
 from .tables.roles import Roles
+from .values.findings import Amounts, Remarks
+from .values.levels import is_called, read_levels, stated_levels
 from .values.numbers import NumberReader
+from .values.probabilities import REMAINDER
+
+# For the cells' own text, which every description of the problem repeats.
+_WRITTEN_BYTES, _ENTRY_BYTES = 48 * 1024, 16
 
 
 def read_amounts(
@@ -24,26 +38,50 @@ def read_amounts(
     faults: Faults,
 ) -> tuple[Floats, Floats]:
     """The outcomes and the probabilities, NaN where missing. Completes the model's attributes."""
-    reader = NumberReader(cells, options.decimal, faults)
+    allows_gaps = options.missing in (MISSING_POLICY_DROP, MISSING_POLICY_WORST)
+    reader = NumberReader(cells, options.decimal, faults, allows_gaps=allows_gaps)
+    _check_levels_are_placed(cells, options)
     outcomes = np.empty((len(cells.row_numbers), len(scored)), order="F")
     for position, (attribute, column) in enumerate(zip(model.attributes, scored, strict=True)):
-        if attribute.categories:
-            outcomes[:, position] = reader.categories(column, list(attribute.categories))
+        levels = stated_levels(column, options) or list(attribute.categories)
+        if found := None if levels else reader.amounts(column, attribute.unit):
+            numbers = found.numbers
+            _describe(attribute, column, found, _WRITTEN_BYTES // len(scored))
         else:
-            outcomes[:, position], unit = reader.numbers(column)
-            attribute.unit = attribute.unit or unit or _formatted_unit(column, cells)
+            remarks = Remarks(cells, column, faults)
+            numbers, attribute.categories[:] = read_levels(remarks, levels, allows_gaps=allows_gaps)
+        outcomes[:, position] = numbers.to_numpy()
     if roles.probability:
         return outcomes, reader.probabilities(roles.probability)
     return outcomes, np.full(len(outcomes), np.nan)
 
 
-def _formatted_unit(column: Column, cells: Cells) -> str:
-    if len(column.currencies) > 1:
-        cells.notices.append(
-            f"The cells of {quoted(column.header)} are formatted in "
-            f"{listed(column.currencies)}, but their numbers are compared as they stand."
-        )
-    return column.currencies[0] if len(column.currencies) == 1 else ""
+def _check_levels_are_placed(cells: Cells, options: TableOptions) -> None:
+    for name in (entry.column for entry in options.levels):
+        headers = [column.header for column in cells.columns if is_called(column, name)]
+        if not headers:
+            hint = suggestion(name, (column.header for column in cells.columns))
+            raise Invalid("COLUMN_UNKNOWN", f"There is no column {quoted(name)} (--levels). {hint}")
+        if len(headers) > 1:
+            message = f"{quoted(name)} (--levels) could mean any of the columns {listed(headers)}."
+            raise Invalid("COLUMN_AMBIGUOUS", message)
+
+
+def _describe(attribute: Attribute, column: Column, found: Amounts, room: int) -> None:
+    """Keeps the cells' own text only if there is room for all of them."""
+    if found.notation is None:
+        attribute.unit = attribute.unit or found.unit or column.unit
+        return
+    attribute.unit = attribute.unit or found.unit or ("" if found.texts is None else column.unit)
+    attribute.notation.CopyFrom(found.notation)
+    if found.texts is None or found.numbers.n_unique() * _ENTRY_BYTES > room:
+        return
+    pairs = pl.DataFrame({"value": found.numbers, "text": found.texts}).drop_nulls()
+    pairs = pairs.unique("value", keep="first", maintain_order=True)
+    lengths = pairs["text"].str.len_bytes()
+    if lengths.sum() + len(pairs) * _ENTRY_BYTES <= room and (lengths <= LABEL_CHARACTERS).all():
+        for value, text in pairs.filter(pl.col("value").abs() <= MAGNITUDE).iter_rows():
+            attribute.notation.written.add(value=value, text=" ".join(text.split()))
 
 
 def report_missing(
@@ -103,11 +141,9 @@ def fill_with_worst(outcomes: Floats, header: Problem, cells: Cells) -> None:
         if gaps.any():
             worst = np.nanmin(column) if attribute.goal == GOAL_MAXIMIZE else np.nanmax(column)
             column[gaps] = worst
-            shown = (
-                quoted(attribute.categories[int(worst)])
-                if attribute.categories
-                else f"{worst:.10g}"
-            )
+            written = [w.text for w in attribute.notation.written if w.value == worst]
+            words = [attribute.categories[int(worst)]] if attribute.categories else written
+            shown = quoted(words[0]) if words else f"{worst:.10g}"
             count = np.count_nonzero(gaps)
             cells.notices.append(
                 f"Filled {count:,} missing {'cell' if count == 1 else 'cells'} of "
@@ -115,13 +151,32 @@ def fill_with_worst(outcomes: Floats, header: Problem, cells: Cells) -> None:
             )
 
 
-def check_no_chance_is_missing(
+def with_remainders(
     probabilities: Floats, strategies: Indices, cells: Cells, column: Column
-) -> None:
-    """A strategy may leave out all of its probabilities, but not some."""
+) -> Floats:
+    """A strategy may leave out all of its probabilities, or the one that is what is left."""
     faults, gaps = Faults("PROBABILITIES_INVALID"), np.isnan(probabilities)
     rows = np.flatnonzero(gaps & (np.bincount(strategies, ~gaps) > 0)[strategies])
-    for row in rows[:SHOWN]:
-        faults.add(f"{cells.place(row, column)}: the probability is missing.")
-    faults.add_unseen(len(rows) - SHOWN)
+    owners, text = strategies[rows], column.text.gather(rows)
+    left = np.round(1 - np.bincount(strategies, np.where(gaps, 0, probabilities))[owners], 14)
+    is_alone = np.bincount(strategies, gaps)[owners] == 1
+    # An empty cell with nothing left for it is more likely a slip than an impossible outcome.
+    fits = np.where(text.is_null(), left > 0, text.eq_missing(REMAINDER).to_numpy() & (left >= 0))
+    wrong = np.flatnonzero(~(is_alone & fits))
+    for place in wrong[:SHOWN]:
+        spent = ", and the others leave nothing for it" if left[place] <= 0 else ""
+        faults.add(f"{cells.place(rows[place], column)}: the probability is missing{spent}.")
+        faults.advise(
+            f"One probability in a lottery may be {REMAINDER} or empty, for what is left."
+        )
+    faults.add_unseen(len(wrong) - SHOWN)
     faults.refuse_if_any()
+    if len(rows):
+        others = f", and likewise in {len(rows) - 1:,} more" if len(rows) > 1 else ""
+        cells.notices.append(
+            f"{cells.place(rows[0], column)}: the probability was taken to be what is left, "
+            f"{left[0]:.10g}{others}."
+        )
+    completed = probabilities.copy()
+    completed[rows] = left
+    return completed

@@ -53,7 +53,7 @@ def _unpacked(scan: pl.LazyFrame, count: int, width: int) -> pl.DataFrame:
 
 def _column(series: pl.Series) -> Column:
     if series.dtype == pl.Duration:
-        return Column.of_text(series.dt.to_string())
+        return Column.of_text(series.dt.to_string("polars"))
     if not series.dtype.is_numeric():
         return Column.of_text(series.cast(pl.String))
     if series.dtype == pl.Float32:

@@ -1,13 +1,11 @@
 """One sheet of a workbook (xlsx, and also xls and ods) → cells."""
 
-import datetime
 import io
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 from python_calamine import (
@@ -23,15 +21,14 @@ from paredown.v1.model_pb2 import TableOptions
 
 from ...errors import Invalid, listed, quoted, suggestion
 from .. import limits
-from ..cells import Cells, Column, folded
+from ..cells import Cells, folded
 from ..faults import malformed
-from ..grid import Grid
-from ..reading import letters
 from ..tables.layout import table_in
 from ..tables.roles import names_a_goal
+from .sheet_grids import sheet_grid
 from .xlsx_formats import looks_of
+from .xlsx_parts import packed
 
-_BATCH_ROWS = 20_000
 _SHEETS_SEARCHED = 20
 
 
@@ -43,14 +40,16 @@ def read_workbook(content: bytes, options: TableOptions, wanted: Sequence[str]) 
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         names = [sheet.name for sheet in sheets]
         visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-        if options.sheet:
-            sheet = book.get_sheet_by_name(_named(names, options.sheet))
-        else:
-            sheet = _likeliest(book, visible or names, wanted)
-        grid, looks = _grid(sheet), looks_of(content, sheet.name)
+        searched = [_named(names, options.sheet)] if options.sheet else visible or names
+        searched = searched[:_SHEETS_SEARCHED]
+        smaller, packings = packed(content, searched)
+        if packings:
+            book = CalamineWorkbook.from_filelike(io.BytesIO(smaller))
+        sheet = _likeliest(book, searched, wanted)
+        grid, looks = sheet_grid(sheet, packings.get(sheet.name)), looks_of(content, sheet.name)
     for position, column in enumerate(grid.columns):
-        signs = looks.currencies.get(letters(grid.places[position]), ())
-        grid.columns[position] = replace(column, currencies=tuple(sorted(signs)))
+        formats = looks.formats_of(grid.places[position], grid.row_numbers)
+        grid.columns[position] = replace(column, formats=formats)
     try:
         cells = table_in(grid, wanted, options)
     except Invalid as error:
@@ -134,30 +133,4 @@ def _likeliest(book: CalamineWorkbook, names: list[str], wanted: Sequence[str]) 
 
     if not names:
         raise malformed("The workbook has no sheet of cells.")
-    return max(map(book.get_sheet_by_name, names[:_SHEETS_SEARCHED]), key=promise)
-
-
-def _grid(sheet: CalamineSheet) -> Grid:
-    if sheet.start is None or sheet.end is None:
-        return Grid([], np.empty(0, np.intp))
-    if sheet.width > limits.GRID_COLUMNS:
-        limits.check_columns(sheet.width)
-    limits.check_rows(sheet.height - 1)
-    (top, left), rows = sheet.start, sheet.to_python()
-    # A cell merged down several rows, as a lottery's name often is, holds for each of them.
-    for (first, column), (last, last_column) in sheet.merged_cell_ranges or ():
-        if column == last_column and first >= top and 0 <= column - left < sheet.width:
-            for row in rows[first - top + 1 : last - top + 1]:
-                row[column - left] = rows[first - top][column - left]
-    remaining, batches = iter(rows), []
-    while batch := list(islice(remaining, _BATCH_ROWS)):
-        columns = zip(*batch, strict=True)
-        batches.append([Column.of_values([_plain(cell) for cell in cells]) for cells in columns])
-    stacked = [Column.stacked(parts) for parts in zip(*batches, strict=True)]
-    return Grid(stacked, np.arange(len(rows)) + top + 1, list(range(left, left + len(stacked))))
-
-
-def _plain(cell: object) -> object:
-    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
-        return cell.date()
-    return cell
+    return max(map(book.get_sheet_by_name, names), key=promise)

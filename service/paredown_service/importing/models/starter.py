@@ -35,7 +35,7 @@ def starter_model(
     """`words` has the values of each column that might be ordered categories."""
     scored = [column for column in table.columns if column.goal]
     notes = [column for column in table.columns if column.role == pb.COLUMN_ROLE_NOTE]
-    chosen = scored or [column for column in notes if column.numeric]
+    chosen = scored or [column for column in notes if column.scorable and not column.levels]
     lines = [
         "# A paredown model. Edit it, then run: paredown decide THIS_FILE",
         f"title: {_text(options.title or PurePosixPath(file).stem[:100])}",
@@ -50,10 +50,10 @@ def starter_model(
         "attributes:",
     ]
     for column in chosen:
-        lines += _attribute(column, [])
+        lines += _attribute(column, list(column.levels))
     for column in notes:
-        if column not in chosen and (column.numeric or column.name in words):
-            categories = [] if column.numeric else words[column.name]
+        if column not in chosen and (column.scorable or column.name in words):
+            categories = list(column.levels) if column.scorable else words[column.name]
             lines += [f"  #{line[1:]}" for line in _attribute(column, categories)]
     lines += ["", _CURVES, "components:"]
     tolerances = {folded(name): value for name, value in options.risk_tolerances.items()}
@@ -82,7 +82,13 @@ def _attribute(column: pb.PreviewColumn, categories: list[str]) -> list[str]:
     ]
     if categories:
         listing = ", ".join(map(_text, categories))
-        return [*lines, f"    categories: [{listing}]    # put them in order, lowest first"]
+        if not column.scorable:
+            return [*lines, f"    categories: [{listing}]    # put them in order, lowest first"]
+        # Left to be found again, since a column may have several spellings of one grade.
+        return [
+            *lines,
+            f"    # From the lowest: {listing}. Levels among the options give another order.",
+        ]
     return [*lines, '    unit: ""']
 
 

@@ -1,6 +1,8 @@
 """A column's cells as numbers. Where a cell is ambiguous, the table or the user decides."""
 
+from dataclasses import replace
 from functools import cached_property
+from typing import Literal
 
 import polars as pl
 
@@ -8,91 +10,145 @@ from paredown.v1.model_pb2 import TableOptions
 from paredown.v1.problem_pb2 import PreviewColumn
 
 from ...engine.arrays import Floats
-from ...errors import Invalid, listed, quoted
+from ...errors import Invalid
 from .. import limits
 from ..cells import Cells, Column, folded
-from ..faults import SHOWN, Faults
-from .notations import is_missing, marks_shown, readings
+from ..faults import Faults
+from .dates import date_readings, is_date, read_dates
+from .durations import read_durations, seconds_in
+from .findings import Amounts, Remarks, looked_up
+from .gaps import INFINITY, stand_ins, without_stand_ins
+from .grades import MOST_LEVELS, known_grades
+from .levels import levels_among, stated_levels, words_of
+from .measures import measured
+from .notations import has_number, is_missing, marks_shown, quantities, readings
+from .probabilities import written_probabilities
+from .units import unit_in
 
 _SAMPLE_ROWS = 1000
+_TIMES_TRIED = 50
+
+Kind = Literal["numbers", "dates", "durations", "words"]
 
 
 def is_numeric(column: Column) -> bool:
     """Whether most of its first cells are numbers."""
     head = column.only(slice(0, _SAMPLE_ROWS))
-    read = readings(head.text)
-    numbers = int((read["."].is_not_null() | read[","].is_not_null()).sum())
+    numbers = int(has_number(readings(head.text)).sum())
     words = int((~is_missing(head.text)).sum()) - numbers
     return numbers + (0 if head.typed is None else head.typed.count()) > words
 
 
 def rough_amounts(column: Column) -> Floats:
     """To judge a layout by: each cell's amount, by the likeliest reading. NaN where it has none."""
-    read = readings(column.text)
+    text = column.text
+    read = quantities(text)
     mark = max(shown := marks_shown(read), key=shown.__getitem__, default=".")
     numbers = read[mark].fill_null(read["."]).fill_null(read[","])
+    others = text.filter(numbers.is_null() & text.str.contains(r"\d")).unique()
+    times = ((t, n) for t in others for n in (seconds_in(t), *date_readings(t)) if n is not None)
+    if found := dict(times):
+        numbers = numbers.fill_null(looked_up(text, found))
     if column.typed is not None:
         numbers = numbers.fill_null(column.typed.cast(pl.Float64))
     return numbers.to_numpy()
 
 
+def kind_of(column: Column) -> Kind:
+    """By its first cells that are filled."""
+    text = column.text.drop_nulls().head(_SAMPLE_ROWS)
+    is_number = has_number(quantities(text))
+    count = int(is_number.sum()) + (0 if column.typed is None else column.typed.count())
+    others = text.filter(~is_number & text.str.contains(r"\d"))
+    tried = others.head(_TIMES_TRIED).to_list()
+    if tried and sum(map(is_date, tried)) * len(others) > count * len(tried):
+        return "dates"
+    # "45 min" reads as a number with its unit, so one "2h 30m" beside it is enough.
+    if any(seconds_in(cell) is not None for cell in tried):
+        timed = text.filter(is_number).head(_TIMES_TRIED)
+        if len(others) >= count or any(seconds_in(cell) is not None for cell in timed):
+            return "durations"
+    # On the scale from -- to ++, 0 is a grade.
+    is_scale = not (is_number | is_missing(text)).all() and known_grades(text.unique().to_list())
+    return "numbers" if count and not is_scale else "words"
+
+
 def describe(column: Column, options: TableOptions, preview: PreviewColumn) -> None:
     """Fill in what a preview says of a column's cells."""
-    preview.numeric = preview.scorable = is_numeric(column)
+    preview.numeric, head = is_numeric(column), column.only(slice(0, _SAMPLE_ROWS))
+    if stated := stated_levels(column, options):
+        preview.scorable = True
+        preview.levels.extend(stated)
+        return
+    cells = head.as_text()
+    filled = ~is_missing(cells) & ~stand_ins(cells, among_amounts=False)
+    amounts = pl.Series(rough_amounts(head)).is_not_nan().sum()
+    preview.scorable = preview.numeric or 2 * amounts > filled.sum()
+    if preview.scorable:
+        return
+    words = pl.Series(words_of(column), dtype=pl.String)
+    if len(words) > MOST_LEVELS:
+        return
+    words = words.filter(~stand_ins(words, among_amounts=False))
+    if grades := known_grades(words.to_list()):
+        preview.scorable = True
+        preview.levels.extend(grades.levels)
+    elif len(levels := levels_among(words.to_list())) > 1:
+        preview.levels.extend(levels)
 
 
 class NumberReader:
     """Gives NaN for a missing cell, and adds a fault for a wrong one."""
 
-    def __init__(self, cells: Cells, decimal: str, faults: Faults) -> None:
-        self._cells, self._faults = cells, faults
+    def __init__(
+        self, cells: Cells, decimal: str, faults: Faults, *, allows_gaps: bool = False
+    ) -> None:
+        self._cells, self._faults, self._allows_gaps = cells, faults, allows_gaps
         self._decimal = {"point": ".", "comma": ","}.get(decimal, decimal)
         if self._decimal not in ("", ".", ","):
             raise Invalid("FIELD_INVALID", 'The decimal mark is "." or ",".', "options.decimal")
 
     def numbers(self, column: Column) -> tuple[Floats, str]:
-        """With the currency or percent sign that they carry."""
-        numbers, units = self._plain(column), pl.Series(dtype=pl.String)
-        if numbers is None:
-            read = readings(column.text)
-            numbers, units = (
-                self._checked(column, read[self._mark(column, read)], read),
-                read["unit"],
-            )
-        numbers = self._with_typed(column, numbers)
-        return numbers.to_numpy(), self._unit(column, numbers, units)
+        """With the unit that they carry."""
+        found = self.amounts(column) or self._written(self._on(column), "")
+        return found.numbers.to_numpy(), found.unit
+
+    def amounts(self, column: Column, unit: str = "") -> Amounts | None:
+        """In this unit, if theirs converts to it. None for a column of words."""
+        remarks, numbers = self._on(column), self._plain(column)
+        stated = unit or column.unit or unit_in(column.header)
+        if numbers is not None:
+            numbers = _with_typed(column, numbers)
+            has_formats = column.formats is not None and column.formats.count()
+            if not has_formats and not (self._allows_gaps and numbers.is_infinite().any()):
+                return _bounded(Amounts(numbers), remarks)
+        kind = kind_of(column) if numbers is None else "numbers"
+        if kind == "words":
+            return None
+        if self._allows_gaps:
+            remarks = self._on(without_stand_ins(remarks, among_amounts=True))
+        if kind == "numbers":
+            return _bounded(self._written(remarks, stated), remarks)
+        texts = remarks.column.as_text().unique(maintain_order=True)
+        filled = texts.filter(~is_missing(texts)).to_list()
+        if kind == "dates":
+            return read_dates(filled, remarks)
+        return _bounded(read_durations(filled, stated, remarks), remarks)
 
     def probabilities(self, column: Column) -> Floats:
         in_percent = "%" in column.header or "percent" in folded(column.header)
         # A workbook holds 70% as 0.7, whatever its header says.
         if column.typed is not None and in_percent and (column.typed > 1).any():
-            column = Column(column.header, column.text, column.typed / 100)
-        numbers = self._plain(column)
-        if numbers is not None:
-            return self._with_typed(column, numbers / (100 if in_percent else 1)).to_numpy()
-        parts = column.text.str.splitn("/", 2).struct.unnest()
-        above, below = (readings(part.str.strip_chars()) for part in parts)
-        # No probability runs into the thousands, so the smaller reading is the right one.
-        top, bottom = (
-            read.select(pl.min_horizontal(".", ",")).to_series() for read in (above, below)
-        )
-        is_percent = (above["unit"] == "%").fill_null(in_percent)
-        whole = (is_percent.cast(pl.Float64) * 99 + 1).zip_with(parts[:, 1].is_null(), bottom)
-        sound = (whole != 0) & (above["unit"] == "%").fill_null(True)
-        numbers = (top / whole).set(~sound.fill_null(False), None)
-        wrong = numbers.is_null() & ~is_missing(column.text)
-        self._report(column, wrong, "is not a probability, such as 0.7, 70% or 1/3")
-        return self._with_typed(column, numbers).to_numpy()
+            column = replace(column, typed=column.typed / 100)
+        remarks, numbers = self._on(column), self._plain(column)
+        if numbers is None:
+            numbers = written_probabilities(remarks, in_percent=in_percent)
+        elif in_percent:
+            numbers = numbers / 100
+        return _bounded(Amounts(_with_typed(column, numbers)), remarks).numbers.to_numpy()
 
-    def categories(self, column: Column, categories: list[str]) -> Floats:
-        text = column.as_text()
-        known = {folded(category): float(rank) for rank, category in enumerate(categories)}
-        distinct = text.drop_nulls().unique()
-        ranks = pl.Series([known.get(folded(word)) for word in distinct], dtype=pl.Float64)
-        numbers = text.replace_strict(distinct, ranks, default=None, return_dtype=pl.Float64)
-        wrong = numbers.is_null() & ~is_missing(text)
-        self._report(column, wrong, f"is not one of {listed(categories)}")
-        return numbers.set(wrong, 0.0).to_numpy()
+    def _on(self, column: Column) -> Remarks:
+        return Remarks(self._cells, column, self._faults)
 
     def _plain(self, column: Column) -> pl.Series | None:
         """The quick way, for a column written as a program would write it."""
@@ -110,6 +166,29 @@ class NumberReader:
             return numbers
         return None
 
+    def _written(self, remarks: Remarks, stated: str) -> Amounts:
+        column = remarks.column
+        read = quantities(column.text)
+        mark = self._mark(remarks, read)
+        wrong = read[mark].is_null() & ~is_missing(column.text)
+        if wrong.any():
+            self._refuse(remarks, wrong, wrong & has_number(read))
+        read = read.with_columns(number=_with_typed(column, read[mark].set(wrong, 0.0)))
+        return measured(read, mark, stated, remarks)
+
+    def _refuse(self, remarks: Remarks, wrong: pl.Series, other_mark: pl.Series) -> None:
+        text = remarks.column.text
+        source = "--decimal" if self._decimal else "the rest of the column"
+        remarks.refuse(other_mark, f"has another decimal mark than {source}")
+        infinite = text.str.contains(INFINITY).fill_null(False)
+        remarks.refuse(infinite, "is not a finite number")
+        remarks.refuse(wrong & ~other_mark & ~infinite, "is not a number")
+        if stand_ins(text.filter(wrong), among_amounts=True).any():
+            self._faults.advise(
+                "With --missing drop or --missing worst, words and error values among amounts "
+                "count as missing."
+            )
+
     @cached_property
     def _marks_in_table(self) -> set[str]:
         sampled = (
@@ -117,63 +196,34 @@ class NumberReader:
         )
         return {mark for text in sampled for mark in marks_shown(readings(text))}
 
-    def _mark(self, column: Column, read: pl.DataFrame) -> str:
+    def _mark(self, remarks: Remarks, read: pl.DataFrame) -> str:
         shown = marks_shown(read)
         if self._decimal or shown:
             return self._decimal or max(shown, key=lambda mark: shown[mark])
         doubtful = (read["."] != read[","]).arg_true()
         if not len(doubtful):
             return "."
-        if len(self._marks_in_table) == 1:
-            return next(iter(self._marks_in_table))
-        row = doubtful[0]
-        cell = f"{self._cells.place(row, column)}: {quoted(column.text[row])}"
+        if self._marks_in_table == {","}:
+            return ","
+        cell = remarks.cell(row := doubtful[0])
         as_point, as_comma = (f"{read[mark][row]:.15g}" for mark in ".,")
-        has_commas = column.text.str.contains(",", literal=True).any()
-        if self._cells.likely_decimal == "." and not has_commas and not self._marks_in_table:
-            self._cells.notices.append(
-                f'{cell} was read as {as_point}. If it means {as_comma}, use --decimal ",".'
-            )
-        elif self._cells.likely_decimal != "." or has_commas or "." not in self._marks_in_table:
+        has_commas = remarks.column.text.str.contains(",", literal=True).any()
+        if self._marks_in_table == {"."} or (self._cells.likely_decimal == "." and not has_commas):
+            if not has_commas:
+                self._cells.notices.append(
+                    f'{cell} was read as {as_point}. If it means {as_comma}, use --decimal ",".'
+                )
+        else:
             self._faults.add(f"{cell} is ambiguous: it could be {as_point} or {as_comma}.")
             self._faults.advise('Name the decimal mark with --decimal "." or --decimal ",".')
         return "."
 
-    def _checked(self, column: Column, numbers: pl.Series, read: pl.DataFrame) -> pl.Series:
-        wrong = numbers.is_null() & ~is_missing(column.text)
-        if not wrong.any():
-            return numbers
-        other_mark = wrong & (read["."].is_not_null() | read[","].is_not_null())
-        source = "--decimal" if self._decimal else "the rest of the column"
-        self._report(column, other_mark, f"has another decimal mark than {source}")
-        infinite = column.text.str.contains(r"(?i)^[-+−]?(inf|infinity|∞)$").fill_null(False)
-        self._report(column, infinite, "is not a finite number")
-        self._report(column, wrong & ~other_mark & ~infinite, "is not a number")
-        # A wrong cell is not also a missing one.
-        return numbers.set(wrong, 0.0)
 
-    def _with_typed(self, column: Column, numbers: pl.Series) -> pl.Series:
-        if column.typed is not None:
-            numbers = numbers.fill_null(column.typed.cast(pl.Float64))
-        huge = (numbers.abs() > limits.MAGNITUDE) & numbers.is_not_nan()
-        self._report(column, huge, f"is not a finite number below {limits.MAGNITUDE:g}")
-        return numbers
+def _with_typed(column: Column, numbers: pl.Series) -> pl.Series:
+    return numbers if column.typed is None else numbers.fill_null(column.typed.cast(pl.Float64))
 
-    def _unit(self, column: Column, numbers: pl.Series, units: pl.Series) -> str:
-        if not units.count():
-            return ""
-        unit = str(units.drop_nulls()[0])
-        self._report(column, units != unit, f"is not in {unit}, as the cells above it are")
-        if unit == "%":
-            fractions = units.is_null() & (numbers.abs() <= 1) & (numbers != 0)
-            self._report(
-                column, fractions, "has no % sign, unlike the rest, so its size is unclear"
-            )
-        return unit
 
-    def _report(self, column: Column, wrong: pl.Series, fault: str) -> None:
-        rows = wrong.arg_true()
-        for row in rows.head(SHOWN):
-            cell = column.only(slice(row, row + 1)).as_text().item()
-            self._faults.add(f"{self._cells.place(row, column)}: {quoted(cell)} {fault}.")
-        self._faults.add_unseen(len(rows) - SHOWN)
+def _bounded(found: Amounts, remarks: Remarks) -> Amounts:
+    huge = (found.numbers.abs() > limits.MAGNITUDE) & found.numbers.is_not_nan()
+    remarks.refuse(huge, f"is not a finite number below {limits.MAGNITUDE:g}")
+    return found
