@@ -33,20 +33,21 @@ def ask_goals(client: Client, file: str, settings: TableSettings) -> TableSettin
     """The settings, with the goals that the person gives."""
     screen, columns = console(stderr=True), client.preview(file, **settings).columns
     free = [column for column in columns if column.role == COLUMN_ROLE_NOTE]
-    if not any(column.numeric for column in free):
+    if not any(column.scorable for column in free):
         raise ParedownError("The table has no column of numbers to score.", reason="GOALS_NEEDED")
     added: TableSettings = {}
-    if not any(column.role == COLUMN_ROLE_STRATEGY for column in columns) and not free[0].numeric:
+    may_be_names = not free[0].scorable or free[0].levels
+    if not any(column.role == COLUMN_ROLE_STRATEGY for column in columns) and may_be_names:
         question = f"Are the strategies named in {_with_examples(free[0])}? [Y/n]"
         if not _ask(screen, question).startswith("n"):
-            added["strategy"] = free[0].name
+            added["strategy"] = free.pop(0).name
     say(
         screen,
         "Which way is better? Type h for higher, l for lower, or Enter to leave it out.",
         "bold",
     )
     goals: dict[str, list[str]] = {"maximize": [], "minimize": [], "": []}
-    for column in (column for column in free if column.numeric):
+    for column in (column for column in free if column.scorable):
         while (way := _WAYS.get(_ask(screen, f"  {_with_examples(column)}:"))) is None:
             say(screen, "  Type h or l, or just Enter.", "yellow")
         goals[way].append(column.name)
@@ -59,7 +60,38 @@ def ask_goals(client: Client, file: str, settings: TableSettings) -> TableSettin
     return settings | added | {"maximize": goals["maximize"], "minimize": goals["minimize"]}
 
 
+def ask_levels(client: Client, file: str, settings: TableSettings) -> TableSettings | None:
+    """The settings, with an order for each scored column of words. None if nothing was added."""
+    screen, levels = console(stderr=True), {}
+    for column in client.preview(file, **settings).columns:
+        if column.goal and column.levels and not column.scorable:
+            if not (order := _ask_order(screen, column)):
+                return None
+            levels[column.name] = order
+    if not levels:
+        return None
+    flags = (("--levels", f"{name}={','.join(order)}") for name, order in levels.items())
+    say_command(screen, "To skip this next time, add:", " ".join(map(shlex.join, flags)))
+    say(screen)
+    return settings | {"levels": {**settings.get("levels", {}), **levels}}
+
+
+def _ask_order(screen: Console, column: PreviewColumn) -> list[str]:
+    words = {str(number): word for number, word in enumerate(column.levels, 1)}
+    say(screen, f"{column.name} holds words. Which is lowest, and which highest?", "bold")
+    for number, word in words.items():
+        say(screen, f"  {number}  {word}")
+    question = "Type all their numbers, lowest first, or Enter to give up:"
+    while order := _ask(screen, question).replace(",", " ").split():
+        if sorted(order) == sorted(words):
+            return [words[number] for number in order]
+        say(screen, f"  Type each number once, as in: {' '.join(reversed(words))}", "yellow")
+    return []
+
+
 def _with_examples(column: PreviewColumn) -> str:
+    if column.scorable and column.levels:
+        return f"{column.name} (from {column.levels[0][:20]} up to {column.levels[-1][:20]})"
     examples = list(dict.fromkeys(cell[:20] for cell in column.cells if cell))[:3]
     return f"{column.name} ({'; '.join(examples)}; …)"
 

@@ -14,7 +14,7 @@ from ..settings import TableSettings
 from ..v1.model_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE
 from ..v1.problem_pb2 import Problem
 from .flags import Options, table_settings
-from .goals import ask_goals, can_ask
+from .goals import ask_goals, ask_levels, can_ask
 from .screen import console, counted, number, say
 
 _PROGRESS_BYTES = 1_000_000
@@ -33,7 +33,11 @@ def load_problem(client: Client, options: Options) -> Problem:
     try:
         return _upload(client, options.file, settings)
     except ParedownError as error:
-        if error.reason != "GOALS_NEEDED" or not can_ask(options):
+        if error.reason not in ("GOALS_NEEDED", "CELLS_INVALID") or not can_ask(options):
+            raise
+        if error.reason == "CELLS_INVALID":
+            if "--levels" in str(error) and (more := ask_levels(client, options.file, settings)):
+                return _upload(client, options.file, more)
             raise
     return _upload(client, options.file, ask_goals(client, options.file, settings))
 
