@@ -74,6 +74,20 @@ def test_a_terminal_is_asked_for_the_goals_and_a_pipe_is_not(paredown, tmp_path)
     os.close(keyboard), os.close(terminal)
 
 
+def test_a_terminal_is_asked_for_the_order_of_unknown_grades(paredown, tmp_path):
+    table = tmp_path / "plain.csv"
+    table.write_text("name,finish (max),disk (max)\nA,oiled,2 TB\nB,raw,512 GB\n")
+    keyboard, terminal = pty.openpty()
+    os.write(keyboard, b"1 1\n2 1\n")
+    command = [PAREDOWN, "decide", table, "--method", "adaptive"]
+    output = subprocess.check_output(
+        command, stdin=terminal, stderr=terminal, env=paredown.env, timeout=60
+    )
+    assert b"Best: A" in output and b"2 TB" in output and b"(GB)" not in output
+    assert b"--levels 'finish (max)=raw,oiled'" in os.read(keyboard, 9999)
+    os.close(keyboard), os.close(terminal)
+
+
 def test_the_service_opens_no_path(client, tmp_path):
     table = EXAMPLES / "flood-defence.csv"
     with pytest.raises(ParedownError, match="must be uploaded with it"):
