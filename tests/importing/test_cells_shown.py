@@ -10,6 +10,7 @@ from google.protobuf.json_format import MessageToDict
 from paredown import NotVerified, verify
 from paredown.checker.labels import reads_as
 from paredown_service.app.views.labels import amount, value_labels
+from paredown_service.app.views.plots import plot_of
 from paredown_service.importing.problem_data import ProblemData
 from tests.support.cells import amounts, column_of, sheet
 from tests.support.reading import read
@@ -63,6 +64,8 @@ def test_a_label_is_the_cell_or_in_its_notation(cells, average):
 def test_a_workbook_s_values_are_shown_in_its_formats():
     assert shown(read(sheet("pct.xlsx")), [0.018, 0.006]) == ["1.8%", "0.6%"]
     assert shown(read(sheet("unit-format.xlsx")), [2000, 512]) == ["2 TB", "512 GB"]
+    axis = plot_of(read(sheet("pct.xlsx"))).axes[1]
+    assert axis.ends == ["2.4%", "0.6%"] and "1.5%" in axis.ticks.values()
 
 
 def test_plain_numbers_have_no_notation():

@@ -111,7 +111,7 @@ def _written_labels(
 
     for finer in range(_MOST_DIGITS - digits + 1):
         made = {
-            value: in_notation(notation, value, finer, partial(plain, digits + finer))
+            value: in_notation(notation, float(value), finer, partial(plain, digits + finer))
             for value in values
             if value not in written
         }
