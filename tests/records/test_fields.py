@@ -199,7 +199,8 @@ def test_no_claim_can_change(records, name):
 
 def test_the_records_have_every_ending(records):
     endings = {json.loads(record)["result"]["ending"] for record in records.values()}
-    assert endings == set(session_pb2.Ending.keys()[1:]) - {"ENDING_CONFIDENT"}
+    without_proof = {"ENDING_CONFIDENT", "ENDING_LITTLE_AT_STAKE", "ENDING_ERRATIC"}
+    assert endings == set(session_pb2.Ending.keys()[1:]) - without_proof
 
 
 @pytest.mark.parametrize(

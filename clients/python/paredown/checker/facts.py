@@ -41,6 +41,9 @@ def read_answers(answers: list[Json], settings: Json, scale: Scale) -> Testimony
     stopped = False
     for place, entry in enumerate(answers):
         answer, where = entry["answer"], f"Entry {place + 1} of the answers"
+        require(
+            not entry.get("replaced"), f"{where} is marked as revisited, which no proof allows."
+        )
         require(len(answer) == 1 and set(answer) < _KINDS, f"{where} is of no known kind.")
         if "undo" in answer or "stop" in answer:
             require("question" not in entry and not entry["points"], f"{where} has a question.")

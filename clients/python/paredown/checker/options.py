@@ -57,6 +57,11 @@ def read_options(views: Sequence[Json], scale: Scale, where: str) -> list[Option
             f"{where} shows other components than these.",
         )
         require(
+            not view.get("uncertain")
+            and not any(spread.get("medianLabel") for spread in view["spreads"].values()),
+            f"{where} shows a curve as still being learnt, which no proof allows.",
+        )
+        require(
             _is_described(view, option.strategy, scale.problem),
             f"{where} shows other outcomes or notes than {view['strategy'] or 'its option'} has.",
         )

@@ -17,6 +17,10 @@ def check_panel(panel: Json, result: Result, scale: Scale) -> tuple[list[str], l
     """What was shown, and the facts of all the members."""
     problem, members = scale.problem, panel["members"]
     check_ending(result, panel["tolerance"], 0, _is_closed(panel))
+    require(
+        panel.get("method", "METHOD_UNSPECIFIED") in ("METHOD_UNSPECIFIED", "METHOD_ADAPTIVE"),
+        "The panel's method gives no proof.",
+    )
     require(result.best, ANOTHER_RESULT)
     first, winner = result.best[0], problem.names[result.best[0]]
     twins = all(problem.gains[other] == problem.gains[first] for other in result.best)

@@ -55,6 +55,10 @@ def read_result(record: Json, scale: Scale) -> Result:
         "probability" not in stated and not stated["slips"],
         "The result has a probability or slips, which go with no proof.",
     )
+    require(
+        not any(stated.get(key) for key in ("findings", "rivals", "provisional", "canAskMore")),
+        "The result has parts of an estimate, which go with no proof.",
+    )
     for strategies, is_whole in ((best, result.best_is_whole), (shortlist, result.is_whole)):
         if is_whole and (twins := problem.twins(strategies).difference(strategies)):
             raise NotVerified(f"The result leaves out {problem.names[min(twins)]}, which ties.")
