@@ -11,7 +11,7 @@ import polars as pl
 
 from ...engine.arrays import Indices
 from ..cells import FRACTION_FORMAT
-from ..grid import letters
+from ..reading import letters
 from ..values.notations import is_currency
 from .xlsx_parts import UNREADABLE, elements, sheet_paths
 

@@ -10,7 +10,7 @@ from functools import reduce
 from xml.etree import ElementTree
 
 from .. import limits
-from ..grid import letters
+from ..reading import letters
 
 UNREADABLE = (zipfile.BadZipFile, LookupError, ValueError, ElementTree.ParseError)
 _SMALL_BYTES = 2 << 20

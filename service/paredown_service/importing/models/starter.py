@@ -71,6 +71,8 @@ def _options(options: TableOptions, table: pb.PreviewTableResponse) -> dict[str,
     for key in ("maximize", "minimize", "risk_tolerances", "title"):
         stated.pop(key, None)
     stated["missing"] = stated.get("missing", "refuse").removeprefix("MISSING_POLICY_").lower()
+    if "shape" in stated:
+        stated["shape"] = stated["shape"].removeprefix("SHAPE_").lower()
     found = {_ROLES[column.role]: column.name for column in table.columns if column.role in _ROLES}
     return stated | found | ({"sheet": table.sheet} if table.sheet else {})
 

@@ -184,9 +184,10 @@ class Extent:
         )
         if is_headed and not repeats_header:
             return True
-        has_sections = bool(self._lone[self.start : self.start + 4].any())
+        lone = self.start + np.flatnonzero(self._lone[self.start : row])
+        has_sections = len(lone) and self._heads_all(int(lone[0]))
         may_repeat = self.wishes.has_lotteries(self.header) or self.wishes.options.distinct_rows
-        if (has_sections or may_repeat) or self._numeric.all():
+        if has_sections or may_repeat or self._numeric.all():
             return False
 
         def labels(peek: Peek, rows: range) -> list[tuple[str, ...]]:

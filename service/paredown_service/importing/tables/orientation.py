@@ -21,7 +21,7 @@ _FAR_MORE_UNEVEN = 0.25
 
 
 def has_criteria_in_rows(peek: Peek, header: int, wishes: Wishes) -> bool:
-    if wishes.options.HasField("transpose"):
+    if wishes.options.HasField("transpose") or wishes.options.no_header:
         return wishes.options.transpose
     body = [row for row in range(header + 1, len(peek.texts)) if peek.is_amount[row].any()]
     names, numeric = peek.texts[header], peek.numeric(slice(header + 1, None))

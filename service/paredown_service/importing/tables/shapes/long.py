@@ -59,7 +59,8 @@ def from_long(edges: Edges) -> Cells | None:
     firsts = np.unique(owners, return_index=True)[1]
     # Criteria × outcomes: the first row that gives each value.
     slots = np.full((len(criteria), len(firsts)), -1)
-    slots[codes[::-1], owners[::-1]] = np.arange(len(codes))[::-1]
+    places, rows = np.unique(codes.astype(np.intp) * len(firsts) + owners, return_index=True)
+    slots.flat[places] = rows
     if len(twice := np.flatnonzero(slots[codes, owners] != np.arange(len(codes)))):
         row = int(twice[0])
         earlier, later = cells.row_numbers[[slots[codes[row], owners[row]], row]]
