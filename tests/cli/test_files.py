@@ -1,4 +1,5 @@
 import csv
+import json
 import os
 import pty
 import shutil
@@ -8,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 from paredown import Model, ParedownError
-from tests.support.processes import EXAMPLES, PAREDOWN
+from tests.support.processes import EXAMPLES, PAREDOWN, SHEETS
 from tests.support.reading import workbook
 
 NAMES = ['Crème, "brûlée"', "東京", "\x1b[31mred\x1b]0;x\x07", "=1+1", "[bold]$x^$<b>"]
@@ -65,7 +66,7 @@ def test_a_terminal_is_asked_for_the_goals_and_a_pipe_is_not(paredown, tmp_path)
     assert "--maximize" in paredown("decide", table, status=1).stderr
     keyboard, terminal = pty.openpty()
     os.write(keyboard, b"\nl\n\nwhat\nh\n")
-    command = [PAREDOWN, "decide", table]
+    command = [PAREDOWN, "decide", table, "--method", "adaptive"]
     output = subprocess.check_output(
         command, stdin=terminal, stderr=terminal, env=paredown.env, timeout=60
     )
@@ -95,3 +96,24 @@ def test_the_service_opens_no_path(client, tmp_path):
     model = shutil.copy(EXAMPLES / "flood-defence.yaml", tmp_path)
     with pytest.raises(ParedownError, match="Cannot read"):
         client.upload(model)
+
+
+def test_a_terminal_is_offered_the_likely_names_and_a_pipe_gets_numbers(paredown):
+    table = SHEETS / "supplier-col.xlsx"
+    assert json.loads(paredown("analyze", table, "--json").stdout)["strategies"][0]["name"] == "1"
+    keyboard, terminal = pty.openpty()
+    os.write(keyboard, b"\n")
+    output = subprocess.check_output(
+        [PAREDOWN, "analyze", table], stdin=terminal, stderr=terminal, env=paredown.env, timeout=60
+    )
+    assert b"numbered" not in output and b"Acorn" in output
+    assert b"--strategy Supplier" in os.read(keyboard, 9999)
+    os.close(keyboard), os.close(terminal)
+
+
+def test_the_sheet_s_weights_name_a_winner_and_flags_overrule_the_layout(paredown):
+    table = SHEETS / "weight-row.csv"
+    assert "Acorn" in json.loads(paredown("analyze", table, "--json").stdout)["sheetWinner"]
+    flags = ("--keep-rows", "2", "--skip-rows", "4")
+    kept = json.loads(paredown("analyze", table, "--json", *flags).stdout)["strategies"]
+    assert [strategy["name"] for strategy in kept] == ["Weight", "Acorn", "Cedar"]

@@ -9,7 +9,7 @@ from rich.console import Console
 from ..client import Client
 from ..errors import ParedownError
 from ..settings import TableSettings
-from ..v1.problem_pb2 import COLUMN_ROLE_NOTE, COLUMN_ROLE_STRATEGY, PreviewColumn
+from ..v1.problem_pb2 import COLUMN_ROLE_NOTE, PreviewColumn, PreviewTableResponse
 from .flags import Options
 from .screen import console, plain, say, say_command
 
@@ -31,16 +31,12 @@ def can_ask(options: Options) -> bool:
 
 def ask_goals(client: Client, file: str, settings: TableSettings) -> TableSettings:
     """The settings, with the goals that the person gives."""
-    screen, columns = console(stderr=True), client.preview(file, **settings).columns
-    free = [column for column in columns if column.role == COLUMN_ROLE_NOTE]
+    screen, preview = console(stderr=True), client.preview(file, **settings)
+    free = [column for column in preview.columns if column.role == COLUMN_ROLE_NOTE]
     if not any(column.scorable for column in free):
         raise ParedownError("The table has no column of numbers to score.", reason="GOALS_NEEDED")
-    added: TableSettings = {}
-    may_be_names = not free[0].scorable or free[0].levels
-    if not any(column.role == COLUMN_ROLE_STRATEGY for column in columns) and may_be_names:
-        question = f"Are the strategies named in {_with_examples(free[0])}? [Y/n]"
-        if not _ask(screen, question).startswith("n"):
-            added["strategy"] = free.pop(0).name
+    added = _confirmed_names(screen, preview)
+    free = [column for column in free if column.name != added.get("strategy")]
     say(
         screen,
         "Which way is better? Type h for higher, l for lower, or Enter to leave it out.",
@@ -58,6 +54,25 @@ def ask_goals(client: Client, file: str, settings: TableSettings) -> TableSettin
         say_command(screen, "To skip these questions next time, add:", shlex.join(flags))
         say(screen)
     return settings | added | {"maximize": goals["maximize"], "minimize": goals["minimize"]}
+
+
+def ask_names(client: Client, file: str, settings: TableSettings) -> TableSettings | None:
+    """The settings, with the column of names. None if the strategies are to stay numbered."""
+    screen = console(stderr=True)
+    if not (added := _confirmed_names(screen, client.preview(file, **settings))):
+        return None
+    flags = shlex.join(["--strategy", added["strategy"]])
+    say_command(screen, "To skip this next time, add:", flags)
+    say(screen)
+    return settings | added
+
+
+def _confirmed_names(screen: Console, preview: PreviewTableResponse) -> TableSettings:
+    for column in preview.columns:
+        if column.name == preview.likely_names:
+            question = f"Are the strategies named in {_with_examples(column)}? [Y/n]"
+            return {} if _ask(screen, question).startswith("n") else {"strategy": column.name}
+    return {}
 
 
 def ask_levels(client: Client, file: str, settings: TableSettings) -> TableSettings | None:

@@ -14,7 +14,7 @@ from ..settings import TableSettings
 from ..v1.model_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE
 from ..v1.problem_pb2 import Problem
 from .flags import Options, table_settings
-from .goals import ask_goals, ask_levels, can_ask
+from .goals import ask_goals, ask_levels, ask_names, can_ask
 from .screen import console, counted, number, say
 
 _PROGRESS_BYTES = 1_000_000
@@ -31,7 +31,7 @@ def load_problem(client: Client, options: Options) -> Problem:
             raise ParedownError("A stored problem cannot change, so it takes no table flags.")
         return client.problem(options.file)
     try:
-        return _upload(client, options.file, settings)
+        problem = _upload(client, options.file, settings)
     except ParedownError as error:
         if error.reason not in ("GOALS_NEEDED", "CELLS_INVALID") or not can_ask(options):
             raise
@@ -39,7 +39,12 @@ def load_problem(client: Client, options: Options) -> Problem:
             if "--levels" in str(error) and (more := ask_levels(client, options.file, settings)):
                 return _upload(client, options.file, more)
             raise
-    return _upload(client, options.file, ask_goals(client, options.file, settings))
+        return _upload(client, options.file, ask_goals(client, options.file, settings))
+    is_numbered = any("use --strategy" in notice for notice in problem.notices)
+    if is_numbered and can_ask(options) and (named := ask_names(client, options.file, settings)):
+        client.delete(problem)
+        return _upload(client, options.file, named)
+    return problem
 
 
 def _upload(client: Client, file: str, settings: TableSettings) -> Problem:
