@@ -139,3 +139,30 @@ def test_a_guarded_service_asks_the_facilitator_to_sign_in(redis_url, visitors, 
             inspect(page, "sign-in")
             button(page, "Sign in").click()
             expect(page.get_by_text(outcome)).to_be_visible()
+
+
+def test_the_page_shows_what_each_row_was_taken_for_and_lets_that_be_overruled(
+    site, visitors, inspect
+):
+    page = visitors().open(site.url)
+    rows = (
+        "Tender\nSupplier,Price,Finish\nGoal,min,max\nAsh,100,raw\nBirch,300,oiled\nCedar,90,oiled"
+    )
+    drop(page, "tender.csv", rows.encode())
+    expect(page.get_by_role("row", name="3 Goals")).to_be_visible()
+    button(page, "Leave out: row 6").click()
+    expect(page.get_by_role("row", name="6 Left out")).to_be_visible()
+    button(page, "Continue").click()
+    expect(page.get_by_role("alert")).to_contain_text("Put the words of “Finish” in order")
+    for place, word in enumerate(("raw", "oiled"), 1):
+        page.get_by_label(f"Finish: place {place}").select_option(word)
+    inspect(page, "sheet")
+    button(page, "Continue").click()
+    button(page, "Start").click()
+    expect(button(page, "Choose Birch")).to_be_visible()
+
+    page = visitors().open(site.url)
+    drop(page, "transposed.csv", (SHEETS / "transposed.csv").read_bytes())
+    expect(page.get_by_role("columnheader", name="B Weights")).to_be_visible()
+    button(page, "Continue").click()
+    expect(button(page, "Start")).to_be_visible()

@@ -54,9 +54,9 @@ export function field(label, control, hint) {
   return h("label.field", h("span", label), control, hint && h("small", hint));
 }
 
-/** `choices` maps each value to its label. */
+/** `choices` maps each value to its label. Users' text needs a Map, which keeps any key in order. */
 export function select(choices, value, attributes = {}) {
-  const options = Object.entries(choices).map(([key, label]) =>
+  const options = [...(choices instanceof Map ? choices : Object.entries(choices))].map(([key, label]) =>
     h("option", { value: key, selected: key === value }, label),
   );
   return h("select", attributes, options);

@@ -11,6 +11,15 @@ const CONTROLS = {
   "--decimal": "“Decimal mark”",
   "--distinct-rows": "“Separate strategies”",
   "--header-row": "“Row of column names”",
+  "--no-header": "“There are none”",
+  "--keep-rows": "“Count it”",
+  "--skip-rows": "“Leave out”",
+  "--range": "“Cells of the table”",
+  "--no-transpose": "Criteria “In columns”",
+  "--transpose": "Criteria “In rows”",
+  "--shape plain": "“A plain table”",
+  "--shape": "“Shape”",
+  "--levels": "“From lowest to highest”",
   "--encoding": "“Text encoding”",
   "--sheet": "“Sheet”",
   "--strategy": "“The names”",
@@ -21,7 +30,8 @@ const CONTROLS = {
 };
 
 export function withoutFlags(text) {
-  const named = Object.entries(CONTROLS).reduce((said, pair) => said.replaceAll(...pair), text);
+  const rowless = text.replaceAll(/(--(?:keep-rows|skip-rows)) \d+/g, "$1");
+  const named = Object.entries(CONTROLS).reduce((said, pair) => said.replaceAll(...pair), rowless);
   // What is left is a hint about a flag that has no control.
   return named.replaceAll(/ \(--[^()]*\)|; --[^.]*/g, "");
 }

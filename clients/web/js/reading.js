@@ -1,6 +1,8 @@
 // From a dropped file to a problem: shows how it is read, and asks what each column is for.
 import { action, field, fill, focusHeading, h, heading, list, select } from "./dom.js";
 import { withoutFlags } from "./flags.js";
+import { readingControls } from "./reading-controls.js";
+import { sheetView } from "./sheet.js";
 import { startView } from "./starting.js";
 import { counted } from "./words.js";
 
@@ -12,58 +14,34 @@ const USES = {
   scenario: "The scenario",
   probability: "The probability",
 };
-const LISTS = ["notes", "maximize", "minimize"];
+const GOALS = ["maximize", "minimize"];
+const LISTS = ["notes", ...GOALS];
 
 function useOf({ role, goal }) {
   const word = (role === "COLUMN_ROLE_SCORED" ? goal : role).split("_").pop().toLowerCase();
   return word === "note" ? "notes" : word;
 }
 
-/** The controls that settle what a file leaves open. */
-function readingControls(reread) {
-  const controls = {
-    missing: select({
-      MISSING_POLICY_REFUSE: "Stop and show them",
-      MISSING_POLICY_DROP: "Leave those strategies out",
-      MISSING_POLICY_WORST: "Fill in the worst value",
+/** A column of words is scored by their order. `orders` gets what the person says of that. */
+function levelControls({ name, levels, scorable }, orders) {
+  const order = orders.get(name) ?? levels.map((word) => (scorable ? word : ""));
+  const words = new Map([["", "Choose"], ...levels.map((word) => [word, word])]);
+  const places = order.map((chosen, n) =>
+    select(words, chosen, {
+      "aria-label": `${name}: place ${n + 1} from the lowest`,
+      onchange: ({ target }) => ((order[n] = target.value), orders.set(name, order)),
     }),
-    decimal: select({ "": "Tell from the file", ".": "Point: 1,234.5", ",": "Comma: 1.234,5" }),
-    headerRow: h("input", {
-      type: "number",
-      min: 1,
-      max: 1e6,
-      placeholder: "Tell from the file",
-      onchange: reread,
-    }),
-    encoding: h("input", { placeholder: "Tell from the file", onchange: reread }),
-    distinctRows: select({ "": "Outcomes of one strategy", yes: "Separate strategies" }),
-  };
-  const element = h(
-    "details",
-    h("summary", "How to read the file"),
-    h(
-      ".fields",
-      field("Empty cells", controls.missing),
-      field("Decimal mark", controls.decimal),
-      field("Rows with the same name", controls.distinctRows),
-      field("Row of column names", controls.headerRow),
-      field("Text encoding", controls.encoding),
-    ),
   );
-  const values = () => ({
-    missing: controls.missing.value,
-    decimal: controls.decimal.value,
-    headerRow: Number(controls.headerRow.value),
-    encoding: controls.encoding.value.trim(),
-    distinctRows: controls.distinctRows.value === "yes",
-  });
-  return { element, values };
+  return h(".levels", h("small", "From lowest to highest:"), places);
 }
 
-function columnRows(columns, uses) {
+function columnRows(columns, uses, orders) {
   const rows = columns.map((column) => {
     const { name, cells } = column;
-    const mark = () => row.classList.toggle("used", uses.get(name) !== "notes");
+    const mark = () => {
+      row.classList.toggle("used", uses.get(name) !== "notes");
+      row.classList.toggle("scored", GOALS.includes(uses.get(name)));
+    };
     const onchange = ({ target }) => (uses.set(name, target.value), mark());
     const row = h(
       "li",
@@ -73,6 +51,7 @@ function columnRows(columns, uses) {
         cells.slice(0, 5).map((cell) => h("bdi", cell || "–")),
       ),
       select(USES, uses.get(name), { onchange, "aria-label": `Use of ${name}` }),
+      column.levels.length > 1 && levelControls(column, orders),
     );
     mark();
     return row;
@@ -80,13 +59,10 @@ function columnRows(columns, uses) {
   return h("ul.columns", rows);
 }
 
-/** A column of words is offered as the names, where the person can see it and change it. */
-function offerNames(columns, uses) {
-  const has = (...wanted) => columns.some(({ name }) => wanted.includes(uses.get(name)));
-  const words = columns.filter(({ name, numeric }) => !numeric && uses.get(name) === "notes");
-  const unique = words.find(({ cells }) => new Set(cells).size === cells.length);
-  const names = (!has("scenario", "probability") && unique) || words[0];
-  if (names && !has("strategy")) uses.set(names.name, "strategy");
+/** The likely names are offered where the person can see that, and change it. */
+function offerNames({ columns, likelyNames }, uses) {
+  const hasNames = columns.some(({ name }) => uses.get(name) === "strategy");
+  if (!hasNames && uses.get(likelyNames) === "notes") uses.set(likelyNames, "strategy");
 }
 
 export function readFiles(context, files) {
@@ -96,6 +72,7 @@ export function readFiles(context, files) {
     files.find(({ name }) => /\.json$/i.test(name)) ??
     files[0];
   const [table, errors, uses] = [h("", h("p.soft", "Reading…")), h(""), new Map()];
+  const [overruled, orders] = [new Map(), new Map()];
   let beside = files.find((other) => other !== file);
   let preview;
   let sheet = "";
@@ -104,18 +81,20 @@ export function readFiles(context, files) {
   const reread = action(errors, async () => {
     fill(table, h("p.soft", "Reading…"));
     try {
-      preview = await api.upload("ProblemService/PreviewTable", file, {
-        ...reading.values(),
-        sheet,
-      });
+      preview = await api.upload("ProblemService/PreviewTable", file, { ...layout(), sheet });
+    } catch (error) {
+      // With no sheet on show, its rows could not be given back.
+      overruled.clear();
+      reading.element.open = true;
+      throw error;
     } finally {
       fill(table);
     }
     if (preview.isModel) return upload({});
     const { columns, rowCount, sheets, notices } = preview;
     for (const column of columns) if (!uses.has(column.name)) uses.set(column.name, useOf(column));
-    offerNames(columns, uses);
-    const onchange = ({ target }) => ((sheet = target.value), reread());
+    offerNames(preview, uses);
+    const onchange = ({ target }) => ((sheet = target.value), overruled.clear(), reread());
     fill(
       table,
       h(
@@ -130,14 +109,33 @@ export function readFiles(context, files) {
           }),
         ),
       notices.length > 0 && h(".notice", list(notices.map(withoutFlags))),
-      columnRows(columns, uses),
+      sheetView(preview, overruled, reread),
+      columnRows(columns, uses, orders),
       field("What is being decided?", title, "Whoever answers sees this as the heading."),
     );
   });
 
+  function layout() {
+    const options = { ...reading.values(), skipRows: [], keepRows: [] };
+    for (const [number, way] of overruled) options[way].push(number);
+    return options;
+  }
+
+  function levelsOf({ name, levels, scorable }) {
+    const order = orders.get(name);
+    if (!GOALS.includes(uses.get(name)) || levels.length < 2 || (scorable && !order)) return [];
+    if (new Set(order?.filter(Boolean)).size < levels.length)
+      throw new Error(`Put the words of “${name}” in order, each once.`);
+    return { column: name, levels: order };
+  }
+
   function chosenOptions() {
     const options = {
-      ...reading.values(),
+      ...layout(),
+      // Naming the columns must not change the layout that was shown.
+      transpose: preview.sheetRows.length ? preview.transposed : undefined,
+      shape: preview.shape,
+      levels: preview.columns.flatMap(levelsOf),
       title: title.value.trim(),
       sheet: preview.sheet,
       notes: [],
