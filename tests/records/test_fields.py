@@ -20,6 +20,7 @@ NOT_CLAIMS = {
     "createTime",
     "result.reason",
     "result.assumption",
+    "result.sheetWinner",
     "answers.answeredBy",
     "answers.subject",
     "answers.time",
