@@ -18,10 +18,12 @@ const roleOf = ({ role }) => role.replace("LINE_ROLE_", "");
 
 /** `overruled` maps a row's number to "skipRows" or "keepRows", and is changed in place. */
 export function sheetView({ sheetRows, sheetColumns, transposed }, overruled, reread) {
+  const header = Number(sheetRows.find((row) => roleOf(row) === "HEADER")?.label ?? 0);
+
   function overruling(row) {
     const [number, role] = [Number(row.label), roleOf(row)];
     const isOverruled = overruled.has(number);
-    const isSettled = role === "HEADER" || (transposed && role !== "DATA");
+    const isSettled = number < header || role === "HEADER" || (transposed && role !== "DATA");
     if (isSettled && !isOverruled) return null;
     const text = isOverruled ? "Undo" : role === "DATA" ? "Leave out" : "Count it";
     const onclick = () => {
@@ -53,7 +55,7 @@ export function sheetView({ sheetRows, sheetColumns, transposed }, overruled, re
       { open },
       h("summary", "What each row was taken for"),
       h(
-        ".sheet",
+        ".as-read",
         { tabindex: 0, role: "region", "aria-label": "The sheet" },
         h("table", h("thead", h("tr", h("td"), head, h("td"))), h("tbody", rows)),
       ),
