@@ -16,11 +16,12 @@ test: .venv/installed-dev node-packages .venv/format-1
 bench: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev node-packages
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+	tests/web/node_modules/.bin/eslint -c tests/web/eslint.config.mjs clients
 	$(BIN)/buf lint
 	$(BIN)/buf format --diff --exit-code
 	$(BIN)/hadolint Dockerfile
@@ -35,7 +36,7 @@ format: .venv/installed-dev
 clean:
 	rm -rf .venv dist clients/python/paredown/v1
 
-# Only tests need these. Without npm, those tests skip.
+# Only tests and the linter need these. Without npm, those tests skip.
 node-packages: clients/node/node_modules tests/web/node_modules
 
 %/node_modules: %/package-lock.json
