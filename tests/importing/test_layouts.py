@@ -85,6 +85,9 @@ def test_min_may_mean_minutes_and_a_likely_column_of_names_is_pointed_out():
         "Shell,12,4\nBP,17,6\nTotal,15,5.5",
         "Mini,300,4\nPro,500,6\nMax,900,9",
         "Heavy,40,9\nMiddle,30,7\nLight weight,25,6",
+        "U,1,5\nV,1,3\nW,5,1",
+        "Ash,10,35\nBirch,55,45",
+        "A,0,1\nB,1,0\nC,0,1\nD,1,0\nE,1,1\nF,0,0\nG,1,1\nH,0,0",
         "Low,10,1\nHigh,30,3\nMedium,20,2",
     ],
 )

@@ -103,11 +103,15 @@ class OtherRows:
         if (amounts < 0).any() or self._has_outcome(row):
             return None
         shape, are_shares = edges.wishes.options.shape, self._are_shares(row)
-        if label in PROBABILITIES and shape != SHAPE_PLAIN and (are_shares or len(label) > 6):
+        # Among strategies called U and V, W is no more than a name.
+        is_letter = len(label) < 3 and label.isascii()
+        is_word = not is_letter or (are_shares and sum(len(t) < 3 for t in edges.labels) == 1)
+        may_be_chances = shape != SHAPE_PLAIN and (are_shares or len(label) > 6)
+        if is_word and label in PROBABILITIES and may_be_chances:
             return pb.LINE_ROLE_PROBABILITIES
-        # A product may be called "W" or "Light weight", so those need the numbers' word too.
+        # A product may be called "Light weight", so that needs its numbers to agree.
         is_plain = folded(label).startswith(("weight", "importan")) or " " not in label
-        if label in WEIGHTS and (are_shares or self._odd_columns(row) or (is_plain and label[1:])):
+        if is_word and label in WEIGHTS and (is_plain or are_shares or self._odd_columns(row) > 1):
             return pb.LINE_ROLE_WEIGHTS
         is_apart = is_unnamed or int(edges.cells.row_numbers[edges.rows[row]]) in self.after_gap
         if not (
@@ -117,7 +121,8 @@ class OtherRows:
         is_payoff = shape == SHAPE_PAYOFF or (
             shape != SHAPE_PLAIN and edges.wishes.wanted and not edges.scored.any()
         )
-        if is_apart or self._odd_columns(row) or shape == SHAPE_PAYOFF:
+        is_odd = self._odd_columns(row) > 1 and len(self._others(row)) > 1
+        if is_apart or is_odd or shape == SHAPE_PAYOFF:
             return pb.LINE_ROLE_PROBABILITIES if is_payoff else pb.LINE_ROLE_WEIGHTS
         return None
 

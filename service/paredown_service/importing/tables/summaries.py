@@ -83,13 +83,14 @@ def _agreement(own: Floats, above: Floats, is_named: bool) -> tuple[str, float]:
     if not kind or (not is_named and (above == own).all(axis=1).any()):
         return kind, 0.0
     known = np.ma.masked_invalid(above)
-    steps = np.minimum(places, [_last_place(column[:50]).min() for column in above.T])
+    finest = [_last_place(column[:50]).min() for column in above.T]
+    steps = np.where(places < 1, places, np.minimum(places, finest))
     spans = np.ma.filled(known.max(axis=0) - known.min(axis=0), 0)
     # Where values repeat anyway, one more repeat is no surprise.
     repeats = np.array([1 - len(np.unique(column)) / len(column) for column in above.T])
-    chances = np.maximum(
-        steps / (spans + steps), repeats if kind in ("best or worst", "median") else 0
-    )
+    chances = steps / (spans + steps)
+    if kind in ("best or worst", "median"):
+        chances = np.maximum(np.minimum(2 * chances, 1), repeats)
     return kind, float(-np.log10(chances).sum()) if len(above) > 2 and len(own) > 1 else 0.0
 
 
