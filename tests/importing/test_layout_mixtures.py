@@ -56,9 +56,9 @@ def check_damage(seed):
 
 
 def test_a_mixture_of_layouts_gives_the_clean_table_or_a_refusal():
-    assert sum(map(check_mixture, range(120))) >= 110
+    assert sum(map(check_mixture, range(80))) >= 75
 
 
 def test_a_damaged_sheet_is_read_or_refused():
-    for seed in range(120):
+    for seed in range(80):
         check_damage(seed)

@@ -85,6 +85,7 @@ def test_min_may_mean_minutes_and_a_likely_column_of_names_is_pointed_out():
         "Shell,12,4\nBP,17,6\nTotal,15,5.5",
         "Mini,300,4\nPro,500,6\nMax,900,9",
         "Heavy,40,9\nMiddle,30,7\nLight weight,25,6",
+        "Boxster,60,6\nCayman,70,7\nMacan,80,8\n911,70,7",
         "U,1,5\nV,1,3\nW,5,1",
         "Ash,10,35\nBirch,55,45",
         "A,0,1\nB,1,0\nC,0,1\nD,1,0\nE,1,1\nF,0,0\nG,1,1\nH,0,0",
@@ -94,6 +95,20 @@ def test_min_may_mean_minutes_and_a_likely_column_of_names_is_pointed_out():
 def test_strategies_with_the_names_of_other_rows_stay(rows):
     names = [row.split(",")[0] for row in rows.split("\n")]
     assert list(values(read(f"name,price (min),quality (max)\n{rows}"))) == names
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [
+        "type,(1),1E+00,\n",
+        "type,-1,1,as agreed\n",
+        "weights,0.6,0.4,\ntype,-1,1,\nTotal,1049.6,18.4,\n",
+        "type,-1,1,\n```\n",
+    ],
+)
+def test_a_row_of_signs_is_known_however_it_is_written(ending):
+    table = "name,Price,Quality,Remark\nAcorn,480,8,new\nBirch,570,9,known\n"
+    assert values(read(table + ending)) == PAIR
 
 
 def test_every_guess_can_be_overruled():

@@ -213,7 +213,7 @@ class Extent:
         longest = max(len(self._first.texts[row][names].split()) for row in with_amounts)
         for offset in range(len(peek.texts)):
             text = peek.line(offset)
-            is_prose = (_REMARK.match(text) and len(text.split()) > longest) or text[0] in "#*†"
+            is_prose = (_REMARK.match(text) and len(text.split()) > longest) or text[0] in "#*†`"
             is_astray = peek.is_word[offset].any() and not peek.filled[offset, names]
             if self._gaps[first + offset] or is_prose or is_astray or text in PARAMETERS:
                 return int(end - first - offset)

@@ -72,10 +72,12 @@ class Edges:
 
     def is_unnamed(self, row: int) -> bool:
         """Where the others have names, and none is carried down."""
-        return (
-            not self.labels[row]
-            and 3 * sum(map(bool, self.labels)) >= 2 * (len(self.labels) - 2) > 0
+        first = int(np.argmax(self.criteria | self.scored))
+        # A name may also be a number, such as 911.
+        is_blank = (
+            not self.labels[row] and not self.peek.filled[row, max(first - 1, 0) : first].any()
         )
+        return is_blank and 3 * sum(map(bool, self.labels)) >= 2 * (len(self.labels) - 2) > 0
 
     def is_exempt(self, row: int) -> bool:
         label, number = self.labels[row], self.cells.row_numbers[self.rows[row]]

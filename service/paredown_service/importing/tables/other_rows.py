@@ -24,7 +24,7 @@ from .words import GOALS, PROBABILITIES, UNITS, WEIGHTS, goal_in
 _MOST_AT_AN_EDGE = 5
 # An amount is out of its column's scale if it is this many times smaller or larger than all others.
 _FAR = 4
-_TRUTHS = {"true": 1, "yes": 1, "1": 1, "+1": 1, "false": -1, "no": -1, "0": -1, "-1": -1}
+_TRUTHS = {"true": 1, "yes": 1, "false": -1, "no": -1}
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
 _WHAT = {
     pb.LINE_ROLE_WEIGHTS: "weights",
@@ -141,6 +141,9 @@ class OtherRows:
     def _are_goals(self, row: int, said: dict[int, str], is_edge: bool) -> bool:
         edges = self.edges
         is_called_so = edges.labels[row] in GOALS
+        # A remark beside the row says nothing of it.
+        is_criterion = edges.criteria | edges.scored
+        said = {n: text for n, text in said.items() if is_criterion[n] or goal_in(text)} or said
         if all(map(goal_in, said.values())):
             # A dash is also an empty cell, and plus and minus are also grades.
             is_telling = any(len(text) > 1 for text in said.values()) or len(set(said.values())) > 1
@@ -149,7 +152,7 @@ class OtherRows:
                 or edges.is_unnamed(row)
                 or (is_telling and bool(edges.criteria[list(said)].any()))
             )
-        signs = [_sign(text) for text in said.values()]
+        signs = [_sign(text, edges.peek.amounts[row, n]) for n, text in said.items()]
         if not all(signs) or self._has_outcome(row):
             return False
         amounts = edges.peek.amounts[row, list(said)]
@@ -196,7 +199,7 @@ class OtherRows:
             return replace(column, unit=text.strip("()[] -–")[:40])
         if role == pb.LINE_ROLE_WEIGHTS:
             return replace(column, weight=float(amount)) if text and np.isfinite(amount) else column
-        return replace(column, goal=_goal(text)) if text else column
+        return replace(column, goal=_goal(text, amount) or column.goal) if text else column
 
     def _note_doubts(self, rows: list[int]) -> None:
         edges, reading = self.edges, self.edges.cells.reading
@@ -231,10 +234,10 @@ def _sum_to_one(amounts: Floats) -> Mask:
     return np.asarray((np.abs(totals - 1) <= slack) | (np.abs(totals - 100) <= 0.11))
 
 
-def _sign(text: str) -> int | None:
-    return _TRUTHS.get(folded(text).replace("−", "-").removesuffix(".0"))
+def _sign(text: str, amount: float) -> int | None:
+    return _TRUTHS.get(folded(text)) or {1.0: 1, 0.0: -1, -1.0: -1}.get(amount)
 
 
-def _goal(text: str) -> Goal.ValueType:
-    sign = _sign(text)
+def _goal(text: str, amount: float) -> Goal.ValueType:
+    sign = _sign(text, amount)
     return goal_in(text) or {1: GOAL_MAXIMIZE, -1: GOAL_MINIMIZE}.get(sign or 0, GOAL_UNSPECIFIED)

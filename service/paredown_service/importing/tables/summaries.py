@@ -8,7 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paredown.v1.problem_pb2 import LINE_ROLE_OUTSIDE, LINE_ROLE_SUMMARY
+from paredown.v1.problem_pb2 import (
+    LINE_ROLE_GOALS,
+    LINE_ROLE_OUTSIDE,
+    LINE_ROLE_SUMMARY,
+    LINE_ROLE_WEIGHTS,
+)
 
 from ...engine.arrays import Floats, Mask
 from ...errors import listed, quoted
@@ -22,6 +27,7 @@ _SUBTOTAL = rf"(?i)(?:^|\s)(?:{SUMS.pattern}|average|mean)(?:$|[\s:])"
 # In a longer table only a row's name prompts the arithmetic, which has to read every cell.
 _MOST_ROWS_UNPROMPTED = 2000
 _MOST_NAMED = 200
+_FOOTING = (LINE_ROLE_WEIGHTS, LINE_ROLE_GOALS)
 # In powers of ten: the odds against a chance agreement that let a nameless row go, and that earn
 # one a notice.
 _SURE, _DOUBTFUL = 2.5, 1.0
@@ -111,9 +117,10 @@ class Summaries:
         wanted = edges.criteria & edges.scored
         judged = wanted if wanted.any() else edges.criteria
         if judged.any() and (named or count <= _MOST_ROWS_UNPROMPTED):
-            amounts = np.column_stack(
-                [rough_amounts(cells.columns[n]) for n in np.flatnonzero(judged)]
-            )
+            amounts = edges.peek.amounts[:, judged]
+            if len(amounts) < count:
+                columns = (cells.columns[n] for n in np.flatnonzero(judged))
+                amounts = np.column_stack([rough_amounts(column) for column in columns])
             self._amounts = np.where(np.abs(amounts) < 1e100, amounts, np.nan)
             self._take_named(named)
             self._take_last(named)
@@ -225,6 +232,9 @@ class Summaries:
             is_out = (is_after_gap and self.is_apart) or (
                 is_remark and self._out[row - 1] and row > 0
             )
+            # A total under the weights may have summed them too.
+            before = cells.reading.rows.get(int(cells.row_numbers[row]) - 1)
+            is_out |= row > 1 and before in _FOOTING and edges.labels[n] in SUMS
             if is_out and row not in self._exempt:
                 self._out[row] = True
                 gone.append((n, int(cells.row_numbers[row])))

@@ -41,17 +41,22 @@ def is_numeric(column: Column) -> bool:
 
 def rough_amounts(column: Column) -> Floats:
     """To judge a layout by: each cell's amount, by the likeliest reading. NaN where it has none."""
-    text = column.text
+    numbers = column.text.cast(pl.Float64, strict=False)
+    # The notations cost many passes, which plain numbers and words can do without.
+    if column.text.filter(numbers.is_null()).str.contains(r"\d|[^\w\s] ?[-–]").any():
+        numbers = _in_any_notation(column.text)
+    if column.typed is not None:
+        numbers = numbers.fill_null(column.typed.cast(pl.Float64))
+    return numbers.to_numpy()
+
+
+def _in_any_notation(text: pl.Series) -> pl.Series:
     read = quantities(text)
     mark = max(shown := marks_shown(read), key=shown.__getitem__, default=".")
     numbers = read[mark].fill_null(read["."]).fill_null(read[","])
     others = text.filter(numbers.is_null() & text.str.contains(r"\d")).unique()
     times = ((t, n) for t in others for n in (seconds_in(t), *date_readings(t)) if n is not None)
-    if found := dict(times):
-        numbers = numbers.fill_null(looked_up(text, found))
-    if column.typed is not None:
-        numbers = numbers.fill_null(column.typed.cast(pl.Float64))
-    return numbers.to_numpy()
+    return numbers.fill_null(looked_up(text, found)) if (found := dict(times)) else numbers
 
 
 def kind_of(column: Column) -> Kind:
