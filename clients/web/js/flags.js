@@ -14,7 +14,7 @@ const CONTROLS = {
   "--no-header": "“There are none”",
   "--keep-rows": "“Count it”",
   "--skip-rows": "“Leave out”",
-  "--range": "“Cells of the table”",
+  "--range": "“Range of cells”",
   "--no-transpose": "Criteria “In columns”",
   "--transpose": "Criteria “In rows”",
   "--shape plain": "“A plain table”",

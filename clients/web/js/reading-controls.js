@@ -42,7 +42,7 @@ export function readingControls(reread) {
       field("Rows with the same name", controls.distinctRows),
       field("Row of column names", controls.headerRow),
       field("Column names", controls.noHeader),
-      field("Cells of the table", controls.range, "With the column names, as in A3:F20."),
+      field("Range of cells", controls.range, "With the column names, as in A3:F20."),
       field("Criteria", controls.transpose),
       field("Shape", controls.shape),
       field("Text encoding", controls.encoding),
