@@ -10,8 +10,9 @@ demo: .venv/installed
 
 install: .venv/installed
 
+# Three workers for two cores, since many tests wait for a server.
 test: .venv/installed-dev node-packages .venv/format-1
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
 
 bench: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks $(ARGS)

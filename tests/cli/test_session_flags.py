@@ -20,7 +20,7 @@ def test_adaptive_is_the_default_and_shows_its_progress(paredown, decide):
     (session,) = paredown.json(*decide)
     assert session["settings"]["method"] == "METHOD_ADAPTIVE"
     assert session["progress"]["leaders"][0]["estimatedChance"] > 0.15
-    screen = paredown(*decide, lines=[1]).stdout
+    screen = paredown(*decide, lines=[2]).stdout
     for expected in [
         "5 of 5 strategies remain",
         "more question",
@@ -92,7 +92,7 @@ def test_weights_are_stated_on_the_models_own_scale(paredown):
             '"c"',
         ),
         (["--order", "a,bb"], ['Did you mean "b"?'], "fit"),
-        (["--method", "monotone", "--tolerance", "0.1"], ["linear and adaptive"], "fit"),
+        (["--method", "monotone", "--tolerance", "0.1"], ["linear, adaptive and learning"], "fit"),
     ],
 )
 def test_statements_that_clash_are_named(paredown, decide, flags, named, innocent):

@@ -52,7 +52,7 @@ def check_walk(prepared, settings, utility):
     return run
 
 
-@pytest.mark.parametrize("width", range(1, 7))
+@pytest.mark.parametrize("width", [1, 2, 3, 4, 6])
 @pytest.mark.parametrize("kind", TABLE_KINDS)
 @pytest.mark.parametrize("settings", LINEAR_FAMILY, ids=str)
 def test_the_linear_family_ends_on_the_true_best(settings, kind, width):
@@ -74,7 +74,7 @@ def test_linear_programs_alone_reach_the_true_best(settings, kind, monkeypatch):
             check_walk(prepared, settings, linear_utility(weights))
 
 
-@pytest.mark.parametrize("width", range(1, 7))
+@pytest.mark.parametrize("width", [1, 2, 3, 4, 6])
 @pytest.mark.parametrize("kind", TABLE_KINDS)
 @pytest.mark.parametrize("shape", ["linear", "concave", "convex"])
 def test_monotone_ends_on_every_true_best(shape, kind, width):

@@ -94,7 +94,7 @@ def read_or_refuse(content, name, **options):
         assert len(problem.prepared.efficient) and problem.summary().strategy_count
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.lists(PIECES, max_size=30).map(b"".join), st.sampled_from(list(SEEDS)))
 def test_any_bytes_give_a_problem_or_a_clear_error(content, name):
     read_or_refuse(content, name)

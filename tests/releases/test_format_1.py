@@ -38,6 +38,15 @@ def test_a_compromise_that_a_junk_bid_made_is_withdrawn(commands):
     assert "result" not in new.json("panel", "show", panel["name"])[0]
 
 
+def known_to(old, new):
+    """Without the fields that have been added since."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return {key: known_to(old[key], new.get(key)) for key in old}
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        return list(map(known_to, old, new))
+    return new
+
+
 @pytest.mark.parametrize(
     ("flags", "before", "after"),
     [
@@ -52,7 +61,8 @@ def test_a_session_under_curves_goes_on_and_verifies(commands, flags, before, af
     old, new, _ = commands
     *_, left = old.json("decide", EXAMPLES / "flood-defence.yaml", *flags, lines=before)
     first, *rest = new.json("resume", left["name"], lines=after)
-    assert (first["revision"], first.get("result")) == (left["revision"], left.get("result"))
+    assert first["revision"] == left["revision"]
+    assert known_to(left.get("result"), first.get("result")) == left.get("result")
     assert "result" in [first, *rest][-1]
     assert verify(new("export", left["name"]).stdout)
     assert new("explain", left["name"]).stdout and "<h1>" in new("report", left["name"]).stdout
