@@ -10,8 +10,10 @@ demo: .venv/installed
 
 install: .venv/installed
 
-# Three workers for two cores, since many tests wait for a server.
+# Three workers for two cores, since many tests wait for a server. They start hundreds of processes,
+# and each would compile the source again where Python may not write bytecode.
 test: .venv/installed-dev node-packages .venv/format-1
+	@$(BIN)/python -m compileall -q service clients/python
 	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
 
 bench: .venv/installed-dev

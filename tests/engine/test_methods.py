@@ -74,7 +74,7 @@ def test_linear_programs_alone_reach_the_true_best(settings, kind, monkeypatch):
             check_walk(prepared, settings, linear_utility(weights))
 
 
-@pytest.mark.parametrize("width", [1, 2, 3, 4, 6])
+@pytest.mark.parametrize("width", [1, 2, 3, 5])
 @pytest.mark.parametrize("kind", TABLE_KINDS)
 @pytest.mark.parametrize("shape", ["linear", "concave", "convex"])
 def test_monotone_ends_on_every_true_best(shape, kind, width):

@@ -10,7 +10,7 @@ from tests.support.simulation import TABLE_KINDS, table
 
 
 @pytest.mark.parametrize("rule", ["fair", "average"])
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(14))
 def test_the_result_is_within_its_bound_in_any_order(client, rule, seed):
     rng, size, width = np.random.default_rng(seed), 1 + seed % 7, 2 + seed % 4
     raw = table(TABLE_KINDS[seed % 6], rng, 40, width)

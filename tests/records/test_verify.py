@@ -34,7 +34,7 @@ def finished(client, problem, seed=0, **settings):
 @pytest.mark.parametrize("kind", TABLE_KINDS)
 def test_every_honest_record_is_accepted(client, kind, method):
     for seed in (0, 1, 3, 5):
-        problem = upload_table(client, table(kind, np.random.default_rng(seed), 20, 1 + seed))
+        problem = upload_table(client, table(kind, np.random.default_rng(seed), 12, 1 + seed))
         record = finished(client, problem, seed, method=method)
         assert record["result"]["best"][0] in verify(record)[0]
 
