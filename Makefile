@@ -14,7 +14,7 @@ install: .venv/installed
 # and each would compile the source again where Python may not write bytecode.
 test: .venv/installed-dev node-packages .venv/format-1
 	@$(BIN)/python -m compileall -q service clients/python
-	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 bench: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks $(ARGS)

@@ -17,6 +17,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Slow files go first, so that no worker is left alone with one at the end."""
+    slow = ("web", "operation", "cli", "panels", "records")
+    items.sort(key=lambda item: item.path.parent.name not in slow)
+
+
 def docker_answers():
     import docker
 

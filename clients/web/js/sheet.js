@@ -35,7 +35,7 @@ export function sheetView({ sheetRows, sheetColumns, transposed }, overruled, re
     return h("button.quiet", { type: "button", onclick, "aria-label": label }, text);
   }
 
-  const label = (line) => [line.label, h("small", ROLES[roleOf(line)])];
+  const label = (line) => [line.label, " ", h("small", ROLES[roleOf(line)])];
   const kind = (line) => (roleOf(line) === "DATA" ? "" : `.${roleOf(line).toLowerCase()}`);
   const rows = sheetRows.map((row) =>
     h(
