@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
+# Rows of a mask, packed.
+Bits: TypeAlias = NDArray[np.uint8]
 
 # Weighted sums this close are equal. Whether two values are is for `problem/scale.py` to say.
 TIE = 1e-9

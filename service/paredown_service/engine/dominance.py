@@ -6,7 +6,7 @@ Comparisons are exact, since ties were made so when the problem was prepared.
 import moocore
 import numpy as np
 
-from .arrays import ROUNDING, Floats, Indices, Mask, blocks, leads_at
+from .arrays import ROUNDING, Bits, Floats, Indices, Mask, blocks, leads_at
 
 
 def at_least(these: Floats, those: Floats) -> Mask:
@@ -62,6 +62,37 @@ def efficient_set(points: Floats) -> Mask:
     return np.asarray(moocore.is_nondominated(points, maximise=True, keep_weakly=True))
 
 
+def band(points: Floats, depth: int) -> Indices:
+    """The points that fewer than `depth` others dominate. Only they can be among the first."""
+    left = np.arange(len(points))
+    layers: list[Indices] = []
+    while len(left) and len(layers) < depth:
+        is_efficient = efficient_set(points[left])
+        layers.append(left[is_efficient])
+        left = left[~is_efficient]
+    # Whatever dominates a point of these layers is in an earlier one.
+    kept = layers[:1]
+    for layer in layers[1:]:
+        columns = np.ascontiguousarray(points[np.concatenate(kept)].T)
+        for block in blocks(len(layer), columns.shape[1] // 8):
+            ahead, behind = sides(columns, points[layer[block]].T)
+            kept.append(layer[block][tally(ahead & ~behind) < depth])
+    return np.sort(np.concatenate(kept))
+
+
+def sides(scores: Floats, own: Floats, margins: Floats | float = 0.0) -> tuple[Bits, Bits]:
+    """For each column of `own`: which columns of `scores` are above it in some row, and below."""
+    ahead, behind = np.zeros((2, own.shape[1], -(-scores.shape[1] // 8)), np.uint8)
+    for row, highs, lows in zip(scores, own + margins, own - margins, strict=True):
+        ahead |= np.packbits(row > highs[:, None], axis=1)
+        behind |= np.packbits(row < lows[:, None], axis=1)
+    return ahead, behind
+
+
+def tally(bits: Bits) -> Indices:
+    return np.asarray(np.bitwise_count(bits).sum(axis=1, dtype=np.intp))
+
+
 def outweighed(points: Floats, rivals: Floats, weights: Floats) -> Mask:
     """The points that some rival dominates under u^M: never worse, and somewhere better."""
     beaten = np.zeros(len(points), dtype=bool)
@@ -83,8 +114,16 @@ def outweighed(points: Floats, rivals: Floats, weights: Floats) -> Mask:
 
 def winners(points: Floats, weights: Floats) -> Indices:
     """The best point for each row of weights."""
-    best = np.empty(len(weights), dtype=np.intp)
+    return leading(points, weights, 1)[:, 0]
+
+
+def leading(points: Floats, weights: Floats, count: int) -> Indices:
+    """The best few points for each row of weights, in order."""
+    best = np.empty((len(weights), count), dtype=np.intp)
     columns = np.ascontiguousarray(points.T)
     for block in blocks(len(weights), len(points)):
-        best[block] = (weights[block] @ columns).argmax(axis=1)
+        scores = weights[block] @ columns
+        for place in range(count):
+            best[block, place] = scores.argmax(axis=1)
+            scores[np.arange(len(scores)), best[block, place]] = -np.inf
     return best

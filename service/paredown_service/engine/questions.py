@@ -1,6 +1,6 @@
 """What every method asks, and what it can be told. Nothing here depends on a scale."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -10,11 +10,21 @@ class Contradiction(ValueError):
 
 
 @dataclass(frozen=True)
+class Former:
+    """A real option that cannot be chosen now. What was said of its amounts still counts."""
+
+    name: str
+    # For each component, its amounts with their chances. Empty where the amount is sure.
+    gambles: tuple[tuple[tuple[float, float], ...], ...]
+
+
+@dataclass(frozen=True)
 class Option:
-    """A value for each component, in its own unit, and the strategy. None if hypothetical."""
+    """A value for each component, in its own unit, and the strategy, if it is one."""
 
     values: tuple[float, ...]
     strategy: int | None = None
+    former: Former | None = None
 
 
 @dataclass(frozen=True)
@@ -66,3 +76,9 @@ def strategies_in(question: Question) -> list[int]:
         question.options if isinstance(question, Choice) else (question.reference, question.start)
     )
     return [option.strategy for option in options if option.strategy is not None]
+
+
+def with_options(question: Question, change: Callable[[Option], Option]) -> Question:
+    if isinstance(question, Choice):
+        return Choice(tuple(map(change, question.options)))
+    return Match(change(question.reference), change(question.start), change(question.end))

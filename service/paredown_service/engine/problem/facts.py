@@ -16,7 +16,7 @@ class Fact:
     higher: Floats
     lower: Floats
     tied: bool
-    # The strategies there. None for a hypothetical option.
+    # The strategies there. None for any other option.
     winner: int | None
     loser: int | None
     # The values there, in two rows.
@@ -27,26 +27,35 @@ class Fact:
         return self.higher - self.lower
 
 
-def facts_in(prepared: Prepared, question: Question, answer: Answer) -> list[Fact]:
+def facts_in(
+    prepared: Prepared, question: Question, answer: Answer, *, additive: bool = True
+) -> list[Fact]:
     """All that an answer says of the efficient strategies.
 
-    An answer of format 1 may compare options that are off the axes. It says nothing.
+    An answer about other strategies may turn on a component that has no axis, and then says
+    nothing. Where the options agree on it, it drops out of a sum, but not out of any other utility.
     """
-    point_of, covers = prepared.point_of, prepared.scale.covers
+    point_of, scale, facts = prepared.point_of, prepared.scale, []
+    for higher, lower, tied in comparisons(question, answer):
+        values = np.array([higher.values, lower.values])
+        if scale.covers(values) or (additive and scale.cancels(*values)):
+            points = point_of(higher), point_of(lower)
+            facts.append(Fact(*points, tied, higher.strategy, lower.strategy, values))
+    return facts
+
+
+def numbered_facts(
+    prepared: Prepared, exchanges: Exchanges, *, additive: bool = True
+) -> list[tuple[int, Fact]]:
+    """All that the answers say, each with its answer's place from 0."""
     return [
-        Fact(point_of(higher), point_of(lower), tied, higher.strategy, lower.strategy, values)
-        for higher, lower, tied in _comparisons(question, answer)
-        if covers(values := np.array([higher.values, lower.values]))
+        (place, fact)
+        for place, pair in enumerate(exchanges)
+        for fact in facts_in(prepared, *pair, additive=additive)
     ]
 
 
-def numbered_facts(prepared: Prepared, exchanges: Exchanges) -> list[tuple[int, Fact]]:
-    """All that the answers say, each with its answer's place from 0."""
-    numbered = enumerate(exchanges)
-    return [(place, fact) for place, pair in numbered for fact in facts_in(prepared, *pair)]
-
-
-def _comparisons(question: Question, answer: Answer) -> list[tuple[Option, Option, bool]]:
+def comparisons(question: Question, answer: Answer) -> list[tuple[Option, Option, bool]]:
     match question, answer:
         case Choice(options), Best(positions):
             first = positions[0]

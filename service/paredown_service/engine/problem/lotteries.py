@@ -27,6 +27,14 @@ class Lotteries:
     def rows(self, strategy: int) -> slice:
         return slice(int(self.starts[strategy]), int(self.starts[strategy + 1]))
 
+    def only(self, strategies: Indices) -> "Lotteries":
+        counts = self.starts[strategies + 1] - self.starts[strategies]
+        starts = np.append(0, np.cumsum(counts))
+        rows = np.repeat(self.starts[strategies] - starts[:-1], counts) + np.arange(starts[-1])
+        return Lotteries(
+            starts, self.probabilities[rows], self.scenarios[rows], self.outcomes[rows]
+        )
+
     def expect(self, amounts: Floats) -> Floats:
         """Each strategy's expectation of one number an outcome."""
         if self.all_sure:

@@ -1,7 +1,7 @@
 """A problem made ready for questions. It is built once, and shared by all of its sessions."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -33,6 +33,11 @@ class Prepared:
     front: Front
     # The rows of the front that some weights might make best.
     contenders: Indices
+    # How many places are wanted, and the strategies that can take one, which span the scale.
+    depth: int
+    band: Indices
+    # What turns each component's certainty equivalents into its values.
+    rates: Floats
 
     @property
     def efficient(self) -> Indices:
@@ -46,7 +51,28 @@ class Prepared:
     def stochastic(self) -> StochasticFront:
         """For a method that learns the curves. Made when the first one begins."""
         gains = self.scale.gains(self.values)
-        return StochasticFront.of(self.lotteries, self.components, gains, self.efficient)
+        return StochasticFront.of(self.lotteries, self.components, gains, self.band, self.depth)
+
+    @cached_property
+    def banded(self) -> "Prepared":
+        """With all of the band for a front."""
+        return self if self.depth == 1 else self._with_front(self.band)
+
+    def without(self, placed: Indices) -> "Prepared":
+        """For the next place: on the same scale, with the best of the rest for a front."""
+        left = np.setdiff1d(self.band, placed)
+        rest = replace(self, band=left, depth=max(self.depth - len(placed), 1))
+        return rest._with_front(left[dominance.efficient_set(self.points[left])])
+
+    def _with_front(self, strategies: Indices) -> "Prepared":
+        front = Front.of(self.points[strategies], strategies)
+        rows = np.arange(len(front.points))
+        return replace(self, front=front, approximation=strategies, contenders=rows)
+
+    def values_of(self, others: Lotteries) -> Floats:
+        """Of strategies that are not this problem's."""
+        columns = [c.sign * c.assess(others).equivalents for c in self.components]
+        return np.column_stack(columns) / self.rates + 0.0
 
     @property
     def nbytes(self) -> int:
@@ -72,7 +98,9 @@ class Prepared:
         return np.array(self.points[option.strategy])
 
 
-def prepare(lotteries: Lotteries, components: Sequence[Component], wide: bool = False) -> Prepared:
+def prepare(
+    lotteries: Lotteries, components: Sequence[Component], wide: bool = False, depth: int = 1
+) -> Prepared:
     """`wide` lays the axes across all strategies, on which results of format 1 are stated."""
     signs = np.array([component.sign for component in components])
     curves = tuple(component.curve for component in components)
@@ -86,15 +114,16 @@ def prepare(lotteries: Lotteries, components: Sequence[Component], wide: bool = 
     anchors = dominance.anchors(gains)
     approximation = np.flatnonzero(dominance.approximation_set(gains, gains[anchors]))
     efficient = approximation[dominance.efficient_set(gains[approximation])]
-    basis = np.arange(len(gains)) if wide else efficient
+    band = efficient if depth == 1 else dominance.band(gains, depth)
+    basis = np.arange(len(gains)) if wide else band
 
-    utilities = np.empty_like(values)
+    utilities, rates = np.empty_like(values), np.ones(len(components))
     for index, (curve, assessed) in enumerate(zip(curves, assessments, strict=True)):
         stated = assessed.utilities
         utilities[:, index] = own_utilities(curve, gains[:, index]) if stated is None else stated
         if assessed.rates is not None:
             # By the chances of the efficient strategies, so that no other has a say.
-            rate = np.sort(assessed.rates[efficient]).mean()
+            rates[index] = rate = np.sort(assessed.rates[efficient]).mean()
             values[:, index] /= rate
             gains[:, index] /= rate
     # No minus zeros.
@@ -118,6 +147,9 @@ def prepare(lotteries: Lotteries, components: Sequence[Component], wide: bool = 
         approximation,
         front,
         contenders,
+        depth,
+        band,
+        rates,
     )
 
 
@@ -149,11 +181,12 @@ def _scale(
     )
 
 
-def prepare_utilities(utilities: Floats) -> Prepared:
+def prepare_utilities(utilities: Floats, depth: int = 1) -> Prepared:
     """Prepare sure strategies whose utilities are given, one row each."""
     count, width = utilities.shape
     lotteries = Lotteries(np.arange(count + 1), np.ones(count), np.zeros(count, np.intp), utilities)
     return prepare(
         lotteries,
         [Component(row, 1.0, Linear(np.ones(1)), is_stated=False) for row in np.eye(width)],
+        depth=depth,
     )

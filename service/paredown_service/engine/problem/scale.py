@@ -190,6 +190,10 @@ class Scale:
         gains = self.signs * values
         for component, axis in zip(self.active, self.axes, strict=True):
             gains[component] = axis.tied(gains[component])
+        usual = self.signs * self.usual
+        is_usual = np.abs(gains - usual) <= 2 * _ROUNDING * np.abs(usual)
+        is_usual[self.active] = False
+        gains[is_usual] = usual[is_usual]
         return np.asarray(self.signs * gains + 0.0)
 
     def covers(self, values: Floats) -> bool:
@@ -198,6 +202,10 @@ class Scale:
             return True
         differ = self.gains(values) != self.gains(self.usual)
         return not np.delete(differ, self.active, axis=-1).any()
+
+    def cancels(self, these: Floats, those: Floats) -> bool:
+        """Whether a gap between points says all: without an axis, the values are the same."""
+        return not np.delete(self.gains(these) != self.gains(those), self.active).any()
 
     def widened(self, rows: Floats) -> Floats:
         """Rows with an entry for each axis, with zeros for the other components."""

@@ -6,7 +6,8 @@ to run from 0 to 1 across all the outcomes here, and a bend c gives them the uti
 are tabulated once for a few bends, and one between those mixes its two neighbours.
 
 A strategy is left out if another is as good under every bend, and in its worst and best outcomes.
-That holds for all that are stochastically dominated, so these have no say in the scale.
+That holds for all that are stochastically dominated, so these have no say in the scale. Where
+several places are wanted, it takes as many such others.
 """
 
 from collections.abc import Sequence
@@ -15,7 +16,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask
-from ..dominance import efficient_set
+from ..dominance import band
+from ..questions import Option
 from .components import Component
 from .front import Front
 from .lotteries import Lotteries
@@ -25,6 +27,10 @@ BENDS = np.array([-6, -3, -1.5, 0, 1.5, 3, 5, 8, 12])
 STRAIGHT = 3
 # While the front is being found, outcomes further below the scale than this count as this far.
 _LOWEST_SHARE = -5.0
+# In lengths of an axis. Further off, single precision would lose the other components.
+_FARTHEST = 1e4
+# Each curve's slope at 0. At any height, it is less by the bend times that height.
+_FIRST_SLOPES = np.divide(BENDS, -np.expm1(-BENDS), out=np.ones(len(BENDS)), where=BENDS != 0)
 
 
 def bent(shares: Floats, bends: Floats) -> Floats:
@@ -50,6 +56,7 @@ class StochasticFront:
     is_free: Mask
     # For each, a straight axis across all outcomes or, if its curve is stated, that curve's.
     axes: tuple[Axis, ...]
+    components: Sequence[Component]
 
     @property
     def utilities(self) -> Floats:
@@ -62,18 +69,18 @@ class StochasticFront:
         lotteries: Lotteries,
         components: Sequence[Component],
         gains: Floats,
-        efficient: Indices,
+        members: Indices,
+        depth: int,
     ) -> "StochasticFront":
-        """`gains` and `efficient` are as the model's own curves, or straight ones, make them."""
+        """`gains` and `members` are as the model's own curves, or straight ones, make them."""
         parts = [_Part.of(c, lotteries, gains[:, n]) for n, c in enumerate(components)]
-        members = efficient
         if any(part.outcomes is not None for part in parts):
             # Bends need a scale, so a first one comes from what is known without them.
-            rough = np.flatnonzero(efficient_set(np.hstack([part.summary for part in parts])))
+            rough = band(np.hstack([part.summary for part in parts]), depth)
             everyone = np.arange(lotteries.count)
             columns = [part.summary for part in parts]
             columns += [p.table(p.axis(rough), everyone) for p in parts if p.outcomes is not None]
-            members = np.flatnonzero(efficient_set(np.hstack(columns)))
+            members = band(np.hstack(columns), depth)
         axes = [part.axis(members) for part in parts]
         tables = [part.table(axis, members) for part, axis in zip(parts, axes, strict=True)]
         active = np.array([n for n, t in enumerate(tables) if np.ptp(t, axis=0).any()] or [0])
@@ -82,7 +89,41 @@ class StochasticFront:
             active,
             np.array([not components[n].is_stated for n in active]),
             tuple(axes[n] for n in active),
+            components,
         )
+
+    def points_of(self, lotteries: Lotteries, gains: Floats) -> Floats:
+        """Of any strategies, given their gains."""
+        tables = []
+        for column, index in enumerate(self.active.tolist()):
+            component = self.components[index]
+            if component.is_stated or lotteries.all_sure:
+                tables.append(self._heights(column, gains[:, index]))
+            else:
+                each = self._heights(column, component.sign * component.amounts(lotteries.outcomes))
+                tables.append(lotteries.total(each * lotteries.probabilities[:, None]))
+        return np.hstack(tables)
+
+    def point_of(self, option: Option, gains: Floats) -> Floats:
+        """Of an option that is no strategy, given its gains."""
+        parts = []
+        for column, index in enumerate(self.active.tolist()):
+            outcomes, chances = gains[[index]], np.ones(1)
+            if option.former and option.former.gambles[index] and self.is_free[column]:
+                amounts, chances = np.array(option.former.gambles[index]).T
+                outcomes = self.components[index].sign * amounts
+            parts.append(chances @ self._heights(column, outcomes))
+        return np.concatenate(parts)
+
+    def _heights(self, column: int, gains: Floats) -> Floats:
+        """Gains × bends. Beyond the axis, where nothing is learnt of it, a curve is straight."""
+        axis = self.axes[column]
+        shares = np.clip(axis.place(gains) - axis.places[0], -_FARTHEST, _FARTHEST)[:, None]
+        if not self.is_free[column]:
+            return np.repeat(shares, len(BENDS), axis=1)
+        within = np.clip(shares, 0, 1)
+        heights = bent(within, BENDS)
+        return np.asarray(heights + (shares - within) * (_FIRST_SLOPES - BENDS * heights))
 
 
 @dataclass(frozen=True)
