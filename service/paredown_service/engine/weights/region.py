@@ -56,6 +56,18 @@ class WeightRegion:
         is_loose = leads_at(self.corners, self.cuts).any(axis=0)
         return replace(self, equalities=self.equalities | ~is_loose)
 
+    def enclosing_vertices(self, most: int) -> Floats:
+        """Its own, if they are listed and few enough. Else those of a region with fewer cuts."""
+        if self.polytope and len(self.polytope.vertices) <= most:
+            return self.polytope.vertices
+        polytope = Polytope.simplex(np.eye(self.width))
+        # The latest cuts are the closest. Without its equalities, ties would pass for leads.
+        for row in np.lexsort((-np.arange(len(self.cuts)), ~self.equalities)):
+            cut = polytope.cut(self.cuts[row], equality=bool(self.equalities[row]))
+            if len(cut.vertices) <= (VERTEX_LIMIT if self.equalities[row] else most):
+                polytope = cut
+        return polytope.vertices
+
     def program(self, rivals: Floats | None = None) -> WeightProgram:
         return WeightProgram(self.cuts, self.equalities, rivals)
 
