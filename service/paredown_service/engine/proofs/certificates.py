@@ -7,7 +7,7 @@ strategy u at once, well for some and badly for others. A cover is a few argumen
 use for each strategy. Linear programs find them, and are not needed to check them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -154,6 +154,15 @@ class Claim:
     is_whole: bool = True
     # Format 1 has an argument for every strategy. A checker of format 2 finds dominance itself.
     covers_all: bool = False
+    # The settled places in order, and how far a later strategy may lead one of them.
+    ranking: Sequence[int] = ()
+    tolerance: float = 0.0
+
+    def later_places(self, prepared: Prepared) -> Iterator[tuple[int, Indices]]:
+        """Each strategy after the first, with the others that it must be as good as."""
+        for place, strategy in enumerate(self.ranking[1:], 1):
+            rivals = prepared.without(np.array(self.ranking[:place])).efficient
+            yield strategy, rivals[rivals != strategy]
 
     def rivals(self, prepared: Prepared, champions: Indices) -> Indices:
         """The strategies that a cover must have arguments for."""
@@ -175,3 +184,5 @@ class Certificate:
     shortfalls: Cover | None = None
     derivations: Sequence[Floats] = ()
     contrasts: Floats | None = None
+    # Of each later place: its `regret` and `shortfalls`, or one chain.
+    places: Sequence["Certificate"] = ()

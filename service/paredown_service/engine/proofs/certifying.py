@@ -28,23 +28,27 @@ def certify(
     known, derivations = _known(prepared, statements, prior)
     premises = precise_premises(prepared, known, exchanges)
     centre, first = witness(premises), int(claim.best[0])
-    refuter = partial(Refuter, prepared, premises, links_of(prepared, exchanges))
+    refuter = partial(Refuter, prepared, premises, links_of(prepared, exchanges, additive=True))
 
     def refuting(champions: Indices) -> Cover:
         return refuter(champions).cover(claim.rivals(prepared, champions), centre)
 
-    if claim.regret:
-        bounds = Bounds(prepared.points, premises, claim.best[:1])
-        regret = bounds.reach(claim.regret, claim.rivals(prepared, claim.best[:1])).cover
-    else:
-        regret = refuting(claim.best[:1])
+    def bounding(strategy: int, rivals: Indices, regret: float) -> Cover:
+        if not regret:
+            return refuter(np.array([strategy])).cover(rivals, centre)
+        return Bounds(prepared.points, premises, np.array([strategy])).reach(regret, rivals).cover
+
     others = np.setdiff1d(prepared.efficient, claim.best)
     return Certificate(
         known=known,
         derivations=derivations,
         witness=centre,
         contrasts=contrasts(prepared, premises, centre, first, others),
-        regret=regret,
+        regret=bounding(first, claim.rivals(prepared, claim.best[:1]), claim.regret),
+        places=[
+            Certificate(regret=bounding(strategy, rivals, claim.tolerance))
+            for strategy, rivals in claim.later_places(prepared)
+        ],
         ties=_ties(prepared, premises, refuter, claim.best),
         shortlist=refuting(claim.shortlist) if claim.regret and claim.is_whole else None,
     )

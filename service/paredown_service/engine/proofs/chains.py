@@ -24,9 +24,9 @@ class Link:
     strict: bool
 
 
-def links_of(prepared: Prepared, exchanges: Exchanges) -> list[Link]:
+def links_of(prepared: Prepared, exchanges: Exchanges, *, additive: bool = False) -> list[Link]:
     links = []
-    for number, (answer, fact) in enumerate(numbered_facts(prepared, exchanges)):
+    for number, (answer, fact) in enumerate(numbered_facts(prepared, exchanges, additive=additive)):
         higher, lower = fact.higher, fact.lower
         links.append(Link(number, False, answer, higher, lower, not fact.tied))
         if fact.tied:
