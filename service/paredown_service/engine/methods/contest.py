@@ -67,17 +67,21 @@ class Contest:
             region = region.cut(fact.gap, equality=fact.tied)
         samples = narrowed_samples(self.samples, region, np.random.default_rng(len(region.cuts)))
         # A loser's rival may itself be gone, so that the outweighing test would miss it.
-        rows = (
-            self.prepared.front.row_of(f.loser)
-            for f in facts
-            if not f.tied and f.winner is not None
-        )
+        row_of = self.prepared.front.row_of
+        rows = (row_of(f.loser) for f in facts if not f.tied and row_of(f.winner) is not None)
         remaining = self.remaining[~np.isin(self.remaining, [r for r in rows if r is not None])]
         if not len(remaining):
             raise Contradiction("together with the earlier answers, it goes round in a circle")
         narrowed = _narrowed(self.prepared, self.prior, region, self.tolerance, remaining, samples)
         tied = {frozenset((fact.winner, fact.loser)) for fact in facts if fact.tied}
         return replace(narrowed, skipped=self.skipped, tied=self.tied | tied)
+
+    def without(self, placed: Indices) -> "Contest":
+        rest = self.prepared.without(placed)
+        contest = _narrowed(
+            rest, self.prior, self.region, self.tolerance, rest.contenders, self.samples
+        )
+        return replace(contest, skipped=self.skipped, tied=self.tied)
 
     @property
     def settled(self) -> bool:
@@ -119,14 +123,14 @@ class Contest:
     def choice(self, rows: Indices | list[int]) -> Choice:
         return Choice(tuple(map(self.prepared.option_in, rows)))
 
-    def was_skipped(self, first: int, second: int) -> bool:
+    def was_skipped(self, *strategies: int) -> bool:
         return (
-            bool(self.skipped) and frozenset(self.choice([first, second]).options) in self.skipped
+            bool(self.skipped) and frozenset(map(self.prepared.option, strategies)) in self.skipped
         )
 
     def _can_ask(self, first: int, second: int) -> bool:
         strategies = self.prepared.front.strategies[[first, second]].tolist()
-        return not self.was_skipped(first, second) and frozenset(strategies) not in self.tied
+        return not self.was_skipped(*strategies) and frozenset(strategies) not in self.tied
 
     def open_pairs(self, among: Indices) -> Iterator[tuple[int, int]]:
         """Pairs, not skipped, of which either may be the better: both answers are possible."""

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, Protocol
+from typing import Any, Literal, Protocol
 
 from ..arrays import Floats, Indices
 from ..problem.prepared import Prepared
 from ..proofs.certificates import Certificate, Claim
 from ..proofs.refutations import Refutation
 from ..questions import Answer, Exchanges, Question
+from ..ranks.ranking import Place, Ranking
 
 Ending = Literal[
     "proved",
@@ -20,6 +21,9 @@ Ending = Literal[
     "little_at_stake",
     "erratic",
 ]
+
+
+_MOST_PLACES = 50
 
 
 class BadSetting(ValueError):
@@ -36,10 +40,21 @@ class CommonSettings:
     """
 
     shortlist: int = 0
+    top: int = 0
+    # Not in the API: how many answers were given about other strategies. No limit counts them.
+    given: int = 0
 
     def __post_init__(self) -> None:
         if self.shortlist < 0:
             raise BadSetting("shortlist", "The shortlist's size cannot be negative.")
+        check_top(self.top)
+        if self.top and self.shortlist:
+            raise BadSetting("top", "Ask for a shortlist or for the top places in order, not both.")
+
+
+def check_top(top: int) -> None:
+    if not 0 <= top <= _MOST_PLACES:
+        raise BadSetting("top", f"From 1 to {_MOST_PLACES} top places can be asked for.")
 
 
 def check_range(name: str, value: float, least: float, most: float, example: float) -> None:
@@ -89,6 +104,8 @@ class Standing:
     expected_loss: float | None = None
     # What to tell the decision maker before the first question.
     warnings: tuple[str, ...] = ()
+    # If the top places are wanted: those that are settled.
+    places: tuple[Place, ...] = ()
 
 
 class Rates(Protocol):
@@ -130,12 +147,6 @@ class Evidence:
 class Method(Protocol):
     """An immutable state. `tell` never consults `ask`, so a log outlives the rule that asked."""
 
-    Settings: ClassVar[type[CommonSettings]]
-
-    @classmethod
-    def begin(cls, prepared: Prepared, settings: Any) -> "Method":
-        """The state before any answer. `settings` are of the class's own kind."""
-
     @property
     def settings(self) -> CommonSettings: ...
 
@@ -150,6 +161,14 @@ class Method(Protocol):
 
     def more(self) -> "Method | None":
         """The state that asks on from an end. None if the method has no more to ask."""
+
+    def without(self, placed: Indices, exchanges: Exchanges) -> "Method":
+        """The state that knows as much, and looks for the best of the other strategies."""
+
+    def clash(self, exchanges: Exchanges) -> list[int]:
+        """The places of some of these answers that cannot all be true. Empty if there are none."""
+
+    def ranking(self, exchanges: Exchanges) -> Ranking: ...
 
     def standing(self) -> Standing: ...
 
@@ -167,3 +186,15 @@ class Method(Protocol):
 
     @property
     def nbytes(self) -> int: ...
+
+
+class MethodClass(Protocol):
+    @property
+    def Settings(self) -> type[CommonSettings]: ...
+
+    @property
+    def is_exact(self) -> bool:
+        """As its states' `assumptions` say."""
+
+    def begin(self, prepared: Prepared, settings: Any) -> Method:
+        """The state before any answer. `settings` are of the class's own kind."""

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Indices
 from ..dominance import anchors, outweighed
 from ..problem.prepared import Prepared
-from ..questions import Answer, Question
+from ..questions import Answer, Exchanges, Question
 from .contest import Contest
 from .interface import CommonSettings, Standing
 from .weighted import Weighted, WeightedSettings, begin_contest
@@ -56,6 +56,10 @@ class Linear(Weighted):
     def tell(self, question: Question, answer: Answer) -> "Linear":
         # Steps 5 to 9: the answer gives the next information set.
         return self._round(self.contest.tell(question, answer), self.settings, self.approximation)
+
+    def without(self, placed: Indices, exchanges: Exchanges) -> "Linear":
+        contest = self.contest.without(placed)
+        return self._round(contest, self.settings, contest.prepared.approximation)
 
     def standing(self) -> Standing:
         return self._standing(self.remaining_count, pace=0.7)

@@ -4,13 +4,14 @@ from typing import Any
 
 from ..problem.prepared import Prepared
 from .adaptive.method import Adaptive
-from .interface import Method
+from .interface import Method, MethodClass
 from .learning.method import Learning
 from .linear import Linear
 from .monotone.method import Monotone
 from .robust.method import Robust
+from .top import with_top
 
-METHODS: dict[str, type[Method]] = {
+METHODS: dict[str, MethodClass] = {
     "monotone": Monotone,
     "linear": Linear,
     "adaptive": Adaptive,
@@ -22,4 +23,4 @@ DEFAULT = "adaptive"
 
 def begin(prepared: Prepared, method: str = DEFAULT, **settings: Any) -> Method:
     """A method's state before any answer."""
-    return METHODS[method].begin(prepared, METHODS[method].Settings(**settings))
+    return with_top(METHODS[method].begin(prepared, METHODS[method].Settings(**settings)), prepared)

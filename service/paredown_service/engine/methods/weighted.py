@@ -2,16 +2,22 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import Indices, commonest, entropy
+from ..arrays import Floats, Indices, Mask, commonest, entropy
+from ..problem.lotteries import Lotteries
 from ..problem.prepared import Prepared
 from ..proofs.certificates import Certificate, Claim, Premises
 from ..proofs.certifying import certify
+from ..proofs.clashes import clash_of_weights
 from ..proofs.exchange_rates import WeightedRates, ratio_range
 from ..proofs.refutations import Refutation, by_weights, direct_loss, dominator
 from ..questions import Exchanges
+from ..ranks.ranking import Place, Ranking
+from ..ranks.tastes import Tastes
+from ..ranks.weighted_bounds import WeightedBounds
 from ..weights.priors import Statement, starting_region
 from .contest import Contest
 from .interface import Assumptions, CommonSettings, Ending, Evidence, Standing, check_range
@@ -38,6 +44,8 @@ def begin_contest(prepared: Prepared, settings: WeightedSettings) -> Contest:
 
 @dataclass(frozen=True)
 class Weighted:
+    is_exact: ClassVar[bool] = True
+
     contest: Contest
     settings: WeightedSettings
 
@@ -50,6 +58,39 @@ class Weighted:
 
     def shortlist(self, enough: int | None = None) -> Indices:
         return self.contest.shortlist(enough)
+
+    def clash(self, exchanges: Exchanges) -> list[int]:
+        return clash_of_weights(self.contest.prepared, self.contest.prior, exchanges)
+
+    def ranking(self, exchanges: Exchanges) -> Ranking:
+        contest, prepared, best = self.contest, self.contest.prepared, self.contest.best()
+        tastes, by_pairs = (
+            Tastes(prepared, [contest.samples]),
+            WeightedBounds(prepared, contest.region),
+        )
+        front = prepared.front
+        wins = np.bincount(contest.sample_winners, minlength=len(front.points)) / len(
+            contest.samples
+        )
+        tied = front.rows_among(best)
+        wins[tied] = 1.0 if contest.settled else wins[tied].sum()
+
+        def bounds(strategies: Indices) -> tuple[Indices, Indices]:
+            high, low = by_pairs.of(strategies)
+            is_out = ~np.isin(strategies, front.strategies_in(contest.remaining))
+            return np.maximum(high, 1 + is_out), low
+
+        def upsets(lotteries: Lotteries, values: Floats) -> tuple[Floats, Mask]:
+            certain = by_pairs.surely_beat(values, int(best[0])) & contest.settled
+            return tastes.upsets(lotteries, values), certain
+
+        return Ranking(
+            lambda: tastes.mean_scores()[None],
+            (Place(best, contest.settled),),
+            bounds,
+            lambda strategy: 0.0 if (row := front.row_of(strategy)) is None else float(wins[row]),
+            upsets,
+        )
 
     def evidence(self, exchanges: Exchanges) -> Evidence:
         contest = self.contest

@@ -5,8 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from ...arrays import Indices
 from ...problem.prepared import Prepared
-from ...questions import Answer, Question
+from ...questions import Answer, Choice, Exchanges, Question
 from ..interface import CommonSettings, Standing, check_options
 from ..weighted import Weighted, WeightedSettings, begin_contest
 from .splitting import Splitter
@@ -42,10 +43,13 @@ class Adaptive(Weighted):
         if chosen is None:
             return contest.any_question()
         # People lean toward the first option, so it must not be the favourite.
-        return contest.choice(rng.permutation(chosen))
+        return Choice(tuple(map(contest.prepared.option, rng.permutation(chosen))))
 
     def tell(self, question: Question, answer: Answer) -> "Adaptive":
         return Adaptive(self.contest.tell(question, answer), self.settings)
+
+    def without(self, placed: Indices, exchanges: Exchanges) -> "Adaptive":
+        return Adaptive(self.contest.without(placed), self.settings)
 
     def standing(self) -> Standing:
         return self._standing(self.remaining_count, pace=np.log2(self.settings.options) ** 0.85)

@@ -4,7 +4,8 @@ Theory of operation. Asking about the two likeliest winners finds the winner ear
 most questions shaving slivers off the region to prove it. A proof needs every rival gone, however
 unlikely. So a question is scored by the log of how many different winners are expected to survive
 it, counting rare ones in full, less the entropy of its answer. Samples give the chances. Probes
-near the region's corners and edges, where the rare winners live, complete the count.
+near the region's corners and edges, where the rare winners live, complete the count. Where
+several places are wanted, the different orders of the first few are counted in place of winners.
 """
 
 from dataclasses import dataclass
@@ -13,8 +14,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ...arrays import Floats, Indices, Mask, entropy
-from ...dominance import winners
+from ...arrays import Floats, Indices, Mask, commonest, entropy
+from ...dominance import leading, winners
 from ...weights.sampling import BLUR
 from ..contest import Contest
 
@@ -23,6 +24,8 @@ _EDGE_PROBES = 600
 _CANDIDATES = 40
 # Only the pairs that split the samples most evenly are scored in full.
 _PAIRS = 300
+# Orders are counted this many places ahead, among the rows that a few probes put near the top.
+_PLACES_AHEAD, _SCOUTS, _KEPT_BY_EACH = 4, 300, 8
 # Options closer than this on every component look alike to a person, so they are asked last.
 _VISIBLE = 1e-3
 
@@ -53,13 +56,20 @@ def _probes(contest: Contest, rng: Generator) -> Floats:
     )
 
 
+def _orders(points: Floats, weights: Floats, depth: int, rng: Generator) -> Indices:
+    scouts = weights[rng.integers(len(weights), size=_SCOUTS)]
+    near = np.unique(leading(points, scouts, min(_KEPT_BY_EACH, len(points))))
+    return near[leading(points[near], weights, min(depth, _PLACES_AHEAD, len(near)))]
+
+
 @dataclass(frozen=True)
 class Splitter:
+    # Strategies.
     candidates: Indices
     # One row a candidate, and one column a probe. The samples come first.
     scores: Floats
     sample_count: int
-    # Each probe's winner, numbered from 0.
+    # Each probe's winner or order, numbered from 0.
     labels: Indices
     # Which two candidates may be shown together, and which are plainly different.
     allowed: Mask
@@ -67,12 +77,19 @@ class Splitter:
 
     @classmethod
     def of(cls, contest: Contest, rng: Generator) -> "Splitter":
-        points, probes = contest.prepared.front.points, _probes(contest, rng)
-        rare = contest.remaining[winners(points[contest.remaining], probes)]
-        found = np.concatenate([contest.sample_winners, rare])
-        strategies, labels, counts = np.unique(found, return_inverse=True, return_counts=True)
-        candidates = strategies[np.argsort(-counts, kind="stable")[:_CANDIDATES]]
-        rows = points[candidates]
+        prepared, probes = contest.prepared, _probes(contest, rng)
+        if prepared.depth > 1:
+            front = prepared.banded.front
+            found = _orders(front.points, np.vstack([contest.samples, probes]), prepared.depth, rng)
+        else:
+            front = prepared.front
+            rare = contest.remaining[winners(front.points[contest.remaining], probes)]
+            found = np.concatenate([contest.sample_winners, rare])[:, None]
+        labels = np.zeros(len(found), np.intp)
+        for place in found.T:
+            labels = np.unique(labels * len(front.points) + place, return_inverse=True)[1]
+        likeliest = commonest(found.ravel(), _CANDIDATES)[0]
+        rows, candidates = front.points[likeliest], front.strategies[likeliest]
         scores = rows @ np.vstack([contest.samples, probes]).T
         gaps = np.abs(rows[:, None] - rows).max(axis=2)
         allowed = gaps > BLUR

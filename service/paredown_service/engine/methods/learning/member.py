@@ -30,7 +30,7 @@ class LearningMember(Learning):
         state = super().begin(prepared, settings)
         strictness = LearningSettings.tolerance / max(settings.tolerance, 1e-3)
         most = round(_ANSWERS_A_COMPONENT * len(prepared.stochastic.active) * strictness)
-        most = min(max(most, state.goal.fewest_answers), state.goal.most_answers)
+        most = min(settings.given + max(most, state.goal.fewest_answers), state.goal.most_answers)
         return replace(state, goal=replace(state.goal, most_answers=most))
 
     @property

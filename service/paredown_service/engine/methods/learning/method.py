@@ -14,6 +14,8 @@ from ...problem.prepared import Prepared
 from ...proofs.certificates import Claim
 from ...proofs.exchange_rates import unit_slopes
 from ...questions import Answer, Best, Choice, Exchanges, Question, strategies_in
+from ...ranks.ranking import Place, Ranking
+from ...ranks.tastes import Tastes
 from ...weights.priors import Statement, starting_region
 from ..interface import (
     Assumptions,
@@ -39,6 +41,7 @@ ASSUMPTIONS = Assumptions(
 _PLAUSIBLE, _LIKELY = 0.995, 0.95
 _LEADERS = 5
 _FEWEST_ANSWERS, _MOST_ANSWERS, _MOST_FURTHER_ANSWERS = 3, 25, 10
+_ANSWERS_A_PLACE = 4
 _MOST_SKIPS_RUNNING = 5
 # The chance that the answers say nothing: low enough to end on, high enough to ask a clear call at
 # once, and high enough to give up.
@@ -75,6 +78,7 @@ class Learning:
     """Strategies are rows of the stochastic front here."""
 
     Settings: ClassVar[type[CommonSettings]] = LearningSettings
+    is_exact: ClassVar[bool] = False
 
     prepared: Prepared
     settings: LearningSettings
@@ -96,7 +100,8 @@ class Learning:
         person = Person.begin(starting_region(known, stochastic.active), stochastic.is_free)
         outlook = Outlook.of(stochastic.front.points, person.people)
         most = _MOST_ANSWERS + max(len(stochastic.active) - 6, 0)
-        goal = Goal(settings.tolerance, _FEWEST_ANSWERS, most)
+        most += _ANSWERS_A_PLACE * max(settings.top - 1, 0)
+        goal = Goal(settings.tolerance, _FEWEST_ANSWERS, settings.given + most, settings.given)
         return cls(prepared, settings, goal, person, outlook, outlook)
 
     def ask(self) -> Question | None:
@@ -118,15 +123,55 @@ class Learning:
         rows = [row for s in strategies_in(question) if (row := front.row_of(s)) is not None]
         shown = self.shown.union(map(frozenset, combinations(rows, 2)))
         state = replace(self, answer_count=self.answer_count + 1, shown=shown)
-        if not isinstance(answer, Best):
+        if not isinstance(answer, Best) or (points := self._points_in(question)) is None:
             return state
-        first, others = answer.positions[0], np.delete(np.arange(len(rows)), answer.positions[0])
-        points = front.points[rows]
+        first, others = answer.positions[0], np.delete(np.arange(len(points)), answer.positions[0])
         person = self.person.told(points[first] - points[others], np.isin(others, answer.positions))
         if len(answer.positions) == 1:
-            state = replace(state, attention=self.attention.told(first, len(rows), person.forecast))
+            state = replace(
+                state, attention=self.attention.told(first, len(points), person.forecast)
+            )
         outlook = Outlook.of(front.points, person.people)
         return replace(state, person=person, outlook=outlook, told=(*self.told, self.answer_count))
+
+    def _points_in(self, question: Question) -> Floats | None:
+        """None if the options differ on a component that no strategy here differs on."""
+        assert isinstance(question, Choice)
+        prepared, stochastic = self.prepared, self.prepared.stochastic
+        gains = prepared.scale.gains(np.array([option.values for option in question.options]))
+        if np.delete(np.ptp(gains, axis=0), stochastic.active).any():
+            return None
+        points = []
+        for option, own in zip(question.options, gains, strict=True):
+            if (row := stochastic.front.row_of(option.strategy)) is not None:
+                points.append(stochastic.front.points[row])
+            elif option.strategy is None:
+                points.append(stochastic.point_of(option, own))
+            else:
+                lottery = prepared.lotteries.only(np.array([option.strategy]))
+                points.append(stochastic.points_of(lottery, own[None])[0])
+        return np.array(points)
+
+    def without(self, placed: Indices, exchanges: Exchanges) -> Self:
+        front = self.prepared.stochastic.front
+        rows = np.delete(np.arange(len(front.points)), front.rows_among(placed))
+        return replace(
+            self, outlook=self.outlook.among(rows), first_outlook=self.first_outlook.among(rows)
+        )
+
+    def clash(self, exchanges: Exchanges) -> list[int]:
+        return []
+
+    def ranking(self, exchanges: Exchanges) -> Ranking:
+        front, now, first = self.prepared.stochastic.front, self.outlook, self.first_outlook
+        samples = now.coefficients / now.ranges[:, None]
+        # As often as the answers may say nothing, a sample is the prior's.
+        is_blind = np.random.default_rng(0).random(len(samples)) < self.attention.doubt
+        samples[is_blind] = (first.coefficients / first.ranges[:, None])[is_blind]
+        return Tastes(self.prepared, [samples.astype(float)], is_learnt=True).ranking(
+            [Place(front.strategies_in(np.array([now.recommended])))],
+            lambda s: 0.0 if (row := front.row_of(s)) is None else self._chance_of(row),
+        )
 
     def more(self) -> "Learning | None":
         if not self._has_pairs or self._is_erratic:

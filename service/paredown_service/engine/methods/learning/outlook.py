@@ -1,6 +1,6 @@
 """What a belief about a person makes of the strategies: who may win, and what each would lose."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -26,11 +26,12 @@ class Outlook:
     ranges: Singles
 
     @classmethod
-    def of(cls, points: Floats, people: People) -> "Outlook":
+    def of(cls, points: Floats, people: People, rows: Indices | None = None) -> "Outlook":
+        """Only `rows` can win, if they are given."""
         coefficients = people.coefficients()
-        rows = np.arange(len(points))
-        if len(coefficients) * points.size > _BUDGET:
-            rows = _scouted(points, coefficients[:_SCOUTS])
+        rows = np.arange(len(points)) if rows is None else rows
+        if len(coefficients) * len(rows) * points.shape[1] > _BUDGET:
+            rows = rows[_scouted(points[rows], coefficients[:_SCOUTS])]
         columns = np.ascontiguousarray(points[rows].T, np.float32)
         winners = np.empty(len(coefficients), np.intp)
         tops, bottoms = np.empty((2, len(coefficients)), np.float32)
@@ -51,6 +52,10 @@ class Outlook:
     @property
     def nbytes(self) -> int:
         return 2 * self.coefficients.nbytes + 8 * len(self.points)
+
+    def among(self, rows: Indices) -> "Outlook":
+        """For a later place, with losses on the same scale."""
+        return replace(Outlook.of(self.points, self.people, rows), ranges=self.ranges)
 
     def first(self, count: int) -> "Outlook":
         """Copies, so that the rest can be freed."""

@@ -17,6 +17,7 @@ from ...problem.facts import Fact, facts_in
 from ...problem.prepared import Prepared
 from ...proofs.certificates import Certificate, Claim
 from ...proofs.chains import downward, links_of
+from ...proofs.clashes import clash_of_chains
 from ...proofs.refutations import by_chain, dominator
 from ...questions import (
     Answer,
@@ -30,9 +31,11 @@ from ...questions import (
     skipped_pairs,
     strategies_in,
 )
+from ...ranks.ranking import Place, Ranking
 from ..interface import Assumptions, CommonSettings, Evidence, Standing
 from ..weighted import NO_SLIPS
 from .preferences import Preferences
+from .ranking import ranking_by_chains
 from .rays import Ray
 
 # People tire after about this many questions.
@@ -48,6 +51,7 @@ class MonotoneSettings(CommonSettings):
 @dataclass(frozen=True)
 class Monotone:
     Settings: ClassVar[type[CommonSettings]] = MonotoneSettings
+    is_exact: ClassVar[bool] = True
 
     prepared: Prepared
     settings: MonotoneSettings
@@ -97,7 +101,7 @@ class Monotone:
         elif isinstance(answer, Skip) and any(o.strategy is None for o in question.options):
             # Whoever cannot judge one hypothetical option is spared its neighbours.
             state = replace(state, unimproved=())
-        for fact in facts_in(self.prepared, question, answer):
+        for fact in facts_in(self.prepared, question, answer, additive=False):
             state = state._without_the_beaten(fact)
         return state
 
@@ -157,7 +161,8 @@ class Monotone:
             group[~known.ruled_out(points[group], since=self.preferences)]
             for group in (self.remaining, self.indifferent)
         )
-        if fact.tied and not equal(higher, lower):
+        # A tie with an option that is out of the running leaves no leader to stand in for it.
+        if fact.tied and not equal(higher, lower) and fact.winner in remaining:
             on_the_point = equal(points[remaining], lower)
             as_good = np.intersect1d(remaining[on_the_point], self.prepared.efficient)
             indifferent = np.union1d(indifferent, as_good)
@@ -181,6 +186,19 @@ class Monotone:
 
     def more(self) -> None:
         return None
+
+    def without(self, placed: Indices, exchanges: Exchanges) -> "Monotone":
+        state = self.begin(self.prepared.without(placed), self.settings)
+        for question, answer in exchanges:
+            state = state.learn(question, answer)
+        return state.next_round()
+
+    def clash(self, exchanges: Exchanges) -> list[int]:
+        return clash_of_chains(self.prepared, exchanges)
+
+    def ranking(self, exchanges: Exchanges) -> Ranking:
+        places = (Place(self.shortlist(), is_proved=True),) if len(self.anchors) == 1 else ()
+        return ranking_by_chains(self.prepared, exchanges, self.shortlist(), places)
 
     def standing(self) -> Standing:
         settled = len(self.anchors) == 1
@@ -221,7 +239,11 @@ class Monotone:
     def certificate(self, exchanges: Exchanges, claim: Claim) -> Certificate:
         tops = list(claim.best[:, None]) if len(claim.best) else [claim.shortlist]
         links = links_of(self.prepared, exchanges)
-        return Certificate(chains=[downward(self.prepared.points[top], links) for top in tops])
+        points = self.prepared.points
+        return Certificate(
+            chains=[downward(points[top], links) for top in tops],
+            places=[Certificate(chains=[downward(points[[s]], links)]) for s in claim.ranking[1:]],
+        )
 
     def shortlist(self, enough: int | None = None) -> Indices:
         return np.union1d(np.intersect1d(self.remaining, self.prepared.efficient), self.indifferent)

@@ -15,7 +15,9 @@ from ...problem.prepared import Prepared
 from ...proofs.certificates import Claim, Premises
 from ...proofs.exchange_rates import WeightedRates, likely_ratio_range
 from ...proofs.refutations import by_weights, dominator
-from ...questions import Answer, Best, Choice, Exchanges, Question, strategies_in
+from ...questions import Answer, Best, Choice, Exchanges, Question
+from ...ranks.ranking import Place, Ranking
+from ...ranks.tastes import Tastes
 from ...weights.priors import Statement, starting_region
 from ..interface import Assumptions, CommonSettings, Evidence, Standing, check_options, check_range
 from ..weighted import FIXED_PROPORTIONS, leaders
@@ -46,9 +48,10 @@ class RobustSettings(CommonSettings):
 
 @dataclass(frozen=True)
 class Robust:
-    """Strategies are rows of the front here."""
+    """Strategies are rows of the front here, except in the pairs."""
 
     Settings: ClassVar[type[CommonSettings]] = RobustSettings
+    is_exact: ClassVar[bool] = False
 
     prepared: Prepared
     settings: RobustSettings
@@ -72,7 +75,7 @@ class Robust:
     def ask(self) -> Question | None:
         if self._best()[1] >= self.settings.confidence or self.answer_count >= self._most_questions:
             return None
-        barred = self.skipped | self.tied
+        barred, strategies = self.skipped | self.tied, self.prepared.front.strategies
         chosen = most_telling(
             self.prepared.front.points,
             self.posterior.weights,
@@ -80,8 +83,8 @@ class Robust:
             self.settings.slip_rate,
             self.settings.confidence,
             self.settings.options,
-            is_barred=lambda a, b: frozenset((a, b)) in barred,
-            was_asked=lambda a, b: frozenset((a, b)) in self.asked,
+            is_barred=lambda a, b: frozenset(strategies[[a, b]].tolist()) in barred,
+            was_asked=lambda a, b: frozenset(strategies[[a, b]].tolist()) in self.asked,
         )
         if chosen is None:
             return None
@@ -89,7 +92,9 @@ class Robust:
         return Choice(tuple(map(self.prepared.option_in, rng.permutation(chosen))))
 
     def tell(self, question: Question, answer: Answer) -> "Robust":
-        shown = [self.prepared.front.row_of(strategy) for strategy in strategies_in(question)]
+        shown = (
+            [option.strategy for option in question.options] if isinstance(question, Choice) else []
+        )
         facts = facts_in(self.prepared, question, answer)
         state = replace(self, answer_count=self.answer_count + 1, asked=self.asked | _pairs(shown))
         if not facts or not isinstance(answer, Best):
@@ -109,6 +114,20 @@ class Robust:
 
     def more(self) -> None:
         return None
+
+    def without(self, placed: Indices, exchanges: Exchanges) -> "Robust":
+        rest = self.prepared.without(placed)
+        return replace(self, prepared=rest, sample_winners=_winners(rest, self.posterior.weights))
+
+    def clash(self, exchanges: Exchanges) -> list[int]:
+        return []
+
+    def ranking(self, exchanges: Exchanges) -> Ranking:
+        rows, chance = self._best()
+        best = self.prepared.front.strategies_in(rows)
+        return Tastes(self.prepared, [self.posterior.weights]).ranking(
+            [Place(best)], lambda s: chance if s in best else self._chance_of(s) or 0.0
+        )
 
     def standing(self) -> Standing:
         best, chance = self._best()
@@ -185,12 +204,18 @@ class Robust:
     @property
     def _most_questions(self) -> int:
         """So that it ends even if the answers are random."""
-        return round(min((5 + 3.5 * self.prepared.width) / self._bits_a_question, _MOST_QUESTIONS))
+        bits = 5 + 3.5 * self.prepared.width + 4 * max(self.settings.top - 1, 0)
+        return self.settings.given + round(min(bits / self._bits_a_question, _MOST_QUESTIONS))
 
     def _best(self) -> tuple[Indices, float]:
         """The likeliest winner with those called its equals, and the chance that one is best."""
         leader = int(commonest(self.sample_winners, 1)[0][0])
-        best = np.array(sorted({leader}.union(*(pair for pair in self.tied if leader in pair))))
+        front = self.prepared.front
+        strategy = int(front.strategies[leader])
+        equals = {strategy}.union(*(pair for pair in self.tied if strategy in pair))
+        best = (
+            front.rows_among(np.array(list(equals))) if equals - {strategy} else np.array([leader])
+        )
         return best, float(np.isin(self.sample_winners, best).mean())
 
 
@@ -198,5 +223,5 @@ def _winners(prepared: Prepared, samples: Floats) -> Indices:
     return prepared.contenders[winners(prepared.front.points[prepared.contenders], samples)]
 
 
-def _pairs(rows: list[int | None]) -> Pairs:
-    return frozenset(map(frozenset, combinations([row for row in rows if row is not None], 2)))
+def _pairs(strategies: list[int | None]) -> Pairs:
+    return frozenset(map(frozenset, combinations([s for s in strategies if s is not None], 2)))

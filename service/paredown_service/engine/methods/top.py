@@ -1,0 +1,130 @@
+"""Any method, asking on until the first few places are settled.
+
+A place goes to the best of the strategies that have none yet, which the method finds as it found
+the first, with all that it has been told. An exact method keeps a place once it is settled. One
+that estimates may think again, and so starts from the first place after every answer.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Indices
+from ..problem.prepared import Prepared
+from ..proofs.certificates import Certificate, Claim
+from ..questions import Answer, Exchanges, Question
+from ..ranks.ranking import Place, Ranking
+from .interface import Assumptions, CommonSettings, Ending, Evidence, Method, Standing
+
+_SETTLED = ("proved", "tolerance", "confident", "little_at_stake")
+_QUESTIONS_A_PLACE = 2
+
+
+def with_top(state: Method, prepared: Prepared) -> Method:
+    """`state` has been told nothing yet."""
+    wanted = min(state.settings.top, len(prepared.band))
+    if not wanted:
+        return state
+    return (
+        Top(state, state, wanted) if state.settings.given else Top(state, state, wanted).advanced()
+    )
+
+
+def _holds(state: Method, place: Place) -> bool:
+    """Under a tolerance, later answers can bring a safer pick."""
+    now = state.standing()
+    return now.ending in _SETTLED and np.array_equal(now.best, place.strategies)
+
+
+@dataclass(frozen=True)
+class Top:
+    # About the first place, and about the one that is open or, at the end, the last.
+    first: Method
+    current: Method
+    wanted: int
+    places: tuple[Place, ...] = ()
+    said: tuple[tuple[Question, Answer], ...] = ()
+
+    @cached_property
+    def _placed(self) -> Indices:
+        return np.concatenate([np.empty(0, np.intp), *(place.strategies for place in self.places)])
+
+    @property
+    def _is_complete(self) -> bool:
+        return len(self._placed) >= self.wanted
+
+    def advanced(self) -> "Top":
+        state = self
+        while not state._is_complete and (now := state.current.standing()).ending in _SETTLED:
+            place = Place(now.best, now.ending == "proved", now.probability)
+            state = replace(state, places=(*state.places, place))
+            if not state._is_complete:
+                state = replace(state, current=self.first.without(state._placed, self.said))
+        return state
+
+    def ask(self) -> Question | None:
+        return None if self._is_complete else self.current.ask()
+
+    def tell(self, question: Question, answer: Answer) -> "Top":
+        first, said = self.first.tell(question, answer), (*self.said, (question, answer))
+        if self.places and self.assumptions.exact and _holds(first, self.places[0]):
+            current = self.current.tell(question, answer)
+            return replace(self, first=first, current=current, said=said).advanced()
+        state = Top(first, first, self.wanted, said=said)
+        # Places wait for the last of the answers that were given about other strategies.
+        return state.advanced() if len(said) >= self.settings.given else state
+
+    def more(self) -> "Top | None":
+        first = self.first.more()
+        return Top(first, first, self.wanted, said=self.said).advanced() if first else None
+
+    def without(self, placed: Indices, exchanges: Exchanges) -> Method:
+        return self.first.without(placed, exchanges)
+
+    def standing(self) -> Standing:
+        standing = self.first.standing()
+        now = self.current.standing() if self.places else standing
+        ending: Ending | None = now.ending
+        if ending == "proved" and not all(place.is_proved for place in self.places):
+            ending = "tolerance"
+        open_places = max(self.wanted - len(self._placed) - 1, 0)
+        return replace(
+            standing,
+            remaining_count=self.remaining_count,
+            ending=ending,
+            questions_left=now.questions_left + _QUESTIONS_A_PLACE * open_places,
+            places=self.places,
+        )
+
+    def ranking(self, exchanges: Exchanges) -> Ranking:
+        ranking = self.first.ranking(exchanges)
+        return replace(ranking, places=self.places or ranking.places)
+
+    @property
+    def remaining_count(self) -> int:
+        return len(self._placed) + (0 if self._is_complete else self.current.remaining_count)
+
+    @property
+    def nbytes(self) -> int:
+        return self.first.nbytes + self.current.nbytes + 1000 * len(self.said)
+
+    @property
+    def settings(self) -> CommonSettings:
+        return self.first.settings
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return self.first.assumptions
+
+    def shortlist(self, enough: int | None = None) -> Indices:
+        return self.first.shortlist(enough)
+
+    def clash(self, exchanges: Exchanges) -> list[int]:
+        return self.first.clash(exchanges)
+
+    def evidence(self, exchanges: Exchanges) -> Evidence:
+        return self.first.evidence(exchanges)
+
+    def certificate(self, exchanges: Exchanges, claim: Claim) -> Certificate | None:
+        return self.first.certificate(exchanges, claim)
