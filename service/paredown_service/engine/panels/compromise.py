@@ -133,10 +133,16 @@ def compromise(
     incumbent: int | None = None,
     *,
     insist: bool = False,
+    among: Indices | None = None,
 ) -> Compromise:
-    """An `incumbent` stands for as long as it is proved or, with `insist`, in any case."""
+    """An `incumbent` stands for as long as it is proved or, with `insist`, in any case.
+
+    With `among`, only those rows compete. Shortfalls are still from each member's best of all.
+    """
     shortfalls = np.array([stance.shortfalls for stance in stances])
     estimates = shortfalls.max(axis=0) if rule == "fair" else shares @ shortfalls
+    if among is not None:
+        estimates[np.delete(np.arange(len(estimates)), among)] = np.inf
     floors = (
         np.max([stance.least_shortfalls for stance in stances], axis=0) if rule == "fair" else 0
     )
@@ -147,6 +153,7 @@ def compromise(
             bounds = shares @ leads
         else:
             bounds = np.minimum(leads, leads.max(axis=1, keepdims=True) - floors).max(axis=0)
+        bounds[np.isinf(estimates)] = 0.0
         return Compromise(stances, rule, shares, tolerance, row, leads, estimates, bounds)
 
     if incumbent is not None and ((standing := bounded(incumbent)).is_proved or insist):

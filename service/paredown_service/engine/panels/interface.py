@@ -4,11 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..arrays import Floats, Indices
 from ..methods.interface import Assumptions, Ending, Evidence
 from ..problem.prepared import Prepared
 from ..proofs.certificates import Certificate, Claim
 from ..questions import Answer, Exchanges, Question
+from ..ranks.ranking import Place, Ranking
 
 Rule = Literal["fair", "average"]
 
@@ -19,6 +23,13 @@ class Terms:
     # Each member's say. They sum to 1.
     shares: Floats
     tolerance: float
+    top: int = 0
+
+    def loss(self, shortfalls: Sequence[NDArray[np.floating]]) -> Floats:
+        """What the rule makes of the members' shortfalls."""
+        if self.rule == "fair":
+            return np.asarray(np.max(shortfalls, axis=0), float)
+        return np.tensordot(self.shares, np.array(shortfalls), axes=1)
 
 
 class Member(Protocol):
@@ -73,8 +84,8 @@ class Deliberation(Protocol):
     usual_tolerance: ClassVar[float]
 
     @classmethod
-    def member(cls, prepared: Prepared, tolerance: float) -> Member:
-        """Before any answer."""
+    def member(cls, prepared: Prepared, tolerance: float, given: int = 0) -> Member:
+        """Before any answer. `given` is as in a method's settings."""
 
     @classmethod
     def summary(cls, member: Any) -> Summary: ...
@@ -108,6 +119,12 @@ class Deliberation(Protocol):
 
     def strongest(self, count: int) -> Indices:
         """The compromise and then its closest rivals, one for each group of equal strategies."""
+
+    @property
+    def places(self) -> tuple[Place, ...]:
+        """If the top places are wanted: those that are settled."""
+
+    def ranking(self) -> Ranking: ...
 
     def members(self) -> list[MemberStanding]: ...
 

@@ -22,6 +22,8 @@ from ..methods.learning.outlook import Outlook
 from ..problem.prepared import Prepared
 from ..proofs.certificates import Certificate, Claim
 from ..questions import Exchanges, Question
+from ..ranks.ranking import Place, Ranking
+from ..ranks.tastes import Tastes
 from .interface import Estimate, MemberStanding, Round, Terms
 
 _PANELS = 400
@@ -75,10 +77,13 @@ class LearntCompromise:
     losses: Floats
     # The best compromise of each possible panel.
     winners: Indices
+    terms: Terms
+    # Possible panels × scored rows.
+    panels: Floats
 
     @classmethod
-    def member(cls, prepared: Prepared, tolerance: float) -> Learning:
-        return LearningMember.begin(prepared, LearningSettings(tolerance=tolerance))
+    def member(cls, prepared: Prepared, tolerance: float, given: int = 0) -> Learning:
+        return LearningMember.begin(prepared, LearningSettings(tolerance=tolerance, given=given))
 
     @classmethod
     def summary(cls, member: Learning) -> Voice:
@@ -102,23 +107,18 @@ class LearntCompromise:
     def of(
         cls, summaries: Sequence[Voice], terms: Terms, incumbent: int | None, insist: bool
     ) -> "LearntCompromise":
-        def combined(shortfalls: Sequence[Floats | Singles]) -> Floats:
-            if terms.rule == "fair":
-                return np.asarray(np.max(shortfalls, axis=0), float)
-            return np.tensordot(terms.shares, np.array(shortfalls), axes=1)
-
-        rough = combined([voice.expected_shortfalls() for voice in summaries])
+        rough = terms.loss([voice.expected_shortfalls() for voice in summaries])
         count = max(_BUDGET // len(summaries), _FEWEST_SCORED)
         scored = np.sort(np.argsort(rough, kind="stable")[:count])
         # Members who have said the same have the same samples, which must not meet in one panel.
-        losses = combined(
+        losses = terms.loss(
             [np.roll(voice.shortfalls(scored), n, axis=0) for n, voice in enumerate(summaries)]
         )
         expected = (losses - losses.min(axis=1, keepdims=True)).mean(axis=0)
         row = int(scored[expected.argmin()])
         if insist and (shown := summaries[0].prepared.stochastic.front.row_of(incumbent)) in scored:
             row = shown or 0
-        return cls(summaries, row, scored, expected, scored[losses.argmin(axis=1)])
+        return cls(summaries, row, scored, expected, scored[losses.argmin(axis=1)], terms, losses)
 
     @property
     def _prepared(self) -> Prepared:
@@ -164,6 +164,29 @@ class LearntCompromise:
         rows = self.scored[np.argsort(self.losses, kind="stable")].tolist()
         ordered = dict.fromkeys([self.row, *commonest(self.winners)[0].tolist(), *rows])
         return self._prepared.stochastic.front.strategies[list(ordered)[:count]]
+
+    @property
+    def places(self) -> tuple[Place, ...]:
+        front, places = self._prepared.stochastic.front, []
+        order = np.lexsort((self.losses, self.scored != self.row))
+        wanted = self.terms.top
+        for place, column in enumerate(order):
+            if wanted <= 0:
+                break
+            chance = float((self.panels[:, order[place:]].argmin(axis=1) == 0).mean())
+            places.append(Place(front.strategies_in(self.scored[[column]]), chance=chance))
+            wanted -= len(places[-1].strategies)
+        return tuple(places)
+
+    def ranking(self) -> Ranking:
+        samples = [
+            np.roll(voice.outlook.coefficients / voice.scales[:, None], n, axis=0).astype(float)
+            for n, voice in enumerate(self.voices)
+        ]
+        row_of = self._prepared.stochastic.front.row_of
+        return Tastes(self._prepared, samples, is_learnt=True, rule=self.terms.loss).ranking(
+            self.places or [Place(self.best)], lambda strategy: self._chance_of(row_of(strategy))
+        )
 
     def members(self) -> list[MemberStanding]:
         found = []

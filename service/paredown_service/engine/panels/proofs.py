@@ -1,6 +1,7 @@
 """The covers from which a panel's bound can be checked. `compromise` explains the bound."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,18 +14,29 @@ from ..questions import Exchanges
 from .compromise import Compromise
 
 
-def certificates(found: Compromise, said: Sequence[Exchanges], claim: Claim) -> list[Certificate]:
+def certificates(
+    places: Sequence[Compromise], said: Sequence[Exchanges], claim: Claim
+) -> list[Certificate]:
     """One for each member."""
-    prepared = found.stances[0].prepared
+    prepared = places[0].stances[0].prepared
     premises = [precise_premises(prepared, np.empty((0, prepared.width)), own) for own in said]
-    leads, floors = _bounds(found, premises, claim)
+
+    def covers(found: Compromise, own: Claim) -> list[Certificate]:
+        leads, floors = _bounds(found, premises, own)
+        return [
+            Certificate(regret=lead.cover, shortfalls=floors[member].cover if floors else None)
+            for member, lead in enumerate(leads)
+        ]
+
+    later = [
+        covers(found, Claim(found.best, found.best, claim.tolerance, is_whole=False))
+        for strategy in claim.ranking[1:]
+        for found in places
+        if strategy in found.best
+    ]
     return [
-        Certificate(
-            witness=witness(own),
-            regret=leads[member].cover,
-            shortfalls=floors[member].cover if floors else None,
-        )
-        for member, own in enumerate(premises)
+        replace(first, witness=witness(own), places=[place[member] for place in later])
+        for member, (first, own) in enumerate(zip(covers(places[0], claim), premises, strict=True))
     ]
 
 
@@ -50,6 +62,7 @@ def _bounds(
     # A strategy that is off the shortlist must be no better a compromise at all.
     limits = np.full(len(points), 0.0 if claim.is_whole else claim.regret)
     limits[claim.shortlist] = claim.regret
+    limits[front.strategies_in(np.flatnonzero(np.isinf(found.estimates)))] = np.inf
 
     while True:
         ahead = np.array([own.bounds[threats] for own in leads])

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import ClassVar
 
 import numpy as np
@@ -16,11 +16,14 @@ from ..proofs.certificates import Certificate, Claim
 from ..proofs.exchange_rates import WeightedRates, ratio_range
 from ..proofs.refutations import dominator
 from ..questions import Exchanges, Question
+from ..ranks.ranking import Place, Ranking
+from ..ranks.tastes import Tastes
 from .asking import is_spent, question_for
 from .compromise import Compromise, compromise
 from .interface import MemberStanding, Round, Terms
 from .members import Stance
 from .proofs import certificates
+from .rank_bounds import CompromiseBounds
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,13 @@ class ProvedCompromise:
     usual_tolerance: ClassVar[float] = 0.01
 
     found: Compromise
+    terms: Terms
+    # For each later place that is wanted, as far as the first that is open.
+    later: tuple[Compromise, ...] = ()
 
     @classmethod
-    def member(cls, prepared: Prepared, tolerance: float) -> Stance:
-        return Stance.begin(prepared)
+    def member(cls, prepared: Prepared, tolerance: float, given: int = 0) -> Stance:
+        return Stance.begin(prepared.banded)
 
     @classmethod
     def summary(cls, member: Stance) -> Stance:
@@ -44,10 +50,36 @@ class ProvedCompromise:
     def of(
         cls, summaries: Sequence[Stance], terms: Terms, incumbent: int | None, insist: bool
     ) -> "ProvedCompromise":
-        row = summaries[0].prepared.front.row_of(incumbent)
-        return cls(
-            compromise(summaries, terms.rule, terms.shares, terms.tolerance, row, insist=insist)
+        prepared = summaries[0].prepared
+        find = partial(compromise, summaries, terms.rule, terms.shares, terms.tolerance)
+
+        def rest(placed: Indices) -> Indices:
+            return prepared.front.rows_among(prepared.without(placed).efficient)
+
+        among = rest(prepared.band[:0]) if prepared.depth > 1 else None
+        found = [find(prepared.front.row_of(incumbent), insist=insist, among=among)]
+        placed = found[0].best
+        while found[-1].is_proved and len(placed) < min(terms.top, len(prepared.band)):
+            found.append(find(among=rest(placed)))
+            placed = np.append(placed, found[-1].best)
+        return cls(found[0], terms, tuple(found[1:]))
+
+    @property
+    def places(self) -> tuple[Place, ...]:
+        found = (self.found, *self.later) if self.terms.top else ()
+        return tuple(Place(one.best, not one.regret) for one in found if one.is_proved)
+
+    def ranking(self) -> Ranking:
+        found, stances = self.found, self.found.stances
+        # Members who have said the same have the same samples, which must not meet in one panel.
+        samples = [np.roll(stance.samples, n, axis=0) for n, stance in enumerate(stances)]
+        tastes = Tastes(stances[0].prepared, samples, rule=self.terms.loss)
+        chances = cache(tastes.chances)
+        ranking = tastes.ranking(
+            self.places or [Place(found.best, not found.regret)],
+            lambda s: float(chances()[s]) if found.regret else float(s in found.best),
         )
+        return replace(ranking, bounds=CompromiseBounds(stances, self.terms).of, is_strict=False)
 
     @property
     def best(self) -> Indices:
@@ -105,15 +137,16 @@ class ProvedCompromise:
         return Evidence(partial(dominator, stance.prepared), lambda *_: None, rivals, rates)
 
     def certificates(self, said: Sequence[Exchanges], claim: Claim) -> list[Certificate]:
-        return certificates(self.found, said, claim)
+        return certificates((self.found, *self.later), said, claim)
 
     def next_round(
         self, pending: Sequence[Question | None], stopped: Sequence[bool], closed: bool
     ) -> Round:
-        found = self.found
+        found = (self.found, *self.later)[-1]
         questions: list[Question | None] = [None] * len(pending)
         if found.is_proved:
-            return Round(questions, "tolerance" if found.regret else "proved")
+            is_exact = not any(one.regret for one in (self.found, *self.later))
+            return Round(questions, "proved" if is_exact else "tolerance")
         if closed:
             return Round(questions, "stopped")
         questions = list(pending)
