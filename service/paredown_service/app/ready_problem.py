@@ -8,11 +8,24 @@ import numpy as np
 
 from paredown.v1.problem_pb2 import Problem
 
-from ..engine.arrays import Floats
+from ..engine.arrays import Floats, Indices
 from ..engine.methods.interface import Assumptions
 from ..engine.problem.components import Component
+from ..engine.problem.formers import former
 from ..engine.problem.prepared import Prepared
+from ..engine.questions import Exchanges, Option, Question, with_options
 from ..importing.problem_data import ProblemData
+from .scope import WHOLE, Scope
+
+
+@dataclass(frozen=True)
+class Narrowing:
+    """How a problem was made from a stored one."""
+
+    whole: "ReadyProblem"
+    scope: Scope
+    # The places there of the strategies here.
+    kept: Indices
 
 
 @dataclass(frozen=True)
@@ -23,10 +36,52 @@ class ReadyProblem:
     wide: bool = False
     # Seen by a method that learns the curves which the model does not state.
     learns_curves: bool = False
+    narrowing: Narrowing | None = None
 
     @property
     def nbytes(self) -> int:
-        return self.data.nbytes + self.prepared.nbytes + 20_000
+        whole = self.narrowing.whole.nbytes if self.narrowing else 0
+        return self.data.nbytes + self.prepared.nbytes + whole + 20_000
+
+    @property
+    def whole(self) -> "ReadyProblem":
+        return self.narrowing.whole if self.narrowing else self
+
+    @property
+    def scope(self) -> Scope:
+        return self.narrowing.scope if self.narrowing else WHOLE
+
+    def stored(self, question: Question | None) -> Question | None:
+        """As a log holds it: with strategies by their places in the whole problem."""
+        if question is None or self.narrowing is None:
+            return question
+        kept = self.narrowing.kept
+        return with_options(
+            question, lambda o: o if o.strategy is None else Option(o.values, int(kept[o.strategy]))
+        )
+
+    def local(self, question: Question) -> Question:
+        """A log's question, with a strategy that is not eligible now as a former option."""
+        return with_options(question, self._local)
+
+    def said(self, exchanges: Exchanges) -> Exchanges:
+        return [(self.local(question), answer) for question, answer in exchanges]
+
+    def _local(self, option: Option) -> Option:
+        prepared, strategy = self.prepared, option.strategy
+        if strategy is not None and self.narrowing:
+            kept, data = self.narrowing.kept, self.whole.data
+            place = min(int(np.searchsorted(kept, strategy)), len(kept) - 1)
+            if kept[place] != strategy:
+                option = former(
+                    prepared, data.names[strategy], data.lotteries.only(np.array([strategy]))
+                )
+            strategy = place if kept[place] == strategy else None
+        if strategy is not None:
+            return prepared.option(strategy)
+        if option.former or self.narrowing:
+            return replace(prepared.hypothetical(np.array(option.values)), former=option.former)
+        return option
 
     @property
     def components(self) -> Sequence[Component]:
@@ -56,8 +111,8 @@ class ReadyProblem:
 
     @cached_property
     def efficient_ranges(self) -> list[tuple[float, float]]:
-        """The same among the efficient strategies, across which the scale is laid."""
-        return self._ranges(self.prepared.values[self.prepared.efficient])
+        """The same among the strategies across which the scale is laid."""
+        return self._ranges(self.prepared.values[self.prepared.band])
 
     def _ranges(self, values: Floats) -> list[tuple[float, float]]:
         signs = self.prepared.scale.signs

@@ -9,6 +9,7 @@ import numpy as np
 from paredown.v1.model_pb2 import GOAL_MAXIMIZE, Component
 from paredown.v1.problem_pb2 import Problem
 
+from ..engine.arrays import Indices
 from ..engine.problem import components, curves
 from ..engine.problem.lotteries import Lotteries
 from ..errors import format_too_new
@@ -31,6 +32,15 @@ class ProblemData:
     def nbytes(self) -> int:
         parts = (self.names, self.scenarios, *self.notes.values(), *vars(self.lotteries).values())
         return sum(part.nbytes for part in parts)
+
+    def only(self, strategies: Indices) -> "ProblemData":
+        return ProblemData(
+            self.header,
+            self.names.only(strategies),
+            self.scenarios,
+            {subject: notes.only(strategies) for subject, notes in self.notes.items()},
+            self.lotteries.only(strategies),
+        )
 
     def components(self) -> list[components.Component]:
         """The declared components, in the engine's terms."""

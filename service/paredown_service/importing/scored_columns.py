@@ -46,7 +46,7 @@ def read_amounts(
         levels = stated_levels(column, options) or list(attribute.categories)
         if found := None if levels else reader.amounts(column, attribute.unit):
             numbers = found.numbers
-            _describe(attribute, column, found, _WRITTEN_BYTES // len(scored))
+            describe(attribute, column, found, _WRITTEN_BYTES // len(scored))
         else:
             remarks = Remarks(cells, column, faults)
             numbers, attribute.categories[:] = read_levels(remarks, levels, allows_gaps=allows_gaps)
@@ -67,7 +67,7 @@ def _check_levels_are_placed(cells: Cells, options: TableOptions) -> None:
             raise Invalid("COLUMN_AMBIGUOUS", message)
 
 
-def _describe(attribute: Attribute, column: Column, found: Amounts, room: int) -> None:
+def describe(attribute: Attribute, column: Column, found: Amounts, room: int) -> None:
     """Keeps the cells' own text only if there is room for all of them."""
     if found.notation is None:
         attribute.unit = attribute.unit or found.unit or column.unit

@@ -39,6 +39,12 @@ class Texts:
     def __iter__(self) -> Iterator[str]:
         return (self[index] for index in range(len(self)))
 
+    def only(self, places: Indices) -> "Texts":
+        lengths = self.starts[places + 1] - self.starts[places]
+        starts = np.append(0, np.cumsum(lengths))
+        shifts = np.repeat(self.starts[places] - starts[:-1], lengths)
+        return Texts(self.content[shifts + np.arange(starts[-1])], starts)
+
     def find(self, text: str) -> int | None:
         wanted = text.encode()
         found = np.flatnonzero(np.diff(self.starts) == len(wanted))

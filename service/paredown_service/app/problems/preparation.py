@@ -17,7 +17,8 @@ from ...engine.problem.prepared import prepare
 from ...errors import quoted
 from ...importing.models.inline import from_model
 from ...importing.problem_data import ProblemData
-from ..ready_problem import ReadyProblem
+from ..ready_problem import Narrowing, ReadyProblem
+from ..scope import Scope, eligible
 from ..views.assumptions import risk_ignored
 from ..views.sheet_weights import sheet_winner
 
@@ -62,6 +63,16 @@ def _sharpness(problem: ReadyProblem, index: int, used: float) -> Iterator[str]:
 def restore(content: bytes, wide: bool) -> ReadyProblem:
     data = ProblemData.from_bytes(content)
     return ReadyProblem(data, prepare(data.lotteries, data.components(), wide), wide)
+
+
+def narrow(whole: ReadyProblem, scope: Scope) -> ReadyProblem:
+    """Just as if the table had no other rows. Some strategy must be eligible."""
+    data, kept = whole.data, np.flatnonzero(eligible(scope, whole.data))
+    if len(kept) == data.lotteries.count and scope.depth == 1:
+        return ReadyProblem(data, whole.prepared, narrowing=Narrowing(whole, scope, kept))
+    data = data.only(kept) if len(kept) < data.lotteries.count else data
+    prepared = prepare(data.lotteries, whole.components, depth=scope.depth)
+    return ReadyProblem(data, prepared, narrowing=Narrowing(whole, scope, kept))
 
 
 def declare(model: Model) -> NewProblem:

@@ -1,7 +1,7 @@
 """Stored problems, each prepared once and shared by all of its sessions."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...errors import not_found
 from ...store import keys
@@ -10,7 +10,8 @@ from ...store.store import Store
 from ..ready_problem import ReadyProblem
 from ..runtime.caches import ByteCache
 from ..runtime.workers import Workers
-from .preparation import restore
+from ..scope import WHOLE, Scope
+from .preparation import narrow, restore
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class ProblemRef:
     fingerprint: str
     # On the scale across all strategies, on which results of format 1 are stated.
     wide: bool = False
+    scope: Scope = WHOLE
 
     @property
     def name(self) -> str:
@@ -58,6 +60,9 @@ class Library:
             listener(ref)
 
     async def _restore(self, ref: ProblemRef) -> ReadyProblem:
+        if ref.scope != WHOLE:
+            whole = await self.ready(replace(ref, scope=WHOLE))
+            return await self._workers.run(lambda: narrow(whole, ref.scope), heavy=True)
         key = keys.resource(ref.tenant, "problems", ref.id)
         label = await self._store.blobs.label(key)
         content = label and await self._store.blobs.content(key, label)

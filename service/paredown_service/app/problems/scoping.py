@@ -1,0 +1,96 @@
+"""Changing which strategies a decision is among. Every scope made here leaves at least one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from itertools import islice
+
+from paredown.v1.requirement_pb2 import Requirement
+
+from ...errors import Invalid, listed, quoted
+from ...importing.problem_data import ProblemData
+from ..scope import Scope, Screen, eligible, replaces, subject_of
+from ..views.requirements import nothing_left, reading
+
+_MOST_REQUIREMENTS, _MOST_RULED_OUT = 30, 200
+_NAMES_SEARCHED = 20_000
+
+
+def strategy_called(data: ProblemData, name: str, field: str = "strategy") -> int:
+    for spelling in (name, name.strip().removeprefix("No. ")):
+        if (strategy := data.names.find(spelling)) is not None:
+            return strategy
+    known = {other.casefold(): other for other in islice(data.names, _NAMES_SEARCHED)}
+    nearest = get_close_matches(name.casefold()[:100], known, n=1)
+    hint = f" Did you mean {quoted(known[nearest[0]])}?" if nearest else ""
+    raise Invalid("STRATEGY_UNKNOWN", f"There is no strategy {quoted(name)}.{hint}", field)
+
+
+def rescoped(
+    scope: Scope,
+    data: ProblemData,
+    field: str,
+    *,
+    lift: Sequence[str] = (),
+    require: Sequence[str] = (),
+    rule_out: Sequence[str] = (),
+) -> Scope:
+    """New requirements replace earlier ones on the same thing, but not each other."""
+    if max(len(require), len(lift)) > _MOST_REQUIREMENTS or len(rule_out) > _MOST_RULED_OUT:
+        raise _too_many(field)
+    for text in lift:
+        scope = _lifted(scope, data, text.strip(), field)
+    new = [_read(text, data, field) for text in dict.fromkeys(require)]
+    kept = [old for old in scope.requirements if not any(replaces(one, old) for one in new)]
+    out = dict.fromkeys([*scope.ruled_out, *(strategy_called(data, n, field) for n in rule_out)])
+    scope = replace(scope, serialized=_serialized(kept + new), ruled_out=tuple(out))
+    if len(scope.serialized) > _MOST_REQUIREMENTS or len(out) > _MOST_RULED_OUT:
+        raise _too_many(field)
+    if scope.limits and not eligible(scope, data).any():
+        raise Invalid("REQUIREMENTS_UNMET", nothing_left(scope, data), field)
+    return scope
+
+
+def _too_many(field: str) -> Invalid:
+    message = (
+        f"There can be {_MOST_REQUIREMENTS} requirements, and {_MOST_RULED_OUT} strategies ruled "
+        "out by name."
+    )
+    return Invalid("REQUIREMENT_INVALID", message, field)
+
+
+def _serialized(requirements: Sequence[Requirement]) -> tuple[bytes, ...]:
+    return tuple(one.SerializeToString(deterministic=True) for one in requirements)
+
+
+def _read(text: str, data: ProblemData, field: str) -> Requirement:
+    # The table libraries take a while to load, and a replica may never need them.
+    from ...importing.requirements import read_requirement
+
+    try:
+        requirement = read_requirement(text, data)
+    except ValueError as error:
+        why = str(error) if str(error).endswith("?") else f"{error}."
+        message = f"The requirement {quoted(text)} cannot be used: {why}"
+        raise Invalid("REQUIREMENT_INVALID", message, field) from None
+    requirement.reading = reading(Screen(requirement, data))
+    return requirement
+
+
+def _lifted(scope: Scope, data: ProblemData, text: str, field: str) -> Scope:
+    def plain(words: str) -> str:
+        return "".join(words.casefold().split())
+
+    requirements = scope.requirements
+    if (strategy := data.names.find(text)) in scope.ruled_out:
+        return replace(scope, ruled_out=tuple(s for s in scope.ruled_out if s != strategy))
+    gone = [r for r in requirements if plain(r.text) == plain(text)] or [
+        r
+        for r in requirements
+        if plain(text) in (plain(subject_of(r)), plain(subject_of(r).partition("(")[0]))
+    ]
+    if not gone:
+        known = [*(r.text for r in requirements), *(data.names[s] for s in scope.ruled_out)]
+        hint = f"These can be: {listed(known, 12)}." if known else "Every strategy is eligible."
+        raise Invalid("REQUIREMENT_INVALID", f"{quoted(text)} cannot be lifted. {hint}", field)
+    return replace(scope, serialized=_serialized([r for r in requirements if r not in gone]))

@@ -1,0 +1,126 @@
+"""Which of a problem's strategies a decision is among, and how many places it wants."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from paredown.v1 import requirement_pb2 as pb
+
+from ..engine.arrays import ROUNDING, Floats, Mask
+from ..importing.problem_data import ProblemData
+
+# A miss is near if it is within this share of the limit, or of the middle of the column's range.
+_NEAR = 0.15
+# Whether an amount passes if it is under the limit, at it, and over it.
+_PASSES = {
+    pb.COMPARISON_AT_MOST: (True, True, False),
+    pb.COMPARISON_UNDER: (True, False, False),
+    pb.COMPARISON_AT_LEAST: (False, True, True),
+    pb.COMPARISON_OVER: (False, False, True),
+    pb.COMPARISON_EQUAL: (False, True, False),
+    pb.COMPARISON_OTHER_THAN: (True, False, True),
+}
+
+
+@dataclass(frozen=True)
+class Scope:
+    # Each a `Requirement`, serialized.
+    serialized: tuple[bytes, ...] = ()
+    # By their places in the whole problem.
+    ruled_out: tuple[int, ...] = ()
+    depth: int = 1
+
+    @property
+    def requirements(self) -> list[pb.Requirement]:
+        return [pb.Requirement.FromString(one) for one in self.serialized]
+
+    @property
+    def limits(self) -> bool:
+        return bool(self.serialized or self.ruled_out)
+
+
+WHOLE = Scope()
+
+
+def subject_of(requirement: pb.Requirement) -> str:
+    return requirement.attribute or requirement.component or requirement.note
+
+
+def replaces(new: pb.Requirement, old: pb.Requirement) -> bool:
+    """Whether they limit the same thing in the same direction."""
+    sides = {_PASSES[one.comparison][::2] for one in (new, old)}
+    adds_up = new.comparison == pb.COMPARISON_OTHER_THAN and new.text != old.text
+    return subject_of(new) == subject_of(old) and len(sides) == 1 and not adds_up
+
+
+@dataclass(frozen=True)
+class Screen:
+    """One requirement, on every strategy."""
+
+    requirement: pb.Requirement
+    data: ProblemData
+
+    @cached_property
+    def _terms(self) -> Floats:
+        """Outcomes × the terms of the subject's sum."""
+        header, requirement = self.data.header, self.requirement
+        factors = {requirement.attribute: 1.0}
+        if requirement.HasField("component"):
+            factors = next(
+                dict(c.attributes) for c in header.components if c.name == requirement.component
+            )
+        names, outcomes = [a.name for a in header.attributes], self.data.lotteries.outcomes
+        return np.column_stack([f * outcomes[:, names.index(n)] for n, f in factors.items()])
+
+    @cached_property
+    def amounts(self) -> Floats:
+        """Expected values."""
+        return self.data.lotteries.expect(self._terms.sum(axis=1))
+
+    @property
+    def is_on_gambles(self) -> bool:
+        if self.requirement.HasField("note"):
+            return False
+        lotteries, each = self.data.lotteries, self._terms.sum(axis=1)
+        return bool((each != lotteries.repeat(each[lotteries.starts[:-1]])).any())
+
+    @cached_property
+    def passes(self) -> Mask:
+        requirement, lotteries = self.requirement, self.data.lotteries
+        if requirement.HasField("note"):
+            wordings = set(requirement.wordings)
+            listed = np.array([note in wordings for note in self.data.notes[requirement.note]])
+            return ~listed if requirement.comparison == pb.COMPARISON_OTHER_THAN else listed
+        # Rounding must not take 0.1 + 0.2 over a limit of 0.3.
+        sizes = lotteries.total(np.abs(self._terms).sum(axis=1) * lotteries.probabilities)
+        excess = self.amounts - requirement.amount
+        sides = np.where(np.abs(excess) <= ROUNDING * sizes, 0, np.sign(excess)).astype(np.intp)
+        return np.asarray(np.array(_PASSES[requirement.comparison])[sides + 1])
+
+    @cached_property
+    def misses(self) -> Floats:
+        """By how much each strategy fails: zero if it passes, and at most 1 if it is near."""
+        requirement = self.requirement
+        if requirement.HasField("note"):
+            is_word = requirement.comparison in (pb.COMPARISON_EQUAL, pb.COMPARISON_OTHER_THAN)
+            return np.where(self.passes, 0.0, 1.0 if is_word else 2.0)
+        attribute = next(
+            (a for a in self.data.header.attributes if a.name == requirement.attribute), None
+        )
+        low, high = np.quantile(self.amounts, [0.1, 0.9], method="nearest")
+        is_date = attribute is not None and attribute.notation.dates
+        near = _NEAR * max(0 if is_date else abs(requirement.amount), high - low) or 1.0
+        if attribute is not None and attribute.categories:
+            near = 1.0
+        return np.where(
+            self.passes, 0.0, np.maximum(np.abs(self.amounts - requirement.amount) / near, ROUNDING)
+        )
+
+
+def eligible(scope: Scope, data: ProblemData) -> Mask:
+    kept = np.ones(data.lotteries.count, dtype=bool)
+    kept[list(scope.ruled_out)] = False
+    for requirement in scope.requirements:
+        kept &= Screen(requirement, data).passes
+    return kept
