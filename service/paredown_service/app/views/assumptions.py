@@ -7,6 +7,7 @@ from ...engine.methods.interface import Assumptions
 from ...engine.questions import Best, Exchanges, Matched
 from ..ready_problem import ReadyProblem
 from .labels import joined, shortened
+from .requirements import averages_caveat
 
 # The second form is in results of format 1.
 _FLAG = re.compile(r" \(--[^()]*\)|; --[^.]*")
@@ -51,7 +52,9 @@ class Footing:
                 f"It rests on the options in {self._which()} being exactly equal. If they were "
                 "only close, another strategy may be better."
             )
-        return " ".join(filter(None, [*sentences, risk_ignored(self.problem)]))
+        return " ".join(
+            filter(None, [*sentences, risk_ignored(self.problem), averages_caveat(self.problem)])
+        )
 
     def _which(self) -> str:
         if not all(self.equalities):

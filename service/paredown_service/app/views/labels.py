@@ -136,7 +136,9 @@ def value_labels(
     labels = []
     for value, number in zip(values, number_labels(values, distinct, digits=3), strict=True):
         rank = min(max(value, 0), len(categories) - 1)
-        if abs(rank - round(rank)) < 1e-9:
+        if abs(value - rank) > 1e-9:
+            labels.append(f"{'below' if value < 0 else 'above'} {categories[round(rank)]}")
+        elif abs(rank - round(rank)) < 1e-9:
             labels.append(categories[round(rank)])
         else:
             decimals = max(len(number.partition(".")[2]) - 2, 0)

@@ -32,7 +32,7 @@ def question_view(problem: ReadyProblem, question: Question) -> pb.Question:
 
 def option_views(problem: ReadyProblem, options: Sequence[Option]) -> list[pb.Option]:
     prepared, header = problem.prepared, problem.data.header
-    views = [_described(problem, option.strategy) for option in options]
+    views = [_described(problem, option) for option in options]
     values = np.array([option.values for option in options])
     gains = prepared.scale.gains(values)
     for position, component in enumerate(header.components):
@@ -56,8 +56,12 @@ def _presume_no_curve(
     header, lotteries = problem.data.header, problem.data.lotteries
     declared, component = header.components[position], problem.components[position]
     name, strategies = declared.name, [o.strategy for o in options if o.strategy is not None]
-    for strategy, view in zip(strategies, views, strict=True):
-        amounts = component.amounts(lotteries.outcomes[lotteries.rows(strategy)])
+    for option, view in zip(options, views, strict=True):
+        if option.strategy is None:
+            gamble = option.former.gambles[position] if option.former else ()
+            amounts = np.array([amount for amount, _ in gamble] or [0.0])
+        else:
+            amounts = component.amounts(lotteries.outcomes[lotteries.rows(option.strategy)])
         if np.ptp(amounts):
             view.uncertain.append(name)
             ends = value_labels(header, declared, [amounts.min(), amounts.max()], distinct=2)
@@ -65,8 +69,13 @@ def _presume_no_curve(
             if name in view.spreads:
                 spread = view.spreads[name]
                 spread.median_label = value_labels(header, declared, [spread.median])[0]
-        if name in view.best_on and not all(
-            component.is_surely_as_good(lotteries, strategy, other) for other in strategies
+    if not any(name in view.uncertain for view in views):
+        return
+    for option, view in zip(options, views, strict=True):
+        if name in view.best_on and not (
+            option.strategy is not None
+            and len(strategies) == len(options)
+            and all(component.is_surely_as_good(lotteries, option.strategy, s) for s in strategies)
         ):
             view.best_on.remove(name)
 
@@ -76,8 +85,11 @@ def notes_view(problem: ReadyProblem, strategy: int, most: int, longest: int) ->
     return dict([(subject, shortened(note, longest)) for subject, note in notes if note][:most])
 
 
-def _described(problem: ReadyProblem, strategy: int | None) -> pb.Option:
-    if strategy is None:
+def _described(problem: ReadyProblem, option: Option) -> pb.Option:
+    if option.former:
+        count = max(1, *map(len, option.former.gambles))
+        return pb.Option(strategy=option.former.name, former=True, outcome_count=count)
+    if (strategy := option.strategy) is None:
         return pb.Option(outcome_count=1)
     data = problem.data
     rows = data.lotteries.rows(strategy)

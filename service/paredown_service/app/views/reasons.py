@@ -1,6 +1,7 @@
 """The sentences that tell a decision maker what happened, with no word of utility."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from paredown.v1 import session_pb2 as pb
 from ...engine.methods.interface import Standing
 from ...engine.methods.steps import Conclusion
 from ...engine.questions import Answer, Best, Choice, Exchanges, Matched, Question, Skip
+from ...errors import Invalid
 from ..ready_problem import ReadyProblem
-from .labels import counted, number_labels, spoken, with_unit
+from .labels import counted, joined, number_labels, shortened, spoken, with_unit
 from .options import option_views
 
 _ROWS_IN_A_LINE = 6
@@ -42,12 +44,13 @@ def subject_of(problem: ReadyProblem, standing: Standing) -> str:
 
 
 def reason(problem: ReadyProblem, exchanges: Exchanges, standing: Standing, end: Conclusion) -> str:
-    if end.ending == "proved":
+    # The first place may be proved while a later one is open.
+    if standing.regret == 0:
         answers = sum(not isinstance(answer, Skip) for _, answer in exchanges)
         return _proof(problem, standing, answers)
     if standing.probability is not None:
         return _likelihood(problem, standing, standing.probability, end)
-    if end.ending == "tolerance" and standing.regret is not None:
+    if (end.ending == "tolerance" or standing.places) and standing.regret is not None:
         return (
             f"{subject_of(problem, standing)} will do: by your answers, no strategy can be better "
             f"by more than {share_of_scale(standing.regret)}."
@@ -71,7 +74,7 @@ def reason(problem: ReadyProblem, exchanges: Exchanges, standing: Standing, end:
 
 def _likelihood(problem: ReadyProblem, standing: Standing, chance: float, end: Conclusion) -> str:
     subject, verb = subject_of(problem, standing), "is" if len(standing.best) == 1 else "are"
-    if end.ending == "confident":
+    if end.ending == "confident" or standing.places:
         return f"{subject} {verb} probably best: the chance is {chance_in_words(chance)}."
     cause = {
         "shortlist": "The shortlist you asked for was reached",
@@ -89,6 +92,20 @@ def cited(problem: ReadyProblem, exchanges: Exchanges, place: int) -> pb.CitedAn
     return pb.CitedAnswer(number=place + 1, text=f"Answer {place + 1}: {text}")
 
 
+def numbered(places: Sequence[int]) -> str:
+    return f"answer{'s' * (len(places) > 1)} {joined([str(place + 1) for place in places], 30)}"
+
+
+def answers_clash(
+    problem: ReadyProblem, exchanges: Exchanges, places: Sequence[int], sentence: str
+) -> Invalid:
+    """The sentence has a gap for their numbers."""
+    lines = [shortened(cited(problem, exchanges, place).text, 400) for place in places[:6]]
+    details = {"answers": ",".join(str(place + 1) for place in places[:200])}
+    message = "\n".join([sentence.format(numbered(places)), *lines])
+    return Invalid("ANSWERS_CLASH", message, "answer", details)
+
+
 def answer_in_words(problem: ReadyProblem, question: Question, answer: Answer) -> str:
     """With the amounts in which the options differ."""
     if isinstance(question, Choice):
@@ -103,7 +120,7 @@ def answer_in_words(problem: ReadyProblem, question: Question, answer: Answer) -
     names = []
     for view in views:
         amounts = ", ".join(with_unit(c.name, view.labels[c.name], c.unit) for c in rows)
-        is_brief = view.strategy and len(rows) > _ROWS_IN_A_LINE
+        is_brief = view.strategy and not view.former and len(rows) > _ROWS_IN_A_LINE
         names.append(
             spoken(view.strategy)
             if is_brief

@@ -1,16 +1,25 @@
 """A session as its clients see it."""
 
+from dataclasses import dataclass
+
 from paredown.v1 import session_pb2 as pb
 
 from ...engine.arrays import Indices
 from ...engine.methods.interface import Method, Standing
 from ...engine.methods.steps import Conclusion, Step
-from ...engine.questions import Exchanges, Skip
+from ...engine.problem.facts import facts_in
+from ...engine.questions import Best, Exchanges, Matched, Skip
+from ...engine.ranks.ranking import Place, Ranking
 from ..ready_problem import ReadyProblem
 from .assumptions import Footing
 from .estimates import estimate
+from .labels import counted
 from .options import option_views, question_view
-from .reasons import cited, reason
+from .origins import compare_with_origin, origin_notices
+from .places import add_places, place_in_question
+from .reasons import cited, numbered, reason
+from .requirements import averages_caveat, eligibility, near_miss, what_is_left
+from .sheet_weights import sheet_winner_of
 
 # For each list of names in a result.
 _LIST_BYTES = 256 * 1024
@@ -19,10 +28,20 @@ _MOST_OPTIONS_SHOWN = 5
 _MOST_SLIPS_SHOWN = 20
 
 
+@dataclass(frozen=True)
+class Background:
+    """What a session began with."""
+
+    settings: pb.Settings
+    origin: pb.Origin
+    # How many answers were carried over, or came before the last change of scope.
+    given: int
+
+
 def session_view(
     problem: ReadyProblem,
     exchanges: Exchanges,
-    settings: pb.Settings,
+    background: Background,
     state: Method,
     step: Step,
 ) -> pb.Session:
@@ -30,10 +49,13 @@ def session_view(
     session = pb.Session(
         title=header.title,
         description=header.description,
-        settings=settings,
+        settings=background.settings,
+        origin=background.origin if background.origin.name else None,
+        eligibility=eligibility(problem),
+        notices=scope_notices(problem, exchanges, background),
         answer_count=len(exchanges),
         remaining_count=step.standing.remaining_count,
-        strategy_count=problem.data.lotteries.count,
+        strategy_count=problem.whole.data.lotteries.count,
         components=shown_components(problem),
         progress=_progress(problem, step.standing),
     )
@@ -43,12 +65,57 @@ def session_view(
         session.question.close_calls = not state.assumptions.exact
         if not exchanges:
             session.notices.extend(step.standing.warnings)
+        if step.standing.places and state.assumptions.exact:
+            session.notices.append(place_in_question(problem, step.standing.places))
     elif step.conclusion:
         session.state = pb.SESSION_STATE_FINISHED
         session.progress.estimated_questions_left = 0
         session.remaining_count = len(step.conclusion.shortlist)
         session.result.CopyFrom(_result(problem, exchanges, state, step.standing, step.conclusion))
+        if background.settings.top or problem.scope.serialized:
+            ranking, places = state.ranking(exchanges), step.standing.places
+            add_ranking(session.result, problem, ranking, places, background.settings.top)
+        compare_with_origin(session.result, background.origin)
     return session
+
+
+def add_ranking(
+    result: pb.Result, problem: ReadyProblem, ranking: Ranking, settled: tuple[Place, ...], top: int
+) -> None:
+    """What the ranking adds to a result: its top places, and a near miss."""
+    if top:
+        add_places(result, problem, ranking, settled, top)
+    is_heard = result.ending != pb.ENDING_ERRATIC
+    if problem.scope.serialized and is_heard and (found := near_miss(problem, ranking)):
+        result.near_miss.CopyFrom(found)
+
+
+def scope_notices(problem: ReadyProblem, exchanges: Exchanges, background: Background) -> list[str]:
+    """At the start, and just after a change of scope."""
+    if len(exchanges) != background.given:
+        return []
+    origin = background.origin
+    is_start = bool(origin.name) and origin.answer_count >= len(exchanges)
+    notices = origin_notices(origin) if is_start else []
+    notices += filter(None, [what_is_left(problem), averages_caveat(problem)])
+    if exchanges and not is_start:
+        notices.append(f"The {counted(len(exchanges), 'answer')} so far will still count.")
+    silent = [
+        place
+        for place, (question, answer) in enumerate(exchanges)
+        if isinstance(answer, Best | Matched) and not facts_in(problem.prepared, question, answer)
+    ]
+    if silent:
+        notices.append(
+            f"The strategies that can win now all agree on a criterion that came into "
+            f"{numbered(silent)}, so that says little about them."
+        )
+    return notices
+
+
+def mark_revisit(view: pb.Session, problem: ReadyProblem, stored: Exchanges, number: int) -> None:
+    said = cited(problem, problem.said(stored[:number]), number - 1).text
+    view.revisiting, view.notices[:] = number, [f"This is asked again. {said}."]
 
 
 def shown_components(problem: ReadyProblem) -> list[pb.ShownComponent]:
@@ -119,7 +186,7 @@ def _result(
         shortlist=names_within(problem, end.shortlist),
         max_regret=1.0 if standing.regret is None else standing.regret,
         ending=pb.Ending.Value(f"ENDING_{end.ending.upper()}"),
-        sheet_winner=problem.data.header.sheet_winner,
+        sheet_winner=sheet_winner_of(problem),
         can_ask_more=state.more() is not None,
         assumption=footing.in_full(),
         probability=standing.probability,
@@ -133,5 +200,5 @@ def _result(
         result.MergeFrom(
             estimate(problem, standing, end.ending, state.evidence(exchanges), is_learnt)
         )
-    result.reason = footing.qualified(result.reason)
+    result.reason = f"{footing.qualified(result.reason)} {what_is_left(problem)}".strip()
     return result

@@ -24,3 +24,8 @@ def sheet_winner(problem: ReadyProblem) -> str:
         f"Under the sheet's own weights ({listed}), with each criterion running from its worst to "
         f"its best, {names} {'wins' if len(best) == 1 else 'tie'}."
     )
+
+
+def sheet_winner_of(problem: ReadyProblem) -> str:
+    """Among the eligible strategies. That of the whole problem was found when it was read."""
+    return sheet_winner(problem) if problem.scope.limits else problem.data.header.sheet_winner

@@ -1,0 +1,65 @@
+"""What a session or a panel begins with: its scope, and the answers of an earlier one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from paredown.v1.session_pb2 import Origin, Result, Settings
+
+from ...engine.arrays import Floats
+from ..problems.carrying import Carrier
+from ..problems.scoping import rescoped
+from ..ready_problem import ReadyProblem
+from ..scope import WHOLE, Scope
+from ..views.origins import table_changes
+
+UNFIT_FOR_EXACT = (
+    "The learning method allows for slips, but for one that takes every answer at its word"
+)
+_EARLIER_BEST = 20
+# These say nothing of how a method asks.
+_FOR_ANY_METHOD = ("requirements", "top")
+
+
+def inherited(given: Settings, earlier: Settings, requirements: Sequence[str]) -> Settings:
+    """The earlier settings, where those that are given are silent."""
+    settings = Settings()
+    settings.CopyFrom(earlier)
+    settings.requirements[:] = requirements
+    for field, _ in settings.ListFields():
+        is_foreign = given.method not in (0, earlier.method) and field.name not in _FOR_ANY_METHOD
+        if is_foreign or (field.name in ("top", "shortlist") and (given.top or given.shortlist)):
+            settings.ClearField(field.name)  # type: ignore[arg-type]
+    for field, _ in given.ListFields():
+        settings.ClearField(field.name)  # type: ignore[arg-type]
+    settings.MergeFrom(given)
+    return settings
+
+
+def first_scope(
+    problem: ReadyProblem,
+    requirements: Sequence[str],
+    top: int,
+    earlier: ReadyProblem | None,
+    field: str,
+) -> Scope:
+    """What was ruled out earlier stays out, by its name."""
+    names = [earlier.whole.data.names[s] for s in earlier.scope.ruled_out] if earlier else []
+    still_there = [name for name in names if problem.data.names.find(name) is not None]
+    scope = rescoped(WHOLE, problem.data, field, require=requirements, rule_out=still_there)
+    return replace(scope, depth=max(top, 1))
+
+
+def origin_of(carrier: Carrier, name: str, result: Result, answer_count: int) -> bytes:
+    def restated(values: Floats) -> Floats:
+        columns = enumerate(carrier.places)
+        return np.column_stack([carrier.amounts(n, values[:, p].tolist()) for n, p in columns])
+
+    origin = Origin(
+        name=name,
+        answer_count=answer_count,
+        changes=table_changes(carrier.old.whole, carrier.new, restated),
+        best=result.best[:_EARLIER_BEST],
+    )
+    return origin.SerializeToString()
