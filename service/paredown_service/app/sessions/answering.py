@@ -1,9 +1,10 @@
 """Taking an answer: check it against the log, step the engine, append if nobody else has."""
 
 from dataclasses import replace
+from functools import partial
 
 from paredown.v1 import session_service_pb2 as pb
-from paredown.v1.question_pb2 import Answer, Undo
+from paredown.v1.question_pb2 import Answer, RuleOut, Undo
 from paredown.v1.session_pb2 import Session
 
 from ...engine.questions import Contradiction
@@ -11,14 +12,18 @@ from ...errors import Aborted, FailedPrecondition, Invalid, ServiceError, reques
 from ..access.callers import Caller
 from ..names import fingerprint, request_id_or_new
 from ..problems.repository import Library
+from ..problems.scoping import rescoped
+from ..runtime.workers import Workers
+from ..views.reasons import numbered
 from .answer_parsing import engine_answer, invalid_answer
-from .events import Answered, Continued, Event, Request, Revisited, Stopped, Undone
+from .events import Answered, Continued, Event, Request, Rescoped, Revisited, Stopped, Undone
 from .history import History
 from .membership import Membership
 from .replay import Stepper
 from .repository import SessionLogs, SessionRef
 from .sessions import session_ref
 
+_RESCOPING = ("rule_out", "require", "lift")
 _LONGEST_ANSWERER = 200
 # A log is read whole, so it must not grow without end.
 _MOST_REVISIONS = 20_000
@@ -26,8 +31,14 @@ _MOST_REVISIONS = 20_000
 
 class Answering:
     def __init__(
-        self, library: Library, logs: SessionLogs, stepper: Stepper, panels: Membership
+        self,
+        library: Library,
+        logs: SessionLogs,
+        stepper: Stepper,
+        panels: Membership,
+        workers: Workers,
     ) -> None:
+        self._workers = workers
         self._library, self._logs, self._stepper, self._panels = library, logs, stepper, panels
 
     async def answer(self, caller: Caller, request: pb.AnswerRequest) -> pb.AnswerResponse:
@@ -62,8 +73,8 @@ class Answering:
                 raise request_id_reused()
             return await self._logs.confirmed(ref, await self._logs.entry(ref, revision))
         _check_current(history, request)
-        event = replace(await self._event(history, request.answer), request=stamp)
         try:
+            event = replace(await self._event(history, request.answer), request=stamp)
             if ref.panel_id:
                 return await self._panels.answer(ref, history, event)
             return await self._logs.append(ref, history, *await self._stepped(ref, history, event))
@@ -98,19 +109,35 @@ class Answering:
                 raise FailedPrecondition("NOTHING_MORE", _why_no_more(session))
             return Event(Continued())
         if answer.HasField("revisit"):
-            return await self._revisit(history, session, answer.revisit.number)
+            return _revisit(history, answer.revisit.number)
+        if answer.WhichOneof("kind") in _RESCOPING:
+            return await self._rescoping(history, session, answer)
         if history.question is None:
             raise FailedPrecondition("NO_QUESTION", "This session has no question pending.")
         problem = await self._library.ready(history.path.problem)
-        return Event(Answered(engine_answer(answer, history.question, problem)))
+        action = Answered(engine_answer(answer, problem.local(history.question), problem))
+        if number := history.position.revisiting:
+            path = history.outcome_of(action).path
+            withdrawn = await self._stepper.overruled(path, number, overrule=answer.overrule)
+            action = replace(action, withdrawn=withdrawn)
+        return Event(action)
 
-    async def _revisit(self, history: History, session: Session, number: int) -> Event:
-        exchanges = history.path.exchanges
-        if session.panel or (await self._stepper.stage(history.path)).state.assumptions.exact:
-            raise invalid_answer("An answer of this session cannot be revisited. Undo back to it.")
-        if not 1 <= number <= len(exchanges):
-            raise invalid_answer(f"There is no answer {number}: there are {len(exchanges)} so far.")
-        return Event(Revisited(number), question=exchanges[number - 1].question)
+    async def _rescoping(self, history: History, session: Session, answer: Answer) -> Event:
+        if session.panel:
+            message = "A panel's members choose among the same strategies. Ask its facilitator."
+            raise FailedPrecondition("PANEL_MEMBER", message)
+        problem, said = await self._library.ready(history.path.problem), Answer()
+        change = partial(rescoped, problem.scope, problem.whole.data, "answer")
+        if answer.HasField("rule_out"):
+            said.rule_out.strategy = _named_by(answer.rule_out, session)
+            change = partial(change, rule_out=[said.rule_out.strategy])
+        elif answer.HasField("require"):
+            said.require, change = answer.require.strip(), partial(change, require=[answer.require])
+        else:
+            said.lift, change = answer.lift, partial(change, lift=[answer.lift])
+        action = Rescoped(await self._workers.run(change, heavy=True), said.SerializeToString())
+        await self._stepper.check_agreement(history.outcome_of(action).path, "With that change")
+        return Event(action)
 
     async def _stepped(
         self, ref: SessionRef, history: History, event: Event
@@ -125,7 +152,32 @@ class Answering:
             case Revisited(number):
                 return event, await self._stepper.revisiting_view(history.path, number)
         stage = await self._stepper.stage(history.outcome_of(event.action).path)
-        return replace(event, question=stage.question), stage.view
+        view = stage.view
+        if isinstance(event.action, Answered) and event.action.withdrawn:
+            gone = numbered([number - 1 for number in event.action.withdrawn])
+            view += Session(
+                notices=[f"Withdrawn: {gone}. Later answers move up."]
+            ).SerializeToString()
+        return replace(event, question=stage.question), view
+
+
+def _revisit(history: History, number: int) -> Event:
+    exchanges = history.path.exchanges
+    if not 1 <= number <= len(exchanges):
+        raise invalid_answer(f"There is no answer {number}: there are {len(exchanges)} so far.")
+    return Event(Revisited(number), question=exchanges[number - 1].question)
+
+
+def _named_by(rule_out: RuleOut, session: Session) -> str:
+    if not rule_out.HasField("option"):
+        return rule_out.strategy
+    options = session.question.choice.options
+    if not 1 <= rule_out.option <= len(options):
+        raise invalid_answer(f"No option {rule_out.option} is on show. Name the strategy.")
+    option = options[rule_out.option - 1]
+    if not option.strategy or option.former:
+        raise invalid_answer(f"Option {rule_out.option} cannot be chosen in any case.")
+    return option.strategy
 
 
 def _why_no_more(session: Session) -> str:
@@ -140,11 +192,14 @@ def _check_fields(request: pb.AnswerRequest) -> None:
         raise invalid_answer("The answer is empty.")
     if request.answer.undo.steps < 0:
         raise invalid_answer("An undo takes back one step or more.")
-    if not (request.question_id or request.revision) and kind not in (
+    is_by_name = request.answer.rule_out.HasField("strategy")
+    if not (request.question_id or request.revision or is_by_name) and kind not in (
         "undo",
         "stop",
         "more",
         "revisit",
+        "require",
+        "lift",
     ):
         raise Invalid("FIELD_INVALID", "An answer must name its question.", "question_id")
     if len(request.answered_by) > _LONGEST_ANSWERER:

@@ -5,11 +5,14 @@ from typing import Any, TypeAlias
 
 from google.protobuf.json_format import MessageToDict, ParseDict
 
-from paredown.v1.session_pb2 import Settings
+from paredown.v1 import question_pb2
+from paredown.v1.requirement_pb2 import Requirement
+from paredown.v1.session_pb2 import Origin, Settings
 
-from ...engine.questions import Answer, Best, Choice, Match, Matched, Option, Question, Skip
+from ...engine.questions import Answer, Best, Choice, Former, Match, Matched, Option, Question, Skip
 from ...errors import format_too_new
 from ...store.journal import Entry
+from ..scope import WHOLE, Scope
 from .format_1 import Format1
 
 Json: TypeAlias = dict[str, Any]
@@ -22,11 +25,17 @@ class Created:
     # A `Settings`, serialized.
     settings: bytes = b""
     ttl_millis: int = 0
+    scope: Scope = WHOLE
+    # An `Origin`, serialized, and the answers that were carried over from there.
+    origin: bytes = b""
+    carried: tuple[tuple[Question, Answer], ...] = ()
 
 
 @dataclass(frozen=True)
 class Answered:
     answer: Answer
+    # For the answer to a revisit: the numbers of the others that it overruled.
+    withdrawn: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -52,11 +61,25 @@ class Revisited:
 
 
 @dataclass(frozen=True)
+class Rescoped:
+    """A strategy was ruled out, or a requirement was added or lifted."""
+
+    scope: Scope
+    # The API's `Answer` that did it, serialized.
+    said: bytes
+
+
+@dataclass(frozen=True)
 class Updated:
     """The service gave a question or a result, or took one back, with nothing said."""
 
+    # Set if a member's panel has changed its scope.
+    scope: Scope | None = None
 
-Action: TypeAlias = Created | Answered | Undone | Stopped | Continued | Revisited | Updated
+
+Action: TypeAlias = (
+    Created | Answered | Undone | Stopped | Continued | Revisited | Rescoped | Updated
+)
 
 
 @dataclass(frozen=True)
@@ -146,10 +169,23 @@ def request_in(entry: Entry) -> Request:
 def _action_json(action: Action) -> Json:
     match action:
         case Created():
-            settings = MessageToDict(Settings.FromString(action.settings))
-            return {"type": "created", **vars(action), "settings": settings}
-        case Answered(answer):
-            return {"type": "answered", "answer": _answer_json(answer)}
+            return {
+                "type": "created",
+                **vars(action),
+                "settings": MessageToDict(Settings.FromString(action.settings)),
+                "scope": scope_json(action.scope),
+                "origin": origin_json(action.origin),
+                "carried": [
+                    {"question": _question_json(question), "answer": _answer_json(answer)}
+                    for question, answer in action.carried
+                ],
+            }
+        case Answered(answer, withdrawn):
+            overruled = {"withdrawn": withdrawn} if withdrawn else {}
+            return {"type": "answered", "answer": _answer_json(answer), **overruled}
+        case Rescoped(scope, said):
+            stated = MessageToDict(question_pb2.Answer.FromString(said))
+            return {"type": "rescoped", "scope": scope_json(scope), "said": stated}
         case Undone(steps):
             return {"type": "undone", "steps": steps}
         case Stopped():
@@ -158,8 +194,8 @@ def _action_json(action: Action) -> Json:
             return {"type": "continued"}
         case Revisited(number):
             return {"type": "revisited", "number": number}
-        case Updated():
-            return {"type": "updated"}
+        case Updated(scope):
+            return {"type": "updated", **({"scope": scope_json(scope)} if scope else {})}
 
 
 def _action(stored: Json) -> Action:
@@ -170,9 +206,18 @@ def _action(stored: Json) -> Action:
                 stored["problem_print"],
                 ParseDict(stored["settings"], Settings()).SerializeToString(deterministic=True),
                 stored.get("ttl_millis", 0),
+                scope_in(stored),
+                origin_in(stored),
+                tuple(
+                    (Choice(tuple(map(_option, one["question"]["choice"]))), _answer(one["answer"]))
+                    for one in stored.get("carried", ())
+                ),
             )
         case "answered":
-            return Answered(_answer(stored["answer"]))
+            return Answered(_answer(stored["answer"]), tuple(stored.get("withdrawn", ())))
+        case "rescoped":
+            said = ParseDict(stored["said"], question_pb2.Answer())
+            return Rescoped(scope_in(stored), said.SerializeToString())
         case "undone":
             return Undone(stored["steps"])
         case "stopped":
@@ -182,16 +227,41 @@ def _action(stored: Json) -> Action:
         case "revisited":
             return Revisited(stored["number"])
         case "updated":
-            return Updated()
+            return Updated(scope_in(stored) if "scope" in stored else None)
     raise format_too_new()
 
 
+def scope_json(scope: Scope) -> Json:
+    requirements = [MessageToDict(requirement) for requirement in scope.requirements]
+    return {"requirements": requirements, "ruled_out": scope.ruled_out, "depth": scope.depth}
+
+
+def scope_in(stored: Json) -> Scope:
+    if not (scope := stored.get("scope")):
+        return WHOLE
+    requirements = (ParseDict(one, Requirement()) for one in scope["requirements"])
+    serialized = tuple(one.SerializeToString(deterministic=True) for one in requirements)
+    return Scope(serialized, tuple(scope["ruled_out"]), scope["depth"])
+
+
+def origin_json(origin: bytes) -> Json:
+    return MessageToDict(Origin.FromString(origin))
+
+
+def origin_in(stored: Json) -> bytes:
+    return ParseDict(stored.get("origin", {}), Origin()).SerializeToString()
+
+
 def _option_json(option: Option) -> Json:
-    return {"strategy": option.strategy, "values": option.values}
+    former = {"former": vars(option.former)} if option.former else {}
+    return {"strategy": option.strategy, "values": option.values, **former}
 
 
 def _option(stored: Json) -> Option:
-    return Option(tuple(stored["values"]), stored["strategy"])
+    if former := stored.get("former"):
+        gambles = tuple(tuple(map(tuple, gamble)) for gamble in former["gambles"])
+        former = Former(former["name"], gambles)
+    return Option(tuple(stored["values"]), stored["strategy"], former)
 
 
 def _question_json(question: Question | None) -> Json | None:

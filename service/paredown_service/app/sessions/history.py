@@ -7,20 +7,32 @@ from typing import TypeAlias, TypeVar
 
 from paredown.v1.session_pb2 import Session
 
-from ...engine.questions import Answer, Question
+from ...engine.questions import Answer, Exchanges, Question
 from ...store.journal import Entry
 from ..problems.repository import ProblemRef
-from .events import Action, Answered, Continued, Created, Event, Revisited, Stopped, Undone, Updated
+from ..scope import Scope
+from .events import (
+    Action,
+    Answered,
+    Continued,
+    Created,
+    Event,
+    Rescoped,
+    Revisited,
+    Stopped,
+    Undone,
+    Updated,
+)
 
 Known = TypeVar("Known")
-PathKey: TypeAlias = tuple[ProblemRef, bytes, str, tuple[int, ...]]
+PathKey: TypeAlias = tuple[ProblemRef, bytes, str, tuple[int, ...], int, bytes]
 
 
 @dataclass(frozen=True)
 class Exchange:
     question: Question
     answer: Answer
-    # The revision that showed the question. The answer made the next one.
+    # The revision that showed the question. The answer made the next one. 0 if carried over.
     revision: int
     # Sums up this exchange and all that stand before it.
     trail: str
@@ -35,6 +47,18 @@ class Path:
     exchanges: tuple[Exchange, ...] = ()
     # How many exchanges there were, each time that further questions were asked for.
     continued: tuple[int, ...] = ()
+    # How many of them were carried over, or came before the last change of scope.
+    given: int = 0
+    # An `Origin`, serialized.
+    origin: bytes = b""
+
+    @classmethod
+    def begin(cls, tenant: str, created: Created) -> "Path":
+        problem = ProblemRef(tenant, created.problem, created.problem_print, scope=created.scope)
+        path = cls(problem, created.settings, given=len(created.carried), origin=created.origin)
+        for question, answer in created.carried:
+            path = path.then(question, answer, 0)
+        return path
 
     @property
     def trail(self) -> str:
@@ -42,7 +66,7 @@ class Path:
 
     @property
     def key(self) -> PathKey:
-        return self.problem, self.settings, self.trail, self.continued
+        return self.problem, self.settings, self.trail, self.continued, self.given, self.origin
 
     def then(self, question: Question, answer: Answer, revision: int) -> "Path":
         trail = blake2b(f"{self.trail}{question}{answer}".encode(), digest_size=16).hexdigest()
@@ -57,8 +81,24 @@ class Path:
             path = path.then(later.question, later.answer, later.revision)
         return path
 
+    def without(self, numbers: tuple[int, ...]) -> "Path":
+        def fewer(count: int) -> int:
+            return count - sum(number <= count for number in numbers)
+
+        continued = tuple(map(fewer, self.continued))
+        path = replace(self, exchanges=(), continued=continued, given=fewer(self.given))
+        for number, kept in enumerate(self.exchanges, 1):
+            if number not in numbers:
+                path = path.then(kept.question, kept.answer, kept.revision)
+        return path
+
+    def within(self, scope: Scope) -> "Path":
+        problem = replace(self.problem, scope=scope)
+        return replace(self, problem=problem, continued=(), given=len(self.exchanges))
+
     @property
-    def pairs(self) -> list[tuple[Question, Answer]]:
+    def pairs(self) -> Exchanges:
+        """As the log has them. `ReadyProblem.said` puts them in a method's terms."""
         return [(exchange.question, exchange.answer) for exchange in self.exchanges]
 
     def furthest(self, lookup: Callable[[PathKey], Known | None]) -> tuple[Known | None, int]:
@@ -73,7 +113,7 @@ class Path:
 
     def first(self, count: int) -> "Path":
         continued = tuple(at for at in self.continued if at <= count)
-        return Path(self.problem, self.settings, self.exchanges[:count], continued)
+        return replace(self, exchanges=self.exchanges[:count], continued=continued)
 
 
 @dataclass(frozen=True)
@@ -83,6 +123,9 @@ class Position:
     stopped: bool = False
     # The number of the answer whose question is pending again.
     revisiting: int = 0
+
+    def within(self, scope: Scope) -> "Position":
+        return replace(self, path=self.path.within(scope))
 
 
 @dataclass(frozen=True)
@@ -108,8 +151,7 @@ class History:
     def begin(cls, tenant: str, event: Event, entry: Entry) -> "History":
         created = event.action
         assert isinstance(created, Created)
-        path = Path(ProblemRef(tenant, created.problem, created.problem_print), created.settings)
-        return cls(Position(path), (), (event,), entry, entry.size)
+        return cls(Position(Path.begin(tenant, created)), (), (event,), entry, entry.size)
 
     @property
     def path(self) -> Path:
@@ -121,7 +163,7 @@ class History:
 
     @property
     def nbytes(self) -> int:
-        return 2000 + 5000 * len(self.events) + len(self.last.view)
+        return 2000 + 5000 * (len(self.events) + self.path.given) + len(self.last.view)
 
     @property
     def ended_in_format_1(self) -> bool:
@@ -136,14 +178,19 @@ class History:
         """The position after an undo, and the revision whose view it brings back."""
         position = self.position
         for step in reversed(self.steps[-count:]):
-            path = position.path
-            position = step.before or Position(path.first(len(path.exchanges) - 1))
+            path = position.path.first(len(position.path.exchanges) - 1)
+            position = step.before or Position(
+                replace(path, given=min(path.given, len(path.exchanges)))
+            )
         return position, self.steps[-count].revision
 
     def after(self, event: Event, entry: Entry) -> "History":
         action, steps = event.action, self.steps
         if isinstance(action, Undone):
             steps = steps[: -action.steps]
+        elif isinstance(action, Updated) and (scope := action.scope):
+            # A member cannot undo what their facilitator did.
+            steps = tuple(replace(s, before=s.before and s.before.within(scope)) for s in steps)
         elif not isinstance(action, Updated):
             is_plain = isinstance(action, Answered) and not self.position.revisiting
             steps = (*steps, Step(self.last.revision, None if is_plain else self.position))
@@ -153,8 +200,8 @@ class History:
     def outcome_of(self, action: Action) -> Position:
         path, revision = self.path, self.last.revision
         match action:
-            case Answered(answer) if number := self.position.revisiting:
-                return Position(path.amended(number, answer, revision))
+            case Answered(answer, withdrawn) if number := self.position.revisiting:
+                return Position(path.amended(number, answer, revision).without(withdrawn))
             case Answered(answer) if self.question:
                 return Position(path.then(self.question, answer, revision))
             case Undone(count):
@@ -165,6 +212,10 @@ class History:
                 return Position(replace(path, continued=(*path.continued, len(path.exchanges))))
             case Revisited(number):
                 return Position(path, revisiting=number)
+            case Rescoped(scope):
+                return Position(path.within(scope))
+            case Updated(Scope() as scope):
+                return self.position.within(scope)
         return self.position
 
     def revision_made_by(self, request_id: str) -> int | None:

@@ -1,24 +1,29 @@
 """Starting, finding and removing sessions."""
 
-from paredown.v1 import session_service_pb2 as pb
-from paredown.v1.session_pb2 import Session
+from dataclasses import replace
 
+from paredown.v1 import session_service_pb2 as pb
+from paredown.v1.session_pb2 import Session, Settings
+
+from ...engine.questions import Contradiction
 from ...errors import FailedPrecondition, Invalid, not_found, request_id_reused
 from ...store.store import Store
 from ..access.callers import Caller
 from ..deletion import delete_once
 from ..names import fingerprint, id_for, id_in, request_id_or_new
 from ..paging import PAGE_BYTES, catalog_page, page_bounds
+from ..problems.carrying import Carrier
 from ..problems.repository import Library
 from ..runtime.workers import Workers
 from ..views.sessions import names_within
 from .events import Created, Event, Request, request_in
 from .history import Path
 from .membership import Membership
+from .origins import UNFIT_FOR_EXACT, first_scope, inherited, origin_of
 from .replay import Stepper
 from .repository import SessionLogs, SessionRef, charge_for
 from .reviews import Reviews
-from .settings import completed
+from .settings import completed, is_exact
 
 _LONGEST_TTL_SECONDS = 100 * 365 * 86400
 
@@ -48,7 +53,9 @@ class Sessions:
     ) -> pb.CreateSessionResponse:
         tenant, request_id = caller.tenant, request_id_or_new(request.request_id)
         ref = SessionRef(tenant, id_for(tenant, "sessions", request_id))
-        request_print = fingerprint(request.problem, request.settings, request.ttl)
+        request_print = fingerprint(
+            request.problem, request.settings, request.ttl, *filter(None, [request.from_session])
+        )
         while not (first := await self._store.journal.read(ref.key, 1, 1)):
             if session := await self._start(ref, request, request_print):
                 return pb.CreateSessionResponse(session=session)
@@ -61,20 +68,52 @@ class Sessions:
     ) -> Session | None:
         if request.HasField("ttl") and not 1 <= request.ttl.seconds <= _LONGEST_TTL_SECONDS:
             raise Invalid("FIELD_INVALID", "The ttl must be from a second to 100 years.", "ttl")
-        ttl_millis = request.ttl.seconds * 1000
-        settings = completed(request.settings)
-        problem = await self._library.find(
-            ref.tenant, id_in(request.problem, "problems", "problem")
-        )
-        path = Path(problem, settings.SerializeToString(deterministic=True))
-        stage = await self._stepper.stage(path)
+        created = await self._created(ref.tenant, request)
+        path, ttl_millis = Path.begin(ref.tenant, created), created.ttl_millis
+        problem = path.problem
+        await self._stepper.check_agreement(path, UNFIT_FOR_EXACT)
+        try:
+            stage = await self._stepper.stage(path)
+        except Contradiction as error:
+            message = f"An earlier answer cannot be right here: {error}."
+            raise Invalid("ANSWERS_CLASH", message, "from_session") from None
         if not await self._store.catalog.add(
             ref.tenant, "sessions", ref.id, problem.id, ttl_millis, charge_for(len(stage.view))
         ):
             raise not_found(problem.name)
-        created = Created(problem.id, problem.fingerprint, path.settings, ttl_millis)
         event = Event(created, Request(fingerprint=request_print), stage.question)
         return await self._logs.append(ref, None, event, stage.view)
+
+    async def _created(self, tenant: str, request: pb.CreateSessionRequest) -> Created:
+        settings, earlier, old = request.settings, None, None
+        if request.from_session:
+            source = SessionRef(tenant, id_in(request.from_session, "sessions", "from_session"))
+            earlier = await self._logs.load(source)
+            old = await self._library.ready(earlier.path.problem)
+            texts = [requirement.text for requirement in old.scope.requirements]
+            settings = inherited(settings, Settings.FromString(earlier.path.settings), texts)
+        settings = completed(settings)
+        ref = await self._library.find(tenant, id_in(request.problem, "problems", "problem"))
+        stated = settings.SerializeToString(deterministic=True)
+        created = Created(ref.id, ref.fingerprint, stated, request.ttl.seconds * 1000)
+        if not (earlier or settings.requirements or settings.top):
+            return created
+        problem = await self._library.ready(ref)
+
+        def completing() -> Created:
+            made = created
+            if earlier and old:
+                carrier, shown = Carrier(old, problem), Session.FromString(earlier.last.view)
+                ties_hold = is_exact(shown.settings) or not is_exact(settings)
+                carried = tuple(carrier.carried(earlier.path.pairs, ties_hold=ties_hold))
+                origin = origin_of(carrier, shown.name, shown.result, len(carried))
+                made = replace(made, origin=origin, carried=carried)
+            field = "settings.requirements"
+            return replace(
+                made, scope=first_scope(problem, settings.requirements, settings.top, old, field)
+            )
+
+        return await self._workers.run(completing, heavy=True)
 
     async def get(self, caller: Caller, request: pb.GetSessionRequest) -> pb.GetSessionResponse:
         session = await self._reviews.reviewed(session_ref(caller, request.name))

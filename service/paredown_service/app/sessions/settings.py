@@ -5,8 +5,9 @@ from typing import Any
 
 from paredown.v1 import session_pb2 as pb
 
-from ...engine.methods.interface import BadSetting, CommonSettings, Method
+from ...engine.methods.interface import BadSetting, CommonSettings, Method, MethodClass
 from ...engine.methods.registry import DEFAULT, METHODS
+from ...engine.methods.top import with_top
 from ...engine.weights.priors import Clash, TooComplex
 from ...errors import Invalid
 from ..ready_problem import ReadyProblem
@@ -28,7 +29,11 @@ def completed(given: pb.Settings) -> pb.Settings:
     method = method_of(settings)
     for field, value in settings.ListFields():
         is_set = value and (field.name, value) != ("options", _FEWEST_OPTIONS)
-        if is_set and field.name != "method" and field.name not in _taken_by(method):
+        if (
+            is_set
+            and field.name not in ("method", "requirements")
+            and field.name not in _taken_by(method)
+        ):
             raise _not_for_this_method(field.name)
     own = _checked(settings)
     for name in _taken_by(method).difference(STATEMENT_FIELDS):
@@ -37,12 +42,12 @@ def completed(given: pb.Settings) -> pb.Settings:
     return settings
 
 
-def begin(settings: pb.Settings, problem: ReadyProblem) -> Method:
+def begin(settings: pb.Settings, problem: ReadyProblem, given: int) -> Method:
     """The state before any answer."""
     known = statements(settings, problem)
-    own = _checked(settings, **({"knowledge": known} if known else {}))
+    own = _checked(settings, given=given, **({"knowledge": known} if known else {}))
     try:
-        return method_of(settings).begin(problem.prepared, own)
+        return with_top(method_of(settings).begin(problem.prepared, own), problem.prepared)
     except Clash as clash:
         message = f"No weights fit these statements together: {clash}."
         raise Invalid("WEIGHTS_CONTRADICT", message, "settings") from None
@@ -51,13 +56,17 @@ def begin(settings: pb.Settings, problem: ReadyProblem) -> Method:
         raise Invalid("SETTINGS_INVALID", message, "settings") from None
 
 
-def method_of(settings: pb.Settings) -> type[Method]:
+def method_of(settings: pb.Settings) -> MethodClass:
     return METHODS[_get(settings, "method")]
 
 
-def _taken_by(method: type[Method]) -> set[str]:
+def is_exact(settings: pb.Settings) -> bool:
+    return method_of(settings).is_exact
+
+
+def _taken_by(method: MethodClass) -> set[str]:
     names = {field.name for field in fields(method.Settings)}
-    return (names - {"knowledge"}).union(STATEMENT_FIELDS if "knowledge" in names else ())
+    return (names - {"knowledge", "given"}).union(STATEMENT_FIELDS if "knowledge" in names else ())
 
 
 def _not_for_this_method(field: str) -> Invalid:
