@@ -4,7 +4,16 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...store.journal import Entry
-from ..sessions.events import Json, Request, request_in, request_json
+from ..sessions.events import (
+    Json,
+    Request,
+    origin_in,
+    origin_json,
+    request_in,
+    request_json,
+    scope_in,
+    scope_json,
+)
 from .roster import Roster, Seat
 
 
@@ -13,7 +22,7 @@ class Standing:
     """The whole panel, after any change to it or to a member's log."""
 
     roster: Roster
-    # The best one so far, by its place in the problem.
+    # The best one so far, by its place among the eligible strategies.
     compromise: int
     time: int
 
@@ -22,7 +31,7 @@ class Standing:
 class Change:
     """Something that the facilitator did."""
 
-    action: Literal["created", "added", "removed", "closed"]
+    action: Literal["created", "added", "removed", "requirements", "closed"]
     member: str = ""
     request: Request = Request()
     time: int = 0
@@ -30,13 +39,19 @@ class Change:
 
 def write_standing(standing: Standing) -> Json:
     roster = vars(standing.roster) | {"seats": [vars(seat) for seat in standing.roster.seats]}
+    roster |= {"scope": scope_json(roster["scope"]), "origin": origin_json(roster["origin"])}
     return {"time": standing.time, "roster": roster, "compromise": standing.compromise}
 
 
 def read_standing(entry: Entry) -> Standing:
     stored = entry.event
     seats = tuple(Seat(**seat) for seat in stored["roster"]["seats"])
-    roster = Roster(**stored["roster"] | {"seats": seats})
+    own = {
+        "seats": seats,
+        "scope": scope_in(stored["roster"]),
+        "origin": origin_in(stored["roster"]),
+    }
+    roster = Roster(**stored["roster"] | own)
     return Standing(roster, stored["compromise"], stored["time"])
 
 

@@ -1,14 +1,17 @@
 """What a facilitator can do with panels."""
 
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from paredown.v1 import panel_pb2 as pb
 from paredown.v1.session_pb2 import Method
 from paredown.v1.session_service_pb2 import Heartbeat
 
+from ...engine.methods.interface import BadSetting, check_top
 from ...engine.panels.registry import DEFAULT, DELIBERATIONS
+from ...engine.questions import Exchanges
 from ...errors import (
     Exhausted,
     FailedPrecondition,
@@ -24,11 +27,17 @@ from ..access.callers import Caller
 from ..deletion import delete_once
 from ..names import fingerprint, id_for, id_in, request_id_or_new
 from ..paging import catalog_page
+from ..problems.carrying import Carrier
 from ..problems.repository import Library
+from ..problems.scoping import rescoped
 from ..runtime.feeds import Feeds
+from ..runtime.workers import Workers
 from ..sessions.events import Request
 from ..sessions.history import Path
+from ..sessions.origins import UNFIT_FOR_EXACT, first_scope, origin_of
+from ..sessions.replay import Stepper
 from ..sessions.repository import now_micros
+from ..sessions.settings import is_exact
 from .events import Change, read_change, read_standing
 from .roster import PanelRef, Roster, Seat
 from .steps import PanelSteps, Place, Step, check_open
@@ -44,7 +53,16 @@ def panel_ref(caller: Caller, name: str, field: str = "name") -> PanelRef:
 
 
 class Panels:
-    def __init__(self, store: Store, library: Library, steps: PanelSteps, feeds: Feeds) -> None:
+    def __init__(
+        self,
+        store: Store,
+        library: Library,
+        steps: PanelSteps,
+        stepper: Stepper,
+        workers: Workers,
+        feeds: Feeds,
+    ) -> None:
+        self._stepper, self._workers = stepper, workers
         self._store, self._library, self._steps, self._feeds = store, library, steps, feeds
 
     async def create(
@@ -62,6 +80,11 @@ class Panels:
         return pb.CreatePanelResponse(panel=await self._first_result(ref, first[0], event))
 
     async def _first_step(self, ref: PanelRef, request: pb.CreatePanelRequest) -> Step:
+        earlier = None
+        if request.from_panel:
+            source = PanelRef(ref.tenant, id_in(request.from_panel, "panels", "from_panel"))
+            earlier = await self._steps.load(source)
+            request = _inheriting(request, earlier.roster)
         method = _method_of(request)
         usual = DELIBERATIONS[method].usual_tolerance
         tolerance = request.tolerance if request.HasField("tolerance") else usual
@@ -71,6 +94,10 @@ class Panels:
             )
         if request.rule not in pb.Rule.values():
             raise Invalid("SETTINGS_INVALID", "This service does not know that rule.", "rule")
+        try:
+            check_top(request.top)
+        except BadSetting as error:
+            raise Invalid("SETTINGS_INVALID", str(error), "top") from None
         if not request.members:
             raise Invalid("MEMBER_INVALID", "A panel needs at least one member.", "members")
         problem = await self._library.find(
@@ -85,8 +112,69 @@ class Panels:
             seats=(),
             seats_used=0,
             method=method,
+            top=request.top,
         )
-        return _joined(Step(ref, None, roster, []), request.members, "members")
+        new = await self._library.ready(problem)
+        old = await self._library.ready(earlier.roster.problem_ref(ref.tenant)) if earlier else None
+
+        def seated() -> Step:
+            origin, carried = b"", {}
+            if earlier and earlier.standing and old:
+                carrier = Carrier(old, new)
+                ties_hold = is_exact(earlier.roster.settings) or not is_exact(roster.settings)
+                staying = {member.member for member in request.members}
+                carried = {
+                    place.seat.member: carrier.carried(place.path.pairs, ties_hold=ties_hold)
+                    for place in earlier.places
+                    if place.seat.member in staying
+                }
+                result, count = (
+                    pb.Panel.FromString(earlier.standing.view).result,
+                    sum(map(len, carried.values())),
+                )
+                origin = origin_of(carrier, earlier.ref.name, result, count)
+            scope = first_scope(new, request.requirements, request.top, old, "requirements")
+            step = Step(ref, None, replace(roster, scope=scope, origin=origin), [])
+            return _joined(step, request.members, "members", carried)
+
+        step = await self._workers.run(seated, heavy=True)
+        await self._check_agreement(step, UNFIT_FOR_EXACT)
+        return step
+
+    async def _check_agreement(self, step: Step, cause: str) -> None:
+        """Without the answers themselves, which are the member's own."""
+        for place in step.places if is_exact(step.roster.settings) else ():
+            try:
+                await self._stepper.check_agreement(place.path, cause)
+            except Invalid as error:
+                first_line, member = error.message.splitlines()[0], quoted(place.seat.member)
+                message = f"{first_line} They were given by {member}."
+                raise Invalid(error.reason, message) from None
+
+    async def change_requirements(
+        self, caller: Caller, request: pb.ChangeRequirementsRequest
+    ) -> pb.ChangeRequirementsResponse:
+        async def changed(step: Step) -> Step:
+            problem = await self._library.ready(step.roster.problem_ref(step.ref.tenant))
+            change = partial(
+                rescoped,
+                problem.scope,
+                problem.whole.data,
+                "require",
+                lift=request.lift,
+                require=request.require,
+                rule_out=request.rule_out,
+            )
+            scope = await self._workers.run(change, heavy=True)
+            if scope == problem.scope:
+                return step
+            roster = replace(step.roster, scope=scope, decided=None)
+            step = replace(step, roster=roster, places=[p.within(scope) for p in step.places])
+            await self._check_agreement(step, "With that change")
+            return step
+
+        panel = await self._change(caller, request, Change("requirements"), changed)
+        return pb.ChangeRequirementsResponse(panel=panel)
 
     async def add(self, caller: Caller, request: pb.AddMemberRequest) -> pb.AddMemberResponse:
         event = Change("added", request.member.member)
@@ -115,9 +203,12 @@ class Panels:
     async def _change(
         self,
         caller: Caller,
-        request: pb.AddMemberRequest | pb.RemoveMemberRequest | pb.ClosePanelRequest,
+        request: pb.AddMemberRequest
+        | pb.RemoveMemberRequest
+        | pb.ClosePanelRequest
+        | pb.ChangeRequirementsRequest,
         event: Change,
-        changed: Callable[[Step], Step],
+        changed: Callable[[Step], Step | Awaitable[Step]],
     ) -> pb.Panel:
         ref, request_id = (
             panel_ref(caller, request.panel, "panel"),
@@ -136,11 +227,11 @@ class Panels:
                         return await self._first_result(ref, entry, event)
                 check_open(step.roster)
                 if len(log) >= MOST_CHANGES and event.action != "closed":
-                    message = f"A panel's members can change {MOST_CHANGES:,} times."
+                    message = f"A panel can be changed {MOST_CHANGES:,} times."
                     raise FailedPrecondition("SESSION_TOO_LONG", message)
-                if written := await self._steps.write(
-                    replace(changed(step), logged=(log[-1], event))
-                ):
+                after = changed(step)
+                step = after if isinstance(after, Step) else await after
+                if written := await self._steps.write(replace(step, logged=(log[-1], event))):
                     return written[0]
 
     async def _first_result(self, ref: PanelRef, entry: Entry, event: Change) -> pb.Panel:
@@ -225,7 +316,28 @@ def _method_of(request: pb.CreatePanelRequest) -> str:
     return names.get(request.method, DEFAULT)
 
 
-def _joined(step: Step, members: Sequence[pb.NewMember], field: str) -> Step:
+def _inheriting(given: pb.CreatePanelRequest, earlier: Roster) -> pb.CreatePanelRequest:
+    request = pb.CreatePanelRequest()
+    request.CopyFrom(given)
+    request.rule = given.rule or pb.Rule.Value(f"RULE_{earlier.rule.upper()}")
+    request.method, request.top = given.method or earlier.settings.method, given.top or earlier.top
+    if not given.HasField("tolerance") and request.method == earlier.settings.method:
+        request.tolerance = earlier.tolerance
+    if not given.requirements:
+        request.requirements.extend(one.text for one in earlier.scope.requirements)
+    for seat in () if given.members else earlier.seats:
+        request.members.add(
+            member=seat.member, weight=seat.weight if request.rule == pb.RULE_AVERAGE else 1
+        )
+    return request
+
+
+def _joined(
+    step: Step,
+    members: Sequence[pb.NewMember],
+    field: str,
+    carried: Mapping[str, Exchanges] | None = None,
+) -> Step:
     roster, seats = step.roster, list(step.roster.seats)
 
     def refuse(message: str) -> Invalid:
@@ -244,8 +356,10 @@ def _joined(step: Step, members: Sequence[pb.NewMember], field: str) -> Step:
         if weight != 1 and roster.rule != "average":
             raise refuse("Members have weights only under the average rule.")
         seats.append(Seat(number, new.member, weight))
-    start = Path(roster.problem_ref(step.ref.tenant), roster.settings.SerializeToString())
-    places = [*step.places, *(Place(seat, start) for seat in seats[len(step.places) :])]
+    places = list(step.places)
+    for seat in seats[len(places) :]:
+        created = roster.created_event((carried or {}).get(seat.member, ()))
+        places.append(Place(seat, Path.begin(step.ref.tenant, created)))
     roster = replace(roster, seats=tuple(seats), seats_used=roster.seats_used + len(members))
     return replace(step, roster=roster, places=places)
 

@@ -8,8 +8,11 @@ from paredown.v1.session_pb2 import METHOD_UNSPECIFIED, Method, Settings
 
 from ...engine.panels.interface import Deliberation, Rule, Terms
 from ...engine.panels.registry import DEFAULT, DELIBERATIONS
+from ...engine.questions import Exchanges
 from ...store import keys
 from ..problems.repository import ProblemRef
+from ..scope import WHOLE, Scope
+from ..sessions.events import Created
 from ..sessions.repository import SessionRef
 
 
@@ -56,12 +59,23 @@ class Roster:
     seats: tuple[Seat, ...]
     seats_used: int
     closed: bool = False
-    # The compromise, by its place in the problem, while the panel has a result.
+    # The compromise, by its place among the eligible strategies, while the panel has a result.
     decided: int | None = None
     method: str = DEFAULT
+    top: int = 0
+    scope: Scope = WHOLE
+    # An `Origin`, serialized.
+    origin: bytes = b""
 
     def problem_ref(self, tenant: str) -> ProblemRef:
-        return ProblemRef(tenant, self.problem, self.problem_print)
+        return ProblemRef(tenant, self.problem, self.problem_print, scope=self.scope)
+
+    def created_event(self, carried: Exchanges = ()) -> Created:
+        """What a member's log begins with."""
+        settings = self.settings.SerializeToString()
+        return Created(
+            self.problem, self.problem_print, settings, 0, self.scope, self.origin, tuple(carried)
+        )
 
     @property
     def deliberation(self) -> type[Deliberation]:
@@ -71,7 +85,7 @@ class Roster:
     def settings(self) -> Settings:
         """As every member's session shows them."""
         method = Method.Value(f"METHOD_{self.method.upper()}")
-        return Settings(method=method, options=2, tolerance=self.tolerance)
+        return Settings(method=method, options=2, tolerance=self.tolerance, top=self.top)
 
     @property
     def stated_method(self) -> Method.ValueType:
@@ -81,4 +95,4 @@ class Roster:
     @property
     def terms(self) -> Terms:
         weights = np.array([seat.weight for seat in self.seats])
-        return Terms(self.rule, weights / weights.sum(), self.tolerance)
+        return Terms(self.rule, weights / weights.sum(), self.tolerance, self.top)

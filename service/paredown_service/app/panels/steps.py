@@ -7,12 +7,14 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from weakref import WeakValueDictionary
 
+import numpy as np
+
 from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
 
 from ...engine.arrays import Indices
-from ...engine.panels.interface import Deliberation, Member, Round, Summary
-from ...engine.questions import Question
+from ...engine.panels.interface import Deliberation, Member, Summary
+from ...engine.questions import Choice, Question
 from ...errors import FailedPrecondition, NotFound, not_found
 from ...store.journal import Entry, Write
 from ...store.store import Store
@@ -20,10 +22,12 @@ from ..problems.repository import Library, ProblemRef
 from ..ready_problem import ReadyProblem
 from ..runtime.caches import ByteCache
 from ..runtime.workers import Workers
-from ..sessions.events import Created, Event, PanelProgress, Updated
+from ..scope import Scope
+from ..sessions.events import Event, PanelProgress, Updated
 from ..sessions.format_1 import Format1
-from ..sessions.history import History, Path, PathKey
+from ..sessions.history import History, Path, PathKey, Position
 from ..sessions.repository import Draft, SessionLogs, SessionRef, charge_for, now_micros
+from ..views.sessions import Background, mark_revisit, scope_notices
 from .events import Change, Standing, read_standing, write_change, write_standing
 from .roster import PanelRef, Roster, Seat
 from .views import PanelViews
@@ -44,10 +48,31 @@ class Place:
     question: Question | None = None
     stopped: bool = False
     event: Event | None = None
+    revisiting: int = 0
 
     @classmethod
     def of(cls, seat: Seat, history: History) -> "Place":
-        return cls(seat, history.path, history, history.question, history.position.stopped)
+        return cls.at(seat, history, history.position, history.question)
+
+    @classmethod
+    def at(
+        cls,
+        seat: Seat,
+        history: History,
+        position: Position,
+        question: Question | None,
+        event: Event | None = None,
+    ) -> "Place":
+        return cls(
+            seat, position.path, history, question, position.stopped, event, position.revisiting
+        )
+
+    def within(self, scope: Scope) -> "Place":
+        """A pending question goes, unless it is an earlier one again."""
+        question = self.question if self.revisiting else None
+        return replace(
+            self, path=self.path.within(scope), question=question, event=Event(Updated(scope))
+        )
 
 
 @dataclass(frozen=True)
@@ -168,9 +193,7 @@ class PanelSteps:
                     return None
                 check_open(step.roster)
                 seat = step.places[mine[0]].seat
-                step.places[mine[0]] = Place(
-                    seat, position.path, history, event.question, position.stopped, event
-                )
+                step.places[mine[0]] = Place.at(seat, history, position, event.question, event)
                 if written := await self.write(step):
                     return next(draft.session for draft in written[1] if draft.ref == session)
                 await asyncio.sleep(random.uniform(0, _RETRY_SECONDS))
@@ -207,8 +230,10 @@ class PanelSteps:
         known, done = path.furthest(self._members.get)
 
         def advance() -> tuple[Member, Summary]:
-            member = known or roster.deliberation.member(problem.prepared, roster.tolerance)
-            for question, answer in path.pairs[done:]:
+            member = known or roster.deliberation.member(
+                problem.prepared, roster.tolerance, path.given
+            )
+            for question, answer in problem.said(path.pairs[done:]):
                 member = member.tell(question, answer)
             return member, roster.deliberation.summary(member)
 
@@ -233,9 +258,11 @@ def _drafted(
 ) -> tuple[Panel, list[Draft], list[Write]]:
     ref, roster, places = step.ref, step.roster, step.places
     found = roster.deliberation.of(summaries, roster.terms, roster.decided, False)
-    coming = found.next_round(
-        [p.question for p in places], [p.stopped for p in places], roster.closed
-    )
+    pending = [_pending(problem, place) for place in places]
+    coming = found.next_round(pending, [p.stopped for p in places], roster.closed)
+    revisiting = [p.revisiting and not roster.closed for p in places]
+    for member in np.flatnonzero(revisiting).tolist():
+        coming.questions[member] = pending[member]
     views, now = PanelViews(problem, ref, roster, found, coming), now_micros()
     revision = step.standing.revision + 1 if step.standing else 1
     progress = PanelProgress(revision, views.contender_count, found.regret)
@@ -243,14 +270,27 @@ def _drafted(
     panel = views.panel([place.stopped for place in places], revision, now)
     drafts, seats = [], []
     for member, place in enumerate(places):
-        seat, event = (
-            place.seat,
-            _event_for(place, coming, member, roster, was.result != panel.result),
-        )
-        if event:
-            view = views.session(member, place.stopped).SerializeToString()
-            event = replace(event, question=coming.questions[member], panel=progress)
-            drafts.append(Draft.of(ref.session(seat), place.history, event, view))
+        seat, question = place.seat, coming.questions[member]
+        is_news = was.result != panel.result or question is not pending[member]
+        if event := _event_for(place, roster, is_news):
+            session = views.session(member, place.stopped)
+            if len(place.path.exchanges) == place.path.given:
+                background = Background(session.settings, session.origin, place.path.given)
+                session.notices.extend(
+                    scope_notices(problem, problem.said(place.path.pairs), background)
+                )
+            if revisiting[member]:
+                mark_revisit(
+                    session,
+                    problem.seen_under(found.assumptions),
+                    place.path.pairs,
+                    place.revisiting,
+                )
+            stored = place.question if revisiting[member] else problem.stored(question)
+            event = replace(event, question=stored, panel=progress)
+            drafts.append(
+                Draft.of(ref.session(seat), place.history, event, session.SerializeToString())
+            )
             seat = replace(seat, mark=drafts[-1].history.last.mark.decode())
         seats.append(seat)
     chosen = int(found.best[0])
@@ -266,12 +306,15 @@ def _drafted(
     return panel, drafts, [*writes, *(draft.write for draft in drafts), *step.deletions]
 
 
-def _event_for(
-    place: Place, coming: Round, member: int, roster: Roster, result_changed: bool
-) -> Event | None:
+def _pending(problem: ReadyProblem, place: Place) -> Question | None:
+    """An undo must not bring back a question about strategies that have gone since."""
+    question = place.question and problem.local(place.question)
+    is_stale = isinstance(question, Choice) and any(option.former for option in question.options)
+    return None if is_stale and not place.revisiting else question
+
+
+def _event_for(place: Place, roster: Roster, is_news: bool) -> Event | None:
     """What to add to a member's log. Others' answers reach it only if they change what it shows."""
     if place.history is None:
-        return Event(Created(roster.problem, roster.problem_print, place.path.settings))
-    if place.event is None and (result_changed or coming.questions[member] is not place.question):
-        return Event(Updated())
-    return place.event
+        return Event(roster.created_event(place.path.pairs))
+    return place.event or (Event(Updated()) if is_news else None)

@@ -15,8 +15,11 @@ from ..views.assumptions import Footing
 from ..views.estimates import close_rivals, rivals_in_words, share_in_words
 from ..views.labels import counted, spoken
 from ..views.options import option_views, question_view
+from ..views.origins import compare_with_origin
 from ..views.reasons import chance_in_words, share_of_scale
-from ..views.sessions import names_within, shown_components
+from ..views.requirements import eligibility, what_is_left
+from ..views.sessions import add_ranking, names_within, shown_components
+from ..views.sheet_weights import sheet_winner_of
 from .roster import PanelRef, Roster
 
 _CONTENDERS_SHOWN = 20
@@ -50,6 +53,7 @@ class PanelViews:
         self._ref, self._roster, self._found, self._round = ref, roster, found, coming
         self._shortlist, self._members = found.shortlist, found.members()
         self.contender_count = len(self._shortlist)
+        self._origin = pb.Origin.FromString(roster.origin)
         self._components = shown_components(problem)
         self._option = option_views(problem, [problem.prepared.option(found.best[0])])[0]
 
@@ -64,7 +68,9 @@ class PanelViews:
             method=roster.stated_method,
             tolerance=roster.tolerance,
             revision=revision,
-            strategy_count=self._problem.data.lotteries.count,
+            strategy_count=self._problem.whole.data.lotteries.count,
+            eligibility=eligibility(self._problem),
+            origin=self._origin if self._origin.name else None,
             contender_count=self.contender_count,
             contenders=[names[s] for s in strongest[np.isin(strongest, self._shortlist)]],
             compromise=self._option,
@@ -73,6 +79,7 @@ class PanelViews:
             components=self._components,
             result=self._result if self._round.ending else None,
             closed=roster.closed,
+            top=roster.top,
         )
         if estimate := found.estimate:
             panel.probability, panel.expected_loss = estimate.probability, estimate.expected_loss
@@ -106,7 +113,9 @@ class PanelViews:
             state=self._state(member, stopped),
             answer_count=self._members[member].answer_count,
             remaining_count=self.contender_count,
-            strategy_count=self._problem.data.lotteries.count,
+            strategy_count=self._problem.whole.data.lotteries.count,
+            eligibility=eligibility(self._problem),
+            origin=self._origin if self._origin.name else None,
             components=self._components,
             progress=pb.Progress(
                 estimated_questions_left=self._found.questions_left(member) if question else 0
@@ -168,13 +177,16 @@ class PanelViews:
             ending=_ending(self._round.ending or "stopped"),
             assumption=footing.in_full(),
             options=[self._option],
-            sheet_winner=self._problem.data.header.sheet_winner,
+            sheet_winner=sheet_winner_of(self._problem),
         )
         if estimate := found.estimate:
             result.probability, result.expected_loss = estimate.probability, estimate.expected_loss
             result.rivals.extend(close_rivals(self._problem, estimate.leaders, found.best))
         reason = self._estimated(estimate, result.rivals) if estimate else self._bounded()
-        result.reason = footing.qualified(reason)
+        result.reason = f"{footing.qualified(reason)} {what_is_left(self._problem)}".strip()
+        if self._roster.top or self._problem.scope.serialized:
+            add_ranking(result, self._problem, found.ranking(), found.places, self._roster.top)
+        compare_with_origin(result, self._origin)
         return result
 
     def _estimated(self, estimate: Estimate, rivals: Sequence[pb.Leader]) -> str:
@@ -194,13 +206,16 @@ class PanelViews:
         bound = f"no strategy can be a better one by more than {share_of_scale(regret)}"
         if regret > 0.99:
             bound = "too little is known to say how good it is"
+        ending = self._round.ending
+        if self._found.places:
+            ending = "tolerance" if regret else "proved"
         so_far = f"{name} is the best compromise so far, and {bound}."
         return {
             "proved": f"{name} is the best compromise: {_RULES[self._roster.rule]}.",
             "tolerance": f"{name} is the compromise: by the members' answers, {bound}.",
             "stopped": f"The panel was closed early. {so_far}",
             "exhausted": f"The members have no more to say. {so_far}",
-        }[self._round.ending or "stopped"]
+        }[ending or "stopped"]
 
 
 def _ending(ending: Ending) -> pb.Ending.ValueType:
