@@ -32,6 +32,8 @@ _FOR_GUESTS = {
     "WatchSession",
     "ListShortlist",
     "Explain",
+    "ListRanking",
+    "ListAnswers",
     "RenderReport",
 }
 _HEAVY = {
@@ -42,6 +44,8 @@ _HEAVY = {
     "PlotProblem",
     "ListShortlist",
     "Explain",
+    "ListRanking",
+    "ListAnswers",
     "ExportRecord",
     "RenderReport",
 }
@@ -81,6 +85,8 @@ def routes(app: Application) -> list[Route]:
         "Converse": app.conversations.converse,
         "WatchSession": app.conversations.watch,
         "Explain": app.accounts.explain,
+        "ListRanking": app.rankings.list,
+        "ListAnswers": app.accounts.answers,
         "ExportRecord": app.accounts.export,
         "RenderReport": app.accounts.report,
         "CreatePanel": app.panels.create,
@@ -89,6 +95,7 @@ def routes(app: Application) -> list[Route]:
         "DeletePanel": app.panels.delete,
         "AddMember": app.panels.add,
         "RemoveMember": app.panels.remove,
+        "ChangeRequirements": app.panels.change_requirements,
         "ClosePanel": app.panels.close,
         "WatchPanel": app.panels.watch,
         "CreateInvitation": app.inviting.create,

@@ -11,6 +11,8 @@ from .panels.steps import PanelSteps
 from .problems.problems import Problems
 from .problems.repository import Library
 from .records.accounts import Accounts
+from .records.cases import Cases
+from .records.rankings import Rankings
 from .runtime.feeds import Feeds
 from .runtime.workers import Workers
 from .sessions.answering import Answering
@@ -39,10 +41,11 @@ class Application:
         self.feeds = Feeds(store, heartbeat_seconds)
         self.problems = Problems(store, library, workers)
         self.sessions = Sessions(store, library, logs, stepper, steps, workers, reviews)
-        self.answering = Answering(library, logs, stepper, steps)
+        self.answering = Answering(library, logs, stepper, steps, workers)
         self.conversations = Conversations(self.feeds, self.answering, self.quotas, reviews)
-        self.panels = Panels(store, library, steps, self.feeds)
-        self.accounts = Accounts(store.journal, library, logs, stepper, steps, workers)
+        self.panels = Panels(store, library, steps, stepper, workers, self.feeds)
+        cases = Cases(store.journal, library, logs, stepper, steps)
+        self.accounts, self.rankings = Accounts(cases, workers), Rankings(cases, workers)
 
     async def keep_tidy(self) -> None:
         """Frees what active tenants are charged for and no longer have. Runs until cancelled."""

@@ -1,16 +1,27 @@
 """All that is known of one session or one panel, loaded once for whichever account is wanted."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
 
-from ...engine.methods.interface import Method
+from ...engine.methods.interface import Assumptions, Method
 from ...engine.panels.interface import Deliberation
-from ..panels.events import Change
+from ...engine.questions import Exchanges
+from ...engine.ranks.ranking import Ranking
+from ...errors import not_found
+from ...store.journal import Journal
+from ..panels.events import Change, read_change
+from ..panels.facilitating import MOST_CHANGES
+from ..panels.roster import PanelRef
+from ..panels.steps import PanelSteps
+from ..problems.repository import Library
 from ..ready_problem import ReadyProblem
 from ..sessions.history import History
+from ..sessions.replay import Stepper
+from ..sessions.repository import SessionLogs, SessionRef
 
 
 @dataclass(frozen=True)
@@ -20,6 +31,18 @@ class Testimony:
     problem: ReadyProblem
     history: History
     views: list[bytes]
+    assumed: Assumptions
+
+    @classmethod
+    def of(
+        cls, problem: ReadyProblem, assumed: Assumptions, history: History, views: list[bytes]
+    ) -> "Testimony":
+        return cls(problem.seen_under(assumed), history, views, assumed)
+
+    @cached_property
+    def said(self) -> Exchanges:
+        """The answers that stand."""
+        return self.problem.said(self.history.path.pairs)
 
     def shown(self, revision: int) -> Session:
         return Session.FromString(self.views[revision - 1])
@@ -43,3 +66,86 @@ class PanelCase:
     compromise: Deliberation
     # What the facilitator did after the start.
     changes: list[Change]
+
+
+@dataclass(frozen=True)
+class RankingCase:
+    problem: ReadyProblem
+    revision: int
+    is_exact: bool
+    ranking: Callable[[], Ranking]
+
+
+class Cases:
+    def __init__(
+        self,
+        journal: Journal,
+        library: Library,
+        logs: SessionLogs,
+        stepper: Stepper,
+        panels: PanelSteps,
+    ) -> None:
+        self._journal, self._library, self._logs = journal, library, logs
+        self._stepper, self._panels = stepper, panels
+
+    async def session(self, ref: SessionRef) -> SessionCase:
+        history = await self._logs.load(ref)
+        problem, stage = (
+            await self._library.ready(history.stated_path.problem),
+            await self._stepper.stage(history.stated_path),
+        )
+        views = await self._logs.views(ref, history)
+        return SessionCase(
+            Testimony.of(problem, stage.state.assumptions, history, views), stage.state
+        )
+
+    async def session_ranking(self, ref: SessionRef) -> RankingCase:
+        history = await self._logs.load(ref)
+        path = history.stated_path
+        problem, stage = await self._library.ready(path.problem), await self._stepper.stage(path)
+        return RankingCase(
+            problem,
+            history.last.revision,
+            stage.state.assumptions.exact,
+            lambda: stage.state.ranking(problem.said(path.pairs)),
+        )
+
+    async def panel_ranking(self, ref: PanelRef) -> RankingCase:
+        step, problem, found = await self._panels.present(ref)
+        assert step.standing
+        return RankingCase(problem, step.standing.revision, found.assumptions.exact, found.ranking)
+
+    async def member(self, ref: SessionRef) -> tuple[Testimony, Deliberation, int]:
+        panel = PanelRef(ref.tenant, ref.panel_id)
+        await self._logs.load(ref)
+        step, problem, found = await self._panels.present(panel)
+        for member, place in enumerate(step.places):
+            if panel.session(place.seat) == ref and place.history:
+                return (
+                    Testimony.of(
+                        problem,
+                        found.assumptions,
+                        place.history,
+                        await self._logs.views(ref, place.history),
+                    ),
+                    found,
+                    member,
+                )
+        raise not_found(ref.name)
+
+    async def panel(self, ref: PanelRef) -> PanelCase:
+        step, problem, found = await self._panels.present(ref)
+        assert step.standing
+        members = [
+            Testimony.of(
+                problem,
+                found.assumptions,
+                place.history,
+                await self._logs.views(ref.session(place.seat), place.history),
+            )
+            for place in step.places
+            if place.history
+        ]
+        log = await self._journal.read(ref.log_key, 2, MOST_CHANGES)
+        changes = [read_change(entry) for entry in log]
+        return PanelCase(problem, Panel.FromString(step.standing.view), members, found, changes)

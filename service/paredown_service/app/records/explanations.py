@@ -1,8 +1,6 @@
 """Why a strategy is out, or why the best is best, in plain words and real units."""
 
 from dataclasses import dataclass
-from difflib import get_close_matches
-from itertools import islice
 
 import numpy as np
 
@@ -12,22 +10,23 @@ from ...engine.arrays import Indices
 from ...engine.methods.interface import Evidence
 from ...engine.panels.interface import Deliberation
 from ...engine.proofs.refutations import Refutation
-from ...errors import Invalid, quoted
 from ..panels.views import panel_footing
+from ..problems.scoping import strategy_called
 from ..ready_problem import ReadyProblem
+from ..scope import Screen
 from ..sessions.weight_statements import statements
 from ..views.assumptions import Footing
 from ..views.estimates import risk_attitudes
 from ..views.labels import amount, counted, joined, shortened, spoken
 from ..views.options import option_views
 from ..views.reasons import chance_in_words, cited
+from ..views.requirements import what_it_has
 from ..views.sessions import names_within
 from ..views.trade_offs import levelling, trade_offs
 from .cases import SessionCase, Testimony
 
 _RIVALS_SHOWN = 3
 _OTHERS_OFFERED = 200
-_NAMES_SEARCHED = 20_000
 
 
 @dataclass(frozen=True)
@@ -47,10 +46,37 @@ class _Explainer:
         return spoken(self.problem.data.names[strategy])
 
     def explain(self, name: str) -> pb.Explanation:
-        strategy = (
-            _found(self.problem, name) if name else int(np.append(self.best, self.shortlist)[0])
-        )
+        strategy = int(np.append(self.best, self.shortlist)[0])
+        if name:
+            strategy, narrowing = (
+                strategy_called(self.problem.whole.data, name),
+                self.problem.narrowing,
+            )
+            if narrowing and strategy not in narrowing.kept:
+                return self._ineligible(strategy)
+            strategy = int(np.searchsorted(narrowing.kept, strategy)) if narrowing else strategy
         return self._of_the_best(strategy) if strategy in self.best else self._of_another(strategy)
+
+    def _ineligible(self, strategy: int) -> pb.Explanation:
+        """By its place in the whole problem."""
+        whole, scope = self.problem.whole.seen_under(self.footing.assumed), self.problem.scope
+        screens = (Screen(requirement, whole.data) for requirement in scope.requirements)
+        failed = [screen for screen in screens if not screen.passes[strategy]]
+        causes = ["it was ruled out by name"] * (strategy in scope.ruled_out) + [
+            f"it fails “{s.requirement.text}”, with {what_it_has(s, strategy)}"
+            f"{' on average' * s.is_on_gambles}"
+            for s in failed
+        ]
+        name, miss = whole.data.names[strategy], self.testimony.session.result.near_miss
+        return pb.Explanation(
+            strategy=name,
+            verdict=pb.VERDICT_INELIGIBLE,
+            summary=f"{spoken(name)} is out: {'; '.join(causes)}.",
+            requirements=[screen.requirement.text for screen in failed],
+            changes=[miss.text] if miss.strategy == name else [],
+            assumption=self.footing.in_full(),
+            options=option_views(whole, [whole.prepared.option(strategy)]),
+        )
 
     def _made(
         self, strategy: int, verdict: pb.Verdict.ValueType, summary: str, beside: list[int]
@@ -170,8 +196,8 @@ class _Explainer:
         return self.evidence.refute(strategy, np.concatenate([self.best, self.shortlist]))
 
     def _by_answers(self, strategy: int) -> pb.Explanation:
-        path, name = self.testimony.history.path, self.said(strategy)
-        everything = Refutation(list(range(len(path.exchanges))), self.best[:1].tolist(), False)
+        said, name = self.testimony.said, self.said(strategy)
+        everything = Refutation(list(range(len(said))), self.best[:1].tolist(), False)
         found = self._refutation(strategy) or everything
         names = [self.said(rival) for rival in found.rivals]
         rivals = (
@@ -196,11 +222,11 @@ class _Explainer:
         summary = self.footing.qualified(summary, [place + 1 for place in found.answers])
         made = self._made(strategy, verdict, summary, found.rivals)
         made.rivals.extend(self.problem.data.names[rival] for rival in found.rivals)
-        made.answers.extend(cited(self.problem, path.pairs, place) for place in found.answers)
+        made.answers.extend(cited(self.problem, said, place) for place in found.answers)
         return made
 
     def _by_chance(self, strategy: int, chance: float) -> pb.Explanation:
-        path = self.testimony.history.path
+        said = self.testimony.said
         verdict = pb.VERDICT_POSSIBLE if strategy in self.shortlist else pb.VERDICT_UNLIKELY
         summary = (
             f"{self.said(strategy)} is not ruled out, but its chance of being "
@@ -213,7 +239,7 @@ class _Explainer:
         if (found := self._refutation(strategy)) and found.answers:
             effect = "would rule it out, if right" if found.strictly else "went against it"
             made.summary += f" {counted(len(found.answers), 'answer')} of yours {effect}."
-            made.answers.extend(cited(self.problem, path.pairs, place) for place in found.answers)
+            made.answers.extend(cited(self.problem, said, place) for place in found.answers)
         return made
 
     def _leads(self, this: int, that: int) -> str:
@@ -235,7 +261,7 @@ def explain(case: SessionCase, name: str) -> pb.Explanation:
     names, result = testimony.problem.data.names, testimony.session.result
     # A stored result stands as it was shown.
     best = names.find_all(result.best) if result.best else state.standing().best
-    pairs = testimony.history.path.pairs
+    pairs = testimony.said
     evidence, footing = (
         state.evidence(pairs),
         Footing.of(testimony.problem, state.assumptions, pairs),
@@ -255,14 +281,3 @@ def explain_to_member(
         panel_footing(testimony.problem, found),
         in_panel=True,
     ).explain(name)
-
-
-def _found(problem: ReadyProblem, name: str) -> int:
-    names = problem.data.names
-    for spelling in (name, name.strip().removeprefix("No. ")):
-        if (strategy := names.find(spelling)) is not None:
-            return strategy
-    known = {other.casefold(): other for other in islice(names, _NAMES_SEARCHED)}
-    nearest = get_close_matches(name.casefold()[:100], known, n=1)
-    hint = f" Did you mean {quoted(known[nearest[0]])}?" if nearest else ""
-    raise Invalid("STRATEGY_UNKNOWN", f"There is no strategy {quoted(name)}.{hint}", "strategy")

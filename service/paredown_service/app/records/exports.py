@@ -1,7 +1,7 @@
 """A decision as a `Record`, with its certificate."""
 
 import json
-from collections.abc import Callable, Iterator, MutableSequence
+from collections.abc import Callable, Iterator, MutableSequence, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,16 @@ from google.protobuf.json_format import MessageToDict
 from paredown.v1 import question_pb2
 from paredown.v1 import record_pb2 as pb
 from paredown.v1.model_pb2 import Model
+from paredown.v1.session_pb2 import ENDING_PROVED
 
 from ...engine.arrays import Floats, Indices
 from ...engine.proofs.certificates import Argument, Certificate, Claim, Cover
+from ...engine.proofs.chains import Link
 from ...engine.questions import Answer, Best, Choice, Matched, Question
 from ..ready_problem import ReadyProblem
-from ..sessions.events import Answered, Continued, Revisited, Stopped, Undone
+from ..sessions.events import Answered, Continued, Created, Rescoped, Revisited, Stopped, Undone
 from ..views.options import question_view
+from ..views.requirements import eligibility
 from .cases import PanelCase, SessionCase, Testimony
 
 FORMAT_VERSION = 2
@@ -36,12 +39,16 @@ def session_record(case: SessionCase) -> pb.Record:
         remaining_count=session.remaining_count,
         settings=session.settings,
         answers=recorded_answers(case.testimony),
+        eligibility=eligibility(case.testimony.problem, in_full=True),
+        origin=session.origin if session.HasField("origin") else None,
     )
     if session.HasField("result"):
         record.result.CopyFrom(session.result)
         problem, state = case.testimony.problem, case.state
-        claim = _claim(record, problem, state.standing().best, state.shortlist)
-        if proof := state.certificate(case.testimony.history.path.pairs, claim):
+        claim = _claim(
+            record, problem, state.standing().best, state.shortlist, session.settings.tolerance
+        )
+        if proof := state.certificate(case.testimony.said, claim):
             record.certificate.CopyFrom(_certificate(problem, proof))
     return record
 
@@ -53,7 +60,11 @@ def panel_record(case: PanelCase) -> pb.Record:
         name=panel.name,
         create_time=panel.create_time,
         remaining_count=panel.contender_count,
-        panel=pb.PanelRecord(rule=panel.rule, tolerance=panel.tolerance, method=panel.method),
+        panel=pb.PanelRecord(
+            rule=panel.rule, tolerance=panel.tolerance, method=panel.method, top=panel.top
+        ),
+        eligibility=eligibility(case.problem, in_full=True),
+        origin=panel.origin if panel.HasField("origin") else None,
     )
     for event in case.changes:
         change = record.panel.changes.add(
@@ -68,15 +79,19 @@ def panel_record(case: PanelCase) -> pb.Record:
         record.result.CopyFrom(panel.result)
         found = case.compromise
         in_order = np.append(found.best, np.setdiff1d(found.shortlist, found.best))
-        claim = _claim(record, case.problem, found.best, lambda: in_order)
-        proofs = found.certificates([member.history.path.pairs for member in case.members], claim)
+        claim = _claim(record, case.problem, found.best, lambda: in_order, panel.tolerance)
+        proofs = found.certificates([member.said for member in case.members], claim)
         for entry, proof in zip(record.panel.members, proofs, strict=False):
             entry.certificate.CopyFrom(_certificate(case.problem, proof))
     return record
 
 
 def _claim(
-    record: pb.Record, problem: ReadyProblem, best: Indices, shortlist: Callable[[], Indices]
+    record: pb.Record,
+    problem: ReadyProblem,
+    best: Indices,
+    shortlist: Callable[[], Indices],
+    tolerance: float,
 ) -> Claim:
     """Where a list of names was cut, the record is also given the whole of it."""
 
@@ -92,13 +107,22 @@ def _claim(
     if len(listed) < record.remaining_count:
         listed = completed(listed, shortlist(), record.whole_shortlist)
     is_whole = len(listed) == record.remaining_count
-    return Claim(best, listed, result.max_regret, is_whole, covers_all=problem.wide)
+    settled = find(result.ranking[: result.settled_count]).tolist()
+    slack = 0.0 if result.ending == ENDING_PROVED else tolerance
+    return Claim(best, listed, result.max_regret, is_whole, problem.wide, settled, slack)
 
 
 def recorded_answers(testimony: Testimony) -> list[pb.RecordedAnswer]:
     events, recorded = testimony.history.events, []
     # What an undo would take back next, last first.
     standing: list[pb.RecordedAnswer] = []
+    created = events[0].action
+    assert isinstance(created, Created)
+    for question, answer in testimony.problem.said(created.carried):
+        entry = pb.RecordedAnswer(carried=True, question=_shown_again(testimony, question))
+        _fill_in(entry, testimony.problem, question, answer)
+        standing.append(entry)
+        recorded.append(entry)
     for revision, event in enumerate(events[1:], 1):
         entry = pb.RecordedAnswer(answered_by=event.request.by, subject=event.request.subject)
         entry.time.FromMicroseconds(event.time)
@@ -116,7 +140,12 @@ def recorded_answers(testimony: Testimony) -> list[pb.RecordedAnswer]:
             case Revisited(number):
                 entry.answer.revisit.number = number
                 standing.append(entry)
-            case Answered(answer) if question := events[revision - 1].question:
+            case Rescoped(_, said):
+                entry.answer.MergeFromString(said)
+                standing.append(entry)
+            case Answered(answer, withdrawn) if stored := events[revision - 1].question:
+                question = testimony.problem.local(stored)
+                entry.withdrew.extend(withdrawn)
                 entry.question.CopyFrom(_as_shown(testimony, revision, question))
                 _fill_in(entry, testimony.problem, question, answer)
                 standing.append(entry)
@@ -134,6 +163,8 @@ def _number(standing: list[pb.RecordedAnswer]) -> None:
         if entry.HasField("question") and revisiting:
             numbered[revisiting - 1].replaced = True
             numbered[revisiting - 1] = entry
+            for number in reversed(entry.withdrew):
+                numbered.pop(number - 1).replaced = True
         elif entry.HasField("question"):
             numbered.append(entry)
         revisiting = entry.answer.revisit.number
@@ -143,12 +174,19 @@ def _number(standing: list[pb.RecordedAnswer]) -> None:
 
 def _as_shown(testimony: Testimony, revision: int, question: Question) -> question_pb2.Question:
     shown, problem = testimony.shown(revision), testimony.problem
-    if problem.wide or shown.components[0].HasField("efficient_worst"):
+    is_alike = shown.eligibility == testimony.session.eligibility
+    if problem.wide or (is_alike and shown.components[0].HasField("efficient_worst")):
         return shown.question
-    # Format 1 showed it, with ties and last digits that today's checker would not allow.
-    again = question_view(problem, question)
+    # It was shown among other strategies or by format 1, with other ties and last digits.
+    again = _shown_again(testimony, question)
     again.id = shown.question.id
     return again
+
+
+def _shown_again(testimony: Testimony, question: Question) -> question_pb2.Question:
+    view = question_view(testimony.problem, question)
+    view.close_calls = not testimony.assumed.exact
+    return view
 
 
 def _fill_in(
@@ -186,12 +224,21 @@ def _certificate(problem: ReadyProblem, proof: Certificate) -> pb.Certificate:
         regret=_cover(proof.regret) if proof.regret else None,
         ties=map(_argument, proof.ties),
         shortlist=_cover(proof.shortlist) if proof.shortlist else None,
-        chains=[
-            pb.Chain(links=[pb.Link(fact=link.fact, backward=link.backward) for link in chain])
-            for chain in proof.chains
-        ],
+        chains=map(_chain, proof.chains),
         shortfalls=_cover(proof.shortfalls) if proof.shortfalls else None,
+        places=[
+            pb.PlaceProof(
+                regret=_cover(place.regret) if place.regret else None,
+                chain=_chain(place.chains[0]) if place.chains else None,
+                shortfalls=_cover(place.shortfalls) if place.shortfalls else None,
+            )
+            for place in proof.places
+        ],
     )
+
+
+def _chain(links: Sequence[Link]) -> pb.Chain:
+    return pb.Chain(links=[pb.Link(fact=link.fact, backward=link.backward) for link in links])
 
 
 def _argument(argument: Argument) -> pb.Argument:

@@ -9,7 +9,6 @@ from jinja2 import Environment, StrictUndefined, Template
 from paredown.v1.panel_pb2 import RULE_FAIR
 from paredown.v1.session_pb2 import ENDING_ERRATIC, ENDING_PROVED, Method, Result, Session
 
-from ...engine.methods.interface import Assumptions
 from ...engine.panels.interface import Deliberation
 from ..panels.views import panel_footing
 from ..sessions.events import Answered
@@ -61,15 +60,14 @@ def _headline(result: Result, is_panel: bool) -> tuple[str, str]:
     ), names
 
 
-def _answers(testimony: Testimony, assumed: Assumptions) -> list[dict[str, Any]]:
+def _answers(testimony: Testimony) -> list[dict[str, Any]]:
     history, rows, size = testimony.history, [], 0
     slips = {slip.number for slip in testimony.session.result.slips}
     for number, exchange in enumerate(history.path.exchanges[:_MOST_ANSWERS], 1):
-        text = answer_in_words(
-            testimony.problem.seen_under(assumed), exchange.question, exchange.answer
-        )
+        text = answer_in_words(testimony.problem, *testimony.said[number - 1])
         event, after = history.events[exchange.revision], testimony.shown(exchange.revision + 1)
         who = " / ".join(dict.fromkeys(filter(None, [event.request.by, event.request.subject])))
+        who = who if exchange.revision else "carried over"
         rows.append({"text": text, "who": who, "after": after, "is_slip": number in slips})
         if (size := size + len(text.encode())) > _MOST_BYTES_OF_ANSWERS:
             break
@@ -107,7 +105,8 @@ def _render(testimony: Testimony, **parts: Any) -> str:
         "components": session.components,
         "strategy_count": session.strategy_count,
         "answer_count": session.answer_count,
-        "undone": answered - session.answer_count,
+        "undone": answered + session.origin.answer_count - session.answer_count,
+        "origin": session.origin,
         "notices": testimony.problem.data.header.notices,
         **dict.fromkeys(("explanation", "panel", "method", "record_of")),
         **dict.fromkeys(("answers", "charts", "also_rans"), ()),
@@ -118,7 +117,8 @@ def _render(testimony: Testimony, **parts: Any) -> str:
 def session_report(case: SessionCase) -> str:
     testimony = case.testimony
     session, explanation = testimony.session, explain(case, "")
-    stages: list[Session] = [testimony.shown(e.revision) for e in testimony.history.path.exchanges]
+    revisions = sorted(e.revision for e in testimony.history.path.exchanges if e.revision)
+    stages: list[Session] = [testimony.shown(revision) for revision in revisions]
     stages.append(session)
     is_exact = case.state.assumptions.exact
     others = [name for name in explanation.others if name != explanation.runner_up]
@@ -135,7 +135,7 @@ def session_report(case: SessionCase) -> str:
             explain(case, name)
             for name in sorted(others, key=lambda name: name not in asked)[:_ALSO_RANS]
         ],
-        answers=_answers(testimony, case.state.assumptions),
+        answers=_answers(testimony),
         method=Method.Name(session.settings.method).removeprefix("METHOD_").lower(),
         record_of=session.name if is_exact else None,
         charts=_narrowing(
@@ -155,7 +155,7 @@ def member_report(testimony: Testimony, found: Deliberation, member: int) -> str
         explanation=explanation,
         assumption=explanation.assumption,
         options=explanation.options,
-        answers=_answers(testimony, found.assumptions),
+        answers=_answers(testimony),
     )
 
 
@@ -179,6 +179,7 @@ def panel_report(case: PanelCase) -> str:
         headline=_headline(panel.result, True),
         time=panel.update_time,
         panel=panel,
+        origin=panel.origin,
         assumption=panel_footing(problem, found).in_full(),
         method="fair" if panel.rule == RULE_FAIR else "average",
         record_of=panel.name if found.assumptions.exact else None,
