@@ -130,8 +130,10 @@ class Premises:
         )
         return arguments, places
 
-    def bounds(self, cover: Json, champions: Collection[int] | None) -> list[float]:
-        """For each efficient strategy, the most by which it can lead the best of the champions."""
+    def bounds(
+        self, cover: Json, champions: Collection[int] | None, rivals: Sequence[int]
+    ) -> list[float]:
+        """For each rival, the most by which it can lead the best of the champions."""
         arguments, places = self._cover(cover, champions)
         point = self._scale.point
         shifts = [
@@ -141,13 +143,16 @@ class Premises:
             ]
             for argument in arguments
         ]
-        return [max(map(add, point(s), shifts[places[s]])) for s in self._problem.efficient]
+        return [max(map(add, point(s), shifts[places[s]])) for s in rivals]
 
-    def unrefuted(self, cover: Json, champions: Collection[int]) -> int | None:
-        """An efficient strategy of which the cover does not show that a champion is as good."""
+    def unrefuted(
+        self, cover: Json, champions: Collection[int], rivals: Sequence[int]
+    ) -> int | None:
+        """A rival of which the cover does not show that a champion is as good."""
         arguments, places = self._cover(cover, champions)
-        rivals = (s for s in self._problem.efficient if s not in champions)
-        left = (s for s in rivals if not self.refutes(arguments[places[s]], s))
+        left = (
+            s for s in rivals if s not in champions and not self.refutes(arguments[places[s]], s)
+        )
         if self._problem.is_format_1:
             # Its arguments were not made this tight, so another one may serve, or a chain of facts.
             reached = Links(self._facts).below({self._problem.gains[s] for s in champions})

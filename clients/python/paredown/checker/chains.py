@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from .dominance import Lookup, bits
 from .facts import Fact
+from .places import later_places, not_shown
 from .problem import Problem
 from .refusals import ANOTHER_RESULT, Json, NotVerified, Point, index, require
 from .results import Result, holds_the_best, none_better
@@ -63,8 +64,10 @@ class Links:
             and not self._by_end.dominating(problem.gains[strategy]) & matched
         ]
 
-    def unreached(self, chain: Json, tops: set[Point], problem: Problem) -> int | None:
-        """An efficient strategy that the chain does not lead down to from these points."""
+    def unreached(
+        self, chain: Json, tops: set[Point], problem: Problem, rivals: list[int]
+    ) -> int | None:
+        """A rival that the chain does not lead down to from these points."""
         within_reach = used = 0
         for point in tops:
             within_reach |= self._from(point)
@@ -75,7 +78,7 @@ class Links:
                 link = self._backward[link]
             require(within_reach >> link & 1, "The chain of answers has a gap.")
             within_reach, used = within_reach | self._from(self._ends[link]), used | 1 << link
-        others = (s for s in problem.efficient if problem.gains[s] not in tops)
+        others = (s for s in rivals if problem.gains[s] not in tops)
         return next(
             (s for s in others if not self._by_end.at_or_above(problem.gains[s]) & used), None
         )
@@ -93,11 +96,15 @@ def check_chains(certificate: Json, result: Result, facts: list[Fact], scale: Sc
         if result.best or result.is_whole
     }
     for tops, (first, chain) in chains.items():
-        if (rival := links.unreached(chain, set(tops), problem)) is not None:
+        if (rival := links.unreached(chain, set(tops), problem, problem.efficient)) is not None:
             name, subject = problem.names[rival], problem.names[first] if result.best else None
             raise NotVerified(
                 f"The record does not show that {name} cannot beat {subject or 'the shortlist'}."
             )
+    for strategy, rivals, proof in later_places(result, certificate.get("places", []), problem):
+        rival = links.unreached(proof["chain"], {problem.gains[strategy]}, problem, rivals)
+        if rival is not None:
+            raise not_shown(rival, strategy, problem)
     unbeaten = links.unbeaten(problem)
     require(
         len(unbeaten) == result.remaining_count and set(result.shortlist) <= set(unbeaten),

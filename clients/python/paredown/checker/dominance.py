@@ -57,3 +57,17 @@ def undominated(points: Collection[Point]) -> set[Point]:
         waiting = [point for point in waiting[size:] if not block.at_or_above(point)]
         size = min(4 * size, _LARGEST_BLOCK)
     return kept
+
+
+def band(points: Sequence[Point], depth: int) -> set[Point]:
+    """The points that fewer than `depth` others dominate. Equal ones each count."""
+    left, kept = set(points), set[Point]()
+    for _ in range(depth):
+        layer, above = undominated(left), [point for point in points if point in kept]
+        left -= layer
+        counts = dict.fromkeys(layer, 0)
+        for start in range(0, len(above), _LARGEST_BLOCK):
+            block = Lookup(above[start : start + _LARGEST_BLOCK])
+            counts = {p: n + block.dominating(p).bit_count() for p, n in counts.items()}
+        kept.update(point for point, count in counts.items() if count < depth)
+    return kept

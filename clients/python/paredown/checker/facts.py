@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from .options import Option, read_option, read_options
-from .refusals import Json, Point, index, require
+from .refusals import Json, Point, index, number, require
 from .scale import Axis, Scale
 
-_KINDS = {"option", "indifferent", "match", "skip", "undo", "stop"}
+_REPLIES = {"option", "indifferent", "match", "skip"}
+_OTHERS = {"undo", "stop", "revisit", "ruleOut", "require", "lift"}
 # A record's `points` are held this far below an axis.
 _DEEPEST = -1e100
 
@@ -35,54 +36,118 @@ class Testimony:
     stopped: bool
 
 
-def read_answers(answers: list[Json], settings: Json, scale: Scale) -> Testimony:
-    """Undone answers say nothing, but what they showed is checked too."""
-    standing: list[tuple[int, list[Fact]]] = []
+def read_answers(answers: list[Json], settings: Json, scale: Scale, *, additive: bool) -> Testimony:
+    """Undone and replaced answers say nothing, but what they showed is checked too.
+
+    `additive` is whether utility is taken to be a sum over the components.
+    """
+    standing: list[int] = []
+    facts: dict[int, list[Fact]] = {}
+    carried = [entry for entry in answers if entry.get("carried")]
+    require(carried == answers[: len(carried)], "An answer was carried over after the start.")
+    choices = [entry["question"]["choice"]["options"] for entry in carried]
+    earlier = [view for views in choices for view in views]
+    settings = settings | {"options": max([settings["options"], *map(len, choices)])}
     stopped = False
     for place, entry in enumerate(answers):
         answer, where = entry["answer"], f"Entry {place + 1} of the answers"
         require(
-            not entry.get("replaced"), f"{where} is marked as revisited, which no proof allows."
+            len(answer) == 1 and set(answer) < _REPLIES | _OTHERS, f"{where} is of no known kind."
         )
-        require(len(answer) == 1 and set(answer) < _KINDS, f"{where} is of no known kind.")
-        if "undo" in answer or "stop" in answer:
+        if set(answer) < _OTHERS:
             require("question" not in entry and not entry["points"], f"{where} has a question.")
-        if "undo" in answer:
-            steps = answer["undo"]["steps"]
-            require(1 <= steps <= len(standing), f"{where} takes back what was never said.")
-            del standing[-steps:]
         else:
             require(not stopped, f"{where} comes after a stop.")
-            facts = [] if "stop" in answer else _facts_of(entry, settings, scale, where)
-            standing.append((place, facts))
-        stopped = "stop" in answer
-    numbers = {place: n for n, (place, _) in enumerate(standing, 1)}
+            _check_formers(entry["question"], earlier, scale, where)
+            facts[place] = _facts_of(entry, settings, scale, where, additive)
+        if "undo" in answer:
+            steps = answer["undo"]["steps"]
+            require(
+                1 <= steps <= len(standing) - len(carried),
+                f"{where} takes back what was never said.",
+            )
+            del standing[-steps:]
+        else:
+            standing.append(place)
+        stopped = bool(standing) and "stop" in answers[standing[-1]]["answer"]
+    numbered = _numbered(answers, standing)
+    numbers, kept = {place: n for n, place in enumerate(numbered, 1)}, set(standing)
     for place, entry in enumerate(answers):
         require(
-            entry["undone"] is (place not in numbers and "undo" not in entry["answer"]),
+            entry["undone"] is (place not in kept and "undo" not in entry["answer"]),
             "The answers marked as undone are not those that the undos took back.",
         )
         require(
-            entry["number"] == (numbers.get(place, 0) if "question" in entry else 0),
+            entry["number"] == numbers.get(place, 0)
+            and entry.get("replaced", False)
+            is (place in kept and place in facts and place not in numbers),
             "The answers that stand are not numbered in order.",
         )
-    return Testimony([fact for _, facts in standing for fact in facts], stopped)
+    return Testimony([fact for place in numbered for fact in facts[place]], stopped)
 
 
-def _facts_of(entry: Json, settings: Json, scale: Scale, where: str) -> list[Fact]:
+def _numbered(answers: list[Json], standing: list[int]) -> list[int]:
+    """The places of the answers that count, once each revisit has had its effect."""
+    numbered: list[int] = []
+    revisit = None
+    for place in standing:
+        entry = answers[place]
+        withdrew = entry.get("withdrew", [])
+        if "question" in entry and revisit is not None:
+            require(
+                _asked(answers[numbered[revisit]]) == _asked(entry),
+                "An answer replaces one to another question.",
+            )
+            numbered[revisit] = place
+            gone = {numbered[index(n - 1, len(numbered))] for n in withdrew} - {place}
+            numbered = [other for other in numbered if other not in gone]
+        else:
+            require(not withdrew, "An answer that changed nothing has withdrawn others.")
+            numbered += [place] * ("question" in entry)
+        asked = entry["answer"].get("revisit")
+        revisit = None if asked is None else index(asked["number"] - 1, len(numbered))
+    return numbered
+
+
+def _views(question: Json) -> list[Json]:
+    if "match" in question:
+        return [question["match"][role] for role in ("reference", "start", "end")]
+    return list(question["choice"]["options"])
+
+
+def _asked(entry: Json) -> list[str]:
+    return [view["strategy"] for view in _views(entry["question"])]
+
+
+def _check_formers(question: Json, carried: list[Json], scale: Scale, where: str) -> None:
+    """One that was not carried over is in the problem, and must be shown as it is there."""
+    for view in (view for view in _views(question) if view.get("former")):
+        if any(view["strategy"] == old["strategy"] and old.get("former") for old in carried):
+            continue
+        outcomes = scale.problem.ineligible(view["strategy"])["outcomes"]
+        for axis in scale.all_axes:
+            component = axis.component
+            gain, noise = component.gain_of(outcomes)
+            error = abs(component.sign * number(view["values"][component.name]) - gain)
+            require(
+                error <= 4 * noise + 2e-9 * (axis.best - axis.worst),
+                f"{where} shows another value of {component.name} than its strategy has.",
+            )
+
+
+def _facts_of(entry: Json, settings: Json, scale: Scale, where: str, additive: bool) -> list[Fact]:
     answer, question = entry["answer"], entry["question"]
+    views = _views(question)
     require(not question.get("closeCalls"), f"{where} did not take “equal” for exact.")
     if "match" in question:
         require(
             settings["search"] != "INDIFFERENCE_SEARCH_CHOICES",
             f"{where} is of a kind that the settings do not allow.",
         )
-        views = [question["match"][role] for role in ("reference", "start", "end")]
         options, best = read_options(views, scale, where)[:1], [0, 1]
         if "skip" not in answer:
             options.append(read_option({"values": answer["match"]["values"]}, scale, where))
     else:
-        views = question["choice"]["options"]
         require(
             2 <= len(views) <= settings["options"],
             f"{where} has a number of options that the settings do not allow.",
@@ -98,11 +163,17 @@ def _facts_of(entry: Json, settings: Json, scale: Scale, where: str) -> list[Fac
     if "skip" in answer:
         return []
     first = options[best[0]]
-    # A comparison with an option that is off the axes says nothing of the efficient strategies.
+
+    def tells(option: Option) -> bool:
+        """A comparison that turns on a component with no axis says nothing."""
+        if additive and not scale.problem.is_format_1:
+            return scale.cancels(first.shown, option.shown)
+        return scale.covers(first.gains) and scale.covers(option.gains)
+
     return [
         Fact(first, option, position in best)
         for position, option in enumerate(options)
-        if position != best[0] and scale.covers(first.gains) and scale.covers(option.gains)
+        if position != best[0] and tells(option)
     ]
 
 

@@ -24,6 +24,11 @@ def reads_as(label: str, value: float, largest: float, component: Component) -> 
 
 def _is_category(label: str, value: float, categories: list[str]) -> bool:
     rank = min(max(value, 0), len(categories) - 1)
+    if (
+        abs(value - rank) > 1e-9
+        and label == f"{'below' if value < 0 else 'above'} {categories[round(rank)]}"
+    ):
+        return True
     if abs(rank - round(rank)) < 1e-9:
         return label == categories[round(rank)]
     lower, upper = (re.escape(categories[way(rank)]) for way in (math.floor, math.ceil))

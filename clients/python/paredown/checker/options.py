@@ -18,7 +18,7 @@ _OLD_TIE = 2e-9
 
 @dataclass(frozen=True)
 class Option:
-    # None for a hypothetical one.
+    # None for a hypothetical or a former one.
     strategy: int | None
     # Its gains to the last digit shown, and with their ties to the strategies' made exact.
     shown: Point
@@ -31,7 +31,7 @@ def read_option(view: Json, scale: Scale, where: str) -> Option:
     require(len(view["values"]) == len(components), f"{where} shows other components than these.")
     signed = [c.sign * number(view["values"][c.name]) for c in components]
     shown = tuple(c.curve.levelled(gain) for c, gain in zip(components, signed, strict=True))
-    if not name:
+    if not name or view.get("former"):
         settled = (axis.settled(gain) for axis, gain in zip(scale.all_axes, shown, strict=True))
         return Option(None, shown, tuple(settled))
     strategy = problem.place(name)
@@ -105,7 +105,7 @@ def _is_described(view: Json, strategy: int | None, problem: Problem) -> bool:
     is_spread = len(outcomes) > _MOST_OUTCOMES_LISTED
     listed = outcomes if len(outcomes) > 1 and not is_spread else []
     return (
-        view["outcomeCount"] == len(outcomes)
+        (view["outcomeCount"] == len(outcomes) or bool(view.get("former")))
         and len(view["notes"]) == min(len(notes), _MOST_NOTES)
         and all(s in notes and _shortened(notes[s], 200) == n for s, n in view["notes"].items())
         and len(view["outcomes"]) == len(listed)

@@ -1,9 +1,11 @@
 """The proof of a panel's compromise. docs/panels.md explains the bound."""
 
+from collections.abc import Sequence
 from operator import mul
 
 from .arguments import Premises
 from .facts import Fact, read_answers
+from .places import later_places, not_shown
 from .refusals import ANOTHER_RESULT, Json, Point, number, require
 from .results import UNCHECKED_SHORTLIST, Result, check_ending, holds_the_best, none_better
 from .scale import Scale
@@ -32,31 +34,44 @@ def check_panel(panel: Json, result: Result, scale: Scale) -> tuple[list[str], l
     )
     shares = [say / number(sum(says)) for say in says]
 
-    facts, witnesses, leads, slack = [], [], [], 0.0
-    floors = [0.0] * len(problem.efficient)
+    facts, witnesses, everyone = [], [], []
     for member in members:
         certificate = member["certificate"]
-        own = read_answers(member["answers"], _SETTINGS, scale).facts
-        require(
-            not certificate["known"] and ("shortfalls" in certificate) == is_fair, ANOTHER_RESULT
-        )
-        premises = Premises([], own, scale)
+        own = read_answers(member["answers"], _SETTINGS, scale, additive=True).facts
+        require(not certificate["known"], ANOTHER_RESULT)
+        everyone.append(Premises([], own, scale))
         facts += own
-        witnesses.append(premises.fitting(certificate["witness"]))
-        leads.append(premises.bounds(certificate["regret"], [first]))
-        slack = max(slack, premises.slack)
-        if is_fair:
-            # Whatever trails some mixture by so much trails the member's best by as much.
-            trails = premises.bounds(certificate["shortfalls"], None)
-            floors = [max(floor, -bound) for floor, bound in zip(floors, trails, strict=True)]
-    if is_fair:
+        witnesses.append(everyone[-1].fitting(certificate["witness"]))
+    slack = max(premises.slack for premises in everyone)
+    certificates = [member["certificate"] for member in members]
+
+    def bounded(proofs: Sequence[Json], strategy: int, rivals: list[int]) -> list[float]:
+        """How much better a compromise each rival can be."""
+        leads, floors, twins = [], [0.0] * len(rivals), problem.twins([strategy])
+        for premises, proof in zip(everyone, proofs, strict=True):
+            require(("shortfalls" in proof) == is_fair, ANOTHER_RESULT)
+            leads.append(premises.bounds(proof["regret"], twins, [*rivals, *problem.efficient]))
+            if is_fair:
+                # Whatever trails some mixture by so much trails the member's best by as much.
+                trails = premises.bounds(proof["shortfalls"], None, rivals)
+                floors = [max(floor, -bound) for floor, bound in zip(floors, trails, strict=True)]
+        if not is_fair:
+            return [sum(map(mul, shares, column)) for column in zip(*leads, strict=True)][
+                : len(rivals)
+            ]
         capped = (
-            [min(lead, most - floor) for lead, floor in zip(row, floors, strict=True)]
+            [min(lead, most - floor) for lead, floor in zip(row, floors, strict=False)]
             for row, most in zip(leads, map(max, leads), strict=True)
         )
-        bounds = list(map(max, zip(*capped, strict=True)))
-    else:
-        bounds = [sum(map(mul, shares, column)) for column in zip(*leads, strict=True)]
+        return list(map(max, zip(*capped, strict=True)))
+
+    later = (later_places(result, own.get("places", []), problem) for own in certificates)
+    for place in zip(*later, strict=True):
+        (strategy, rivals, _), proofs = place[0], [proof for *_, proof in place]
+        for rival, lead in zip(rivals, bounded(proofs, strategy, rivals), strict=True):
+            if lead > result.slack + slack:
+                raise not_shown(rival, strategy, problem)
+    bounds = bounded(certificates, first, problem.efficient)
     if not result.regret:
         slack = min(slack, _narrowest_share(scale) / 10)
     bound = within(bounds, result.regret, slack, winner, scale)
@@ -85,7 +100,9 @@ def _is_closed(panel: Json) -> bool:
     names = [member["member"] for member in panel["members"]]
     actions = [change["action"] for change in panel["changes"]]
     is_closed = actions[-1:] == ["closed"]
-    moves = panel["changes"][: len(actions) - is_closed]
+    moves = [
+        c for c in panel["changes"][: len(actions) - is_closed] if c["action"] != "requirements"
+    ]
     last = {change["member"]: change["action"] for change in moves}
     require(
         len(set(names)) == len(names)

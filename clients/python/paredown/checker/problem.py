@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from .curves import Outcome, Piecewise, curve_of, mean
-from .dominance import undominated
+from .dominance import band, undominated
 from .refusals import Json, Point, number, require
 
 # How far rounding can move a value, as a share of the terms that it was summed from.
@@ -67,6 +67,12 @@ class Component:
     def _divisor(self, outcome: Json) -> float:
         return self._divisors[outcome.get("scenario", "")] if self._divisors else 1
 
+    def gain_of(self, outcomes: list[Json]) -> tuple[float, float]:
+        """Of a strategy that is not eligible, with its rounding."""
+        is_gamble, (gain, size) = self.is_gamble, self._assessed(outcomes)
+        self.is_gamble, rate = is_gamble, (self._divisors and self.unit) or 1
+        return gain / rate, ROUNDING * size / rate
+
     def undivide(self, strategies: list[Json]) -> None:
         """Scenario divisors make utilities. These strategies' mean rate turns them into gains."""
         if self._divisors:
@@ -102,10 +108,12 @@ def _with_ties(gains: list[float], noise: list[float]) -> list[float]:
 
 
 class Problem:
-    """Strategies are known by their places from 0."""
+    """Eligible strategies are known by their places from 0 among each other."""
 
-    def __init__(self, problem: Json, *, is_format_1: bool) -> None:
+    def __init__(self, problem: Json, eligible: list[Json], top: int, *, is_format_1: bool) -> None:
         self.is_format_1 = is_format_1
+        self._all: list[Json] = problem["strategies"]
+        problem = problem | {"strategies": eligible}
         self.strategies: list[Json] = problem["strategies"]
         self.names: list[str] = [strategy["name"] for strategy in self.strategies]
         self._places = {name: place for place, name in enumerate(self.names)}
@@ -122,10 +130,12 @@ class Problem:
         gains = self._gains()
         front = undominated(gains)
         self.efficient = [place for place, point in enumerate(gains) if point in front]
-        # The strategies across which the scale is laid.
-        self.basis: Sequence[int] = range(len(gains)) if is_format_1 else self.efficient
+        near = band(gains, top) if top > 1 else front
+        # Those that can take a place that is wanted, and those across which the scale is laid.
+        self.band = [place for place, point in enumerate(gains) if point in near]
+        self.basis: Sequence[int] = range(len(gains)) if is_format_1 else self.band
         for component in self.components:
-            component.undivide([self.strategies[place] for place in self.basis])
+            component.undivide(eligible if is_format_1 else [eligible[s] for s in self.efficient])
         self.gains = self._gains()
 
     def _gains(self) -> list[Point]:
@@ -135,7 +145,17 @@ class Problem:
         require(name in self._places, f"The problem has no strategy {name}.")
         return self._places[name]
 
+    def ineligible(self, name: str) -> Json:
+        found = [one for one in self._all if one["name"] == name and name not in self._places]
+        require(found, f"{name} is shown as out of the running, and is no such strategy.")
+        return found[0]
+
+    def best_without(self, placed: Sequence[int]) -> list[int]:
+        left = [strategy for strategy in self.band if strategy not in placed]
+        front = undominated([self.gains[strategy] for strategy in left])
+        return [strategy for strategy in left if self.gains[strategy] in front]
+
     def twins(self, strategies: Sequence[int]) -> set[int]:
-        """These strategies, and every efficient one that is equal to one of them."""
+        """These strategies, and every one of the band that is equal to one of them."""
         points = {self.gains[strategy] for strategy in strategies}
-        return {*strategies, *(s for s in self.efficient if self.gains[s] in points)}
+        return {*strategies, *(s for s in self.band if self.gains[s] in points)}

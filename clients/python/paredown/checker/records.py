@@ -6,9 +6,11 @@ from typing import Any
 
 from .chains import check_chains
 from .curves import SHARPEST_BEND
+from .eligibility import eligible_strategies
 from .facts import Fact, read_answers
 from .knowledge import STATEMENT_FIELDS
 from .panels import check_panel
+from .places import in_order
 from .problem import Problem
 from .refusals import Json, NotVerified, require
 from .results import Result, check_ending, read_result
@@ -16,6 +18,7 @@ from .scale import Scale
 from .weighted import check_weighted
 
 FORMAT_VERSIONS = (1, 2)
+_MOST_PLACES = 50
 # The part of a certificate that each method's proof is in. Any other method goes by what is there.
 _PROOFS = {
     "METHOD_MONOTONE": "chains",
@@ -54,8 +57,21 @@ def _verified(record: Json) -> list[str]:
         "There is no proof to check: the record has no certificate. A method that ends with a "
         "probability gives none.",
     )
-    scale = Scale(Problem(record["problem"], is_format_1=record["formatVersion"] == 1))
+    eligible, among = eligible_strategies(record)
+    top = record["panel" if "panel" in record else "settings"].get("top", 0)
+    require(type(top) is int and 0 <= top <= _MOST_PLACES, "The record wants too many places.")
+    scale = Scale(
+        Problem(record["problem"], eligible, top, is_format_1=record["formatVersion"] == 1)
+    )
     result = read_result(record, scale)
+    everyone = record["panel"]["members"] if "panel" in record else [record]
+    carried = sum(entry.get("carried", False) for one in everyone for entry in one["answers"])
+    stated = record.get("origin", {}).get("answerCount", 0)
+    # A member who has left took their answers along.
+    require(
+        carried == stated or ("panel" in record and carried < stated),
+        "Other answers were carried over.",
+    )
     if "panel" in record:
         require(
             not (record["answers"] or "settings" in record or "certificate" in record),
@@ -67,6 +83,8 @@ def _verified(record: Json) -> list[str]:
         shown, facts, assumed = _session(record, result, scale)
     return [
         *shown,
+        *in_order(result, scale.problem),
+        *among,
         f"This assumes {assumed}, and that no answer was a slip.",
         *_caveats(facts, scale),
     ]
@@ -79,7 +97,7 @@ def _session(record: Json, result: Result, scale: Scale) -> tuple[list[str], lis
         _PROOFS.get(settings["method"], proof) == proof,
         "The certificate is not of the kind that the method gives.",
     )
-    testimony = read_answers(record["answers"], settings, scale)
+    testimony = read_answers(record["answers"], settings, scale, additive=proof == "regret")
     facts, has_knowledge = testimony.facts, any(settings.get(key) for key in STATEMENT_FIELDS)
     if proof == "chains":
         require(not has_knowledge, "The settings speak of weights, and the proof has none.")

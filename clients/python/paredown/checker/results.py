@@ -1,10 +1,10 @@
 """Reads a result, and checks all of it that needs no proof."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .options import read_options
 from .problem import Problem
-from .refusals import Json, NotVerified, index, number, require
+from .refusals import ANOTHER_RESULT, Json, NotVerified, index, number, require
 from .scale import Scale
 
 # A list of names is cut at this many bytes, counting three more for each name.
@@ -23,6 +23,14 @@ class Result:
     remaining_count: int
     regret: float
     ending: str
+    # How many places were wanted, the settled ones, and how far a later strategy may lead one.
+    top: int = 0
+    settled: tuple[int, ...] = ()
+    slack: float = 0.0
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.settled) == self.top
 
     @property
     def is_whole(self) -> bool:
@@ -69,8 +77,24 @@ def read_result(record: Json, scale: Scale) -> Result:
         [view["strategy"] for view in stated["options"]] == [problem.names[s] for s in shown],
         "The options shown are not the strategies that the result names.",
     )
+    require(not any(view.get("former") for view in stated["options"]), ANOTHER_RESULT)
     read_options(stated["options"], scale, "The result")
-    return result
+    return _with_places(result, stated, record["panel" if is_panel else "settings"], problem)
+
+
+def _with_places(result: Result, stated: Json, terms: Json, problem: Problem) -> Result:
+    ranking = [problem.place(name) for name in stated.get("ranking", [])]
+    top = min(terms.get("top", 0), len(problem.names))
+    require(
+        len(set(ranking)) == len(ranking) == top, "The ranking is not of the top places asked for."
+    )
+    settled = tuple(ranking[: index(stated.get("settledCount", 0), top + 1)])
+    slack = 0.0 if result.ending == "ENDING_PROVED" else number(terms["tolerance"])
+    require(
+        not settled or (settled[0] in result.best and result.regret <= slack),
+        "The ranking does not begin with a settled winner.",
+    )
+    return replace(result, top=top, settled=settled, slack=slack)
 
 
 def _listed(
@@ -101,8 +125,13 @@ def _bytes(name: str) -> int:
 def check_ending(result: Result, tolerance: float, enough: int, stopped: bool) -> None:
     """Of the reasons to end that hold, a result must give the first."""
     reasons = {
-        "ENDING_PROVED": not result.regret,
-        "ENDING_TOLERANCE": bool(result.best) and result.regret <= number(tolerance),
+        # With a slack, a later place is not claimed to be exact.
+        "ENDING_PROVED": not result.regret
+        and result.is_complete
+        and not (result.top and result.slack),
+        "ENDING_TOLERANCE": bool(result.best)
+        and result.regret <= number(tolerance)
+        and result.is_complete,
         "ENDING_STOPPED": stopped,
         "ENDING_SHORTLIST": result.remaining_count <= enough,
         "ENDING_EXHAUSTED": True,

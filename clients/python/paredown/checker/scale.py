@@ -23,7 +23,7 @@ class Axis:
             self._noise[gain] = min(noise, self._noise.get(gain, noise))
         self.worst, self.best = min(self._noise), max(self._noise)
         self.varies = self.worst < self.best
-        self._marks = sorted({problem.gains[s][position] for s in problem.efficient})
+        self._marks = sorted({problem.gains[s][position] for s in problem.band})
         self._near = 1e-6 if problem.is_format_1 else 1e-9
         curve, soften = component.curve, not problem.is_format_1
         self._curve = curve.across(self.worst, self.best, soften=soften)
@@ -122,6 +122,11 @@ class Scale:
         pairs = zip(self.all_axes, gains, strict=True)
         return all(axis in self.axes or gain == axis.worst for axis, gain in pairs)
 
+    def cancels(self, these: Point, those: Point) -> bool:
+        """Whether these agree, on the components that have no axis."""
+        rows = zip(self.all_axes, these, those, strict=True)
+        return all(axis in self.axes or this == that for axis, this, that in rows)
+
     def entries(self, vector: Json) -> Point:
         """A record's vector."""
         entries = tuple(map(number, vector["entries"]))
@@ -133,5 +138,7 @@ class Scale:
 
     @property
     def in_words(self) -> str:
-        across = "all" if self.problem.is_format_1 else "the efficient"
-        return f"on a scale of 0 to 1 across {across} strategies"
+        across = "all strategies" if self.problem.is_format_1 else "the efficient strategies"
+        if self.problem.band != self.problem.efficient:
+            across = "the strategies that can take a top place"
+        return f"on a scale of 0 to 1 across {across}"

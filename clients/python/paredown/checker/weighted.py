@@ -6,6 +6,7 @@ from operator import mul
 from .arguments import RESOLUTION, Premises, lean
 from .facts import Fact
 from .knowledge import Knowledge
+from .places import later_places, not_shown
 from .refusals import ANOTHER_RESULT, Json, NotVerified, Point, require
 from .results import UNCHECKED_SHORTLIST, Result, holds_the_best, none_better
 from .scale import Scale
@@ -29,13 +30,13 @@ def check_weighted(
     ]
 
     def prove(cover: Json, champions: set[int], subject: str) -> None:
-        if (rival := premises.unrefuted(cover, champions)) is not None:
+        if (rival := premises.unrefuted(cover, champions, problem.efficient)) is not None:
             name = problem.names[rival]
             raise NotVerified(f"The record does not show that {name} cannot beat {subject}.")
 
     bound = 0.0
     if result.regret:
-        bounds = premises.bounds(certificate["regret"], [first])
+        bounds = premises.bounds(certificate["regret"], [first], problem.efficient)
         bound = within(bounds, result.regret, premises.slack, winner, scale)
     else:
         prove(certificate["regret"], {first}, winner)
@@ -47,6 +48,15 @@ def check_weighted(
         )
     if result.best_is_whole:
         _check_no_other_ties(result, premises, witnesses, scale)
+
+    for strategy, rivals, proof in later_places(result, certificate.get("places", []), problem):
+        if result.slack:
+            leads = zip(rivals, premises.bounds(proof["regret"], [strategy], rivals), strict=True)
+            rival = next((s for s, lead in leads if lead > result.slack + premises.slack), None)
+        else:
+            rival = premises.unrefuted(proof["regret"], {strategy}, rivals)
+        if rival is not None:
+            raise not_shown(rival, strategy, problem)
 
     shown = [none_better("better", winner, bound, scale)]
     if not result.regret:
