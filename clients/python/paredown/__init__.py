@@ -13,7 +13,7 @@ from .v1.model_pb2 import Model
 from .v1.panel_pb2 import Panel
 from .v1.problem_pb2 import Problem
 from .v1.question_pb2 import Answer, Option, Question
-from .v1.record_service_pb2 import Explanation
+from .v1.record_service_pb2 import Explanation, RankedStrategy
 from .v1.session_pb2 import Result, Session
 
 __all__ = [
@@ -34,6 +34,7 @@ __all__ = [
     "ParedownError",
     "Problem",
     "Question",
+    "RankedStrategy",
     "Reply",
     "Result",
     "Session",

@@ -7,14 +7,14 @@ from typing import Protocol, TypeAlias
 
 from google.protobuf.message import Message
 
-from .answers import Reply, to_answer
+from .answers import Reply, changes_eligibility, to_answer
 from .errors import ParedownError
 from .settings import SessionSettings, built, session_settings
 from .v1 import invitation_pb2, panel_pb2, problem_pb2, session_service_pb2
 from .v1.session_pb2 import Session
 
-# Names, or each name with its weight.
-Members: TypeAlias = Sequence[str] | Mapping[str, float]
+# Names, or each name with its weight if it has one.
+Members: TypeAlias = Sequence[str] | Mapping[str, float | None]
 
 
 class Named(Protocol):
@@ -31,10 +31,13 @@ def name_of(resource: Named | str) -> str:
 
 
 def create_session(
-    problem: Named | str, ttl: timedelta | None, settings: SessionSettings
+    problem: Named | str, ttl: timedelta | None, earlier: Named | str, settings: SessionSettings
 ) -> session_service_pb2.CreateSessionRequest:
     request = session_service_pb2.CreateSessionRequest(
-        request_id=new_id(), problem=name_of(problem), settings=session_settings(settings)
+        request_id=new_id(),
+        problem=name_of(problem),
+        settings=session_settings(settings),
+        from_session=name_of(earlier),
     )
     if ttl is not None:
         request.ttl.FromTimedelta(ttl)
@@ -42,15 +45,15 @@ def create_session(
 
 
 def answer(session: Session, reply: Reply, by: str) -> session_service_pb2.AnswerRequest:
-    return session_service_pb2.AnswerRequest(
-        session=session.name,
-        request_id=new_id(),
-        question_id=session.question.id,
-        # With no question to name, the revision keeps two undos from both counting.
-        revision=0 if session.HasField("question") else session.revision,
-        answer=to_answer(reply),
-        answered_by=by,
+    said = to_answer(reply, session.question.match.start.values)
+    request = session_service_pb2.AnswerRequest(
+        session=session.name, request_id=new_id(), answer=said, answered_by=by
     )
+    if not changes_eligibility(said):
+        request.question_id = session.question.id
+        # With no question to name, the revision keeps two undos from both counting.
+        request.revision = 0 if session.HasField("question") else session.revision
+    return request
 
 
 def analyze(problem: Named | str, only: str | None) -> problem_pb2.AnalyzeProblemRequest:
@@ -61,13 +64,20 @@ def analyze(problem: Named | str, only: str | None) -> problem_pb2.AnalyzeProble
 
 
 def create_panel(
-    problem: Named | str, members: Members, rule: str, tolerance: float | None, method: str | None
+    problem: Named | str, members: Members, earlier: Named | str, **settings: object
 ) -> panel_pb2.CreatePanelRequest:
     weights = members if isinstance(members, Mapping) else {}
     names = [members] if isinstance(members, str) else members
     listed = [{"member": name, "weight": weights.get(name)} for name in names]
-    fields = {"problem": name_of(problem), "members": listed, "rule": rule, "tolerance": tolerance}
-    return built(panel_pb2.CreatePanelRequest, {"request_id": new_id(), "method": method, **fields})
+    fields = {"problem": name_of(problem), "members": listed, "from_panel": name_of(earlier)}
+    return built(panel_pb2.CreatePanelRequest, {"request_id": new_id(), **fields, **settings})
+
+
+def change_requirements(
+    panel: str, **changes: Sequence[str]
+) -> panel_pb2.ChangeRequirementsRequest:
+    fields = {"panel": panel, "request_id": new_id(), **changes}
+    return built(panel_pb2.ChangeRequirementsRequest, fields)
 
 
 def invite(

@@ -14,6 +14,7 @@ from ._aio_transport import AsyncTransport
 from ._conversation import Conversation
 from ._credentials import Access, FilePath
 from ._link import Link
+from ._ranking import AsyncRanked
 from ._requests import Members, Named, name_of, new_id
 from ._state import SessionView
 from ._uploads import OnProgress, Upload
@@ -28,7 +29,7 @@ from .v1 import record_service_pb2 as record_api
 from .v1 import session_service_pb2 as session_api
 from .v1.model_pb2 import Model
 from .v1.question_pb2 import Question
-from .v1.session_pb2 import Result, Session
+from .v1.session_pb2 import CitedAnswer, Result, Session
 
 _Outbox = asyncio.Queue[session_api.ConverseRequest | None]
 
@@ -106,9 +107,10 @@ class AsyncClient:
         problem: Named | str,
         *,
         ttl: timedelta | None = None,
+        from_session: Named | str = "",
         **settings: Unpack[SessionSettings],
     ) -> "AsyncSessionHandle":
-        request = _requests.create_session(problem, ttl, settings)
+        request = _requests.create_session(problem, ttl, from_session, settings)
         response = await self._transport.call(request, session_api.CreateSessionResponse)
         return AsyncSessionHandle(self._transport, response.session)
 
@@ -126,13 +128,25 @@ class AsyncClient:
     async def create_panel(
         self,
         problem: Named | str,
-        members: Members,
+        members: Members = (),
         *,
-        rule: Literal["fair", "average"] = "fair",
+        rule: Literal["fair", "average"] | None = None,
         tolerance: float | None = None,
         method: str | None = None,
+        requirements: Sequence[str] = (),
+        top: int = 0,
+        from_panel: Named | str = "",
     ) -> AsyncPanelHandle:
-        request = _requests.create_panel(problem, members, rule, tolerance, method)
+        request = _requests.create_panel(
+            problem,
+            members,
+            from_panel,
+            rule=rule,
+            tolerance=tolerance,
+            method=method,
+            requirements=requirements,
+            top=top,
+        )
         response = await self._transport.call(request, panel_api.CreatePanelResponse)
         return AsyncPanelHandle(self._transport, response.panel)
 
@@ -184,7 +198,7 @@ class AsyncClient:
         await self._transport.call(_requests.delete(resource), Message)
 
 
-class AsyncSessionHandle(SessionView):
+class AsyncSessionHandle(SessionView, AsyncRanked):
     """Like `SessionHandle`."""
 
     def __init__(self, transport: AsyncTransport, state: Session) -> None:
@@ -248,6 +262,12 @@ class AsyncSessionHandle(SessionView):
     async def explain(self, strategy: str = "") -> record_api.Explanation:
         request = record_api.ExplainRequest(session=self.name, strategy=strategy)
         return (await self._transport.call(request, record_api.ExplainResponse)).explanation
+
+    async def answers(self) -> AsyncIterator[CitedAnswer]:
+        request = record_api.ListAnswersRequest(session=self.name, page_size=500)
+        async for page in self._transport.pages(request, record_api.ListAnswersResponse):
+            for answer in page.answers:
+                yield answer
 
     async def shortlist(self) -> AsyncIterator[str]:
         request = session_api.ListShortlistRequest(name=self.name, page_size=10_000)

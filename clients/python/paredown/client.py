@@ -12,6 +12,7 @@ from . import _requests
 from ._conversation import Conversation
 from ._credentials import Access, FilePath
 from ._link import Link
+from ._ranking import Ranked
 from ._requests import Members, Named, name_of, new_id
 from ._state import SessionView
 from ._transport import Transport
@@ -27,7 +28,7 @@ from .v1 import record_service_pb2 as record_api
 from .v1 import session_service_pb2 as session_api
 from .v1.model_pb2 import Model
 from .v1.question_pb2 import Question
-from .v1.session_pb2 import Result, Session
+from .v1.session_pb2 import CitedAnswer, Result, Session
 
 
 class Client:
@@ -103,9 +104,11 @@ class Client:
         problem: Named | str,
         *,
         ttl: timedelta | None = None,
+        from_session: Named | str = "",
         **settings: Unpack[SessionSettings],
     ) -> "SessionHandle":
-        request = _requests.create_session(problem, ttl, settings)
+        """`from_session` brings its answers, and every setting that is not given here."""
+        request = _requests.create_session(problem, ttl, from_session, settings)
         response = self._transport.call(request, session_api.CreateSessionResponse)
         return SessionHandle(self._transport, response.session)
 
@@ -122,14 +125,30 @@ class Client:
     def create_panel(
         self,
         problem: Named | str,
-        members: Members,
+        members: Members = (),
         *,
-        rule: Literal["fair", "average"] = "fair",
+        rule: Literal["fair", "average"] | None = None,
         tolerance: float | None = None,
         method: str | None = None,
+        requirements: Sequence[str] = (),
+        top: int = 0,
+        from_panel: Named | str = "",
     ) -> PanelHandle:
-        """`members` are names or, for the average rule, each name with its weight."""
-        request = _requests.create_panel(problem, members, rule, tolerance, method)
+        """`members` are names or, for the average rule, each name with its weight.
+
+        The rule is "fair" unless stated. `from_panel` brings its members' answers, and whatever is
+        not given here, the members too.
+        """
+        request = _requests.create_panel(
+            problem,
+            members,
+            from_panel,
+            rule=rule,
+            tolerance=tolerance,
+            method=method,
+            requirements=requirements,
+            top=top,
+        )
         response = self._transport.call(request, panel_api.CreatePanelResponse)
         return PanelHandle(self._transport, response.panel)
 
@@ -181,7 +200,7 @@ class Client:
         self._transport.call(_requests.delete(resource), Message)
 
 
-class SessionHandle(SessionView):
+class SessionHandle(SessionView, Ranked):
     """One session. `state` is the last that this handle saw of it."""
 
     def __init__(self, transport: Transport, state: Session) -> None:
@@ -240,6 +259,12 @@ class SessionHandle(SessionView):
         """Why a strategy is out or, with none named, why the best is best."""
         request = record_api.ExplainRequest(session=self.name, strategy=strategy)
         return (self._transport.call(request, record_api.ExplainResponse)).explanation
+
+    def answers(self) -> Iterator[CitedAnswer]:
+        """The answers that stand, with the numbers that "revisit" takes."""
+        request = record_api.ListAnswersRequest(session=self.name, page_size=500)
+        for page in self._transport.pages(request, record_api.ListAnswersResponse):
+            yield from page.answers
 
     def shortlist(self) -> Iterator[str]:
         """Every strategy that can still be best."""

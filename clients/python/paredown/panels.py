@@ -1,20 +1,21 @@
 """A facilitator's handle on a panel, blocking and for asyncio."""
 
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import aclosing
 from typing import Any
 
 from google.protobuf.message import Message
 
 from ._aio_transport import AsyncTransport
-from ._requests import new_id
+from ._ranking import AsyncRanked, Ranked
+from ._requests import change_requirements, new_id
 from ._state import PanelView
 from ._transport import Transport
 from .v1 import panel_pb2 as api
 from .v1.panel_pb2 import Panel
 
 
-class PanelHandle(PanelView):
+class PanelHandle(PanelView, Ranked):
     """One panel. `state` is the last that this handle saw of it."""
 
     def __init__(self, transport: Transport, state: Panel) -> None:
@@ -38,6 +39,14 @@ class PanelHandle(PanelView):
             api.RemoveMemberRequest(panel=self.name, request_id=new_id(), member=member)
         )
 
+    def change_requirements(
+        self, *, require: Sequence[str] = (), lift: Sequence[str] = (), rule_out: Sequence[str] = ()
+    ) -> Panel:
+        """Lift first, then require and rule out. Every answer still counts."""
+        return self._after(
+            change_requirements(self.name, require=require, lift=lift, rule_out=rule_out)
+        )
+
     def close(self) -> Panel:
         """End the panel for good, with the best compromise so far."""
         return self._after(api.ClosePanelRequest(panel=self.name, request_id=new_id()))
@@ -52,7 +61,7 @@ class PanelHandle(PanelView):
                 yield response.panel
 
 
-class AsyncPanelHandle(PanelView):
+class AsyncPanelHandle(PanelView, AsyncRanked):
     """Like `PanelHandle`."""
 
     def __init__(self, transport: AsyncTransport, state: Panel) -> None:
@@ -75,6 +84,13 @@ class AsyncPanelHandle(PanelView):
     async def remove(self, member: str) -> Panel:
         return await self._after(
             api.RemoveMemberRequest(panel=self.name, request_id=new_id(), member=member)
+        )
+
+    async def change_requirements(
+        self, *, require: Sequence[str] = (), lift: Sequence[str] = (), rule_out: Sequence[str] = ()
+    ) -> Panel:
+        return await self._after(
+            change_requirements(self.name, require=require, lift=lift, rule_out=rule_out)
         )
 
     async def close(self) -> Panel:

@@ -67,6 +67,9 @@ class SessionSettings(TypedDict, total=False):
     vertices: Sequence[Sequence[float]]
     # By a component and the one that it is paid for in: what one unit of it is worth.
     worths: Mapping[tuple[str, str], Limits]
+    # Each like "price<=1000".
+    requirements: Sequence[str]
+    top: int
 
 
 def session_settings(settings: SessionSettings) -> Settings:
