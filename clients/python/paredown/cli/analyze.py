@@ -15,7 +15,7 @@ from ..client import Client
 from ..errors import ParedownError
 from ..v1.problem_pb2 import Problem
 from . import flags
-from .exports import write_csv
+from .exports import analysis_rows, write_csv
 from .flags import Commands, Options
 from .loading import describe, load_problem, names_stored_problem
 from .option_table import unit_beside
@@ -54,7 +54,7 @@ def _run(options: Options) -> None:
             if options.json:
                 _print_json(client, problem)
             elif options.csv == "-":
-                write_csv(sys.stdout, problem, client.analyze(problem))
+                write_csv("-", analysis_rows(problem, client.analyze(problem)))
             else:
                 _print_table(client, problem, options.all)
             for path in _write_files(client, problem, options):
@@ -66,9 +66,7 @@ def _run(options: Options) -> None:
 
 def _write_files(client: Client, problem: Problem, options: Options) -> Iterator[str]:
     if options.csv not in (None, "-"):
-        # Excel needs the byte-order mark to see that it is UTF-8.
-        with open(options.csv, "w", encoding="utf-8-sig", newline="") as file:
-            write_csv(file, problem, client.analyze(problem))
+        write_csv(options.csv, analysis_rows(problem, client.analyze(problem)))
         yield options.csv
     if options.plot:
         options.plot.write_bytes(client.plot(problem, options.plot.suffix[1:].lower()))

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from ..errors import ParedownError
-from . import access, analyze, decide, init, manage, panels, records
+from . import access, analyze, answer_list, decide, init, manage, panels, ranking, records
 from .flags import add_connection_flags
 from .screen import complain
 
@@ -25,7 +25,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="store_true", help="show the version")
     add_connection_flags(parser, top_level=True)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (decide, analyze, init, records, panels, access, manage):
+    for module in (decide, answer_list, ranking, analyze, init, records, panels, access, manage):
         module.register(commands)
     commands.add_parser("serve", help="run the service (see paredown serve --help)")
     return parser
