@@ -1,12 +1,15 @@
-"""The commands that hold a session: demo, decide, resume, undo, more and revisit."""
+"""The commands that hold a session: demo, decide, resume, and those that first change it."""
 
 import getpass
 from collections.abc import Callable
 from contextlib import suppress
 
 from .._examples import example_path
+from ..answers import Reply
 from ..client import Client, SessionHandle
 from ..errors import Unavailable
+from ..v1.question_pb2 import Answer, RuleOut
+from ..v1.session_pb2 import Session
 from . import flags
 from .browser import hold_in_browser
 from .dialogue import converse
@@ -37,9 +40,39 @@ def register(commands: Commands) -> None:
     revisit = _add(commands, "revisit", "answer one earlier question again", _resume)
     revisit.add_argument("session", metavar="SESSION", type=flags.session_name)
     revisit.add_argument("number", metavar="ANSWER", type=flags.count, help="its number")
-    undo.set_defaults(first_reply="undo {steps}")
-    more.set_defaults(first_reply="more")
-    revisit.set_defaults(first_reply="revisit {number}")
+    undo.set_defaults(first_reply=lambda options: f"undo {options.steps}")
+    more.set_defaults(first_reply=lambda _: "more")
+    revisit.set_defaults(first_reply=lambda options: f"revisit {options.number}")
+    _add_change(
+        commands,
+        "require",
+        'add a requirement, such as "price<=1000"',
+        "REQUIREMENT",
+        lambda text: Answer(require=text),
+    )
+    _add_change(
+        commands,
+        "lift",
+        "lift a requirement, or let a strategy back in",
+        "SUBJECT",
+        lambda text: Answer(lift=text),
+    )
+    _add_change(
+        commands,
+        "rule-out",
+        "take a strategy out",
+        "STRATEGY",
+        lambda name: Answer(rule_out=RuleOut(strategy=name)),
+    )
+
+
+def _add_change(
+    commands: Commands, name: str, about: str, subject: str, reply: Callable[[str], Reply]
+) -> None:
+    parser = _add(commands, name, f"{about}, and carry on", _resume)
+    parser.add_argument("session", metavar="SESSION", type=flags.session_name)
+    parser.add_argument("subject", metavar=subject)
+    parser.set_defaults(first_reply=lambda options: reply(options.subject))
 
 
 def _add(commands: Commands, name: str, about: str, run: Callable[[Options], None]) -> Parser:
@@ -59,9 +92,12 @@ def _decide_own(options: Options) -> None:
 
 def _decide(options: Options) -> None:
     with flags.connect(options) as client:
-        problem = load_problem(client, options)
+        earlier = client.session(options.earlier).state if options.earlier else Session()
+        problem = load_problem(client, options, earlier.problem)
         with discarded_on_error(client, problem, options):
-            handle = client.start(problem, **session_settings(options, problem))
+            handle = client.start(
+                problem, from_session=earlier, **session_settings(options, problem)
+            )
         screen = console(stderr=options.json)
         if not options.json:
             _introduce(handle)
@@ -73,7 +109,7 @@ def _resume(options: Options) -> None:
     with flags.connect(options) as client:
         handle = client.session(options.session)
         if "first_reply" in options:
-            handle.answer(options.first_reply.format_map(vars(options)), by=_answerer(options))
+            handle.answer(options.first_reply(options), by=_answerer(options))
         if not options.json:
             _introduce(handle)
         _hold(client, handle, options)
@@ -99,9 +135,8 @@ def _hold(client: Client, handle: SessionHandle, options: Options) -> None:
         if options.web:
             hold_in_browser(client, handle, _answerer(options))
         else:
-            converse(
-                handle, JsonFace() if options.json else TerminalFace(options), _answerer(options)
-            )
+            face = JsonFace(handle) if options.json else TerminalFace(handle, options)
+            converse(handle, face, _answerer(options))
     except (KeyboardInterrupt, Unavailable):
         _say_how_to_resume(handle, options)
         raise

@@ -12,7 +12,14 @@ from ..errors import ParedownError, StaleAnswer
 from ..v1.session_pb2 import Session
 
 # An error that another line can put right.
-_CORRECTABLE = ("ANSWER_INVALID", "ANSWER_CONTRADICTS", "NOTHING_TO_UNDO", "NOTHING_MORE")
+_CORRECTABLE = (
+    "ANSWER_INVALID",
+    "ANSWER_CONTRADICTS",
+    "NOTHING_TO_UNDO",
+    "NOTHING_MORE",
+    "ANSWERS_CLASH",
+    "NO_QUESTION",
+)
 
 
 class Face(Protocol):
@@ -72,9 +79,8 @@ def converse(handle: SessionHandle, face: Face, by: str) -> None:
 
     threading.Thread(target=follow, daemon=True).start()
     while face.waits_on(handle.state):
-        if handle.question:
-            face.prompt(handle.state)
-            lines.request()
+        face.prompt(handle.state)
+        lines.request()
         event = events.get()
         while isinstance(event, Session) and event.revision <= handle.state.revision:
             event = events.get()
@@ -92,7 +98,7 @@ def converse(handle: SessionHandle, face: Face, by: str) -> None:
 
 
 def _answer(handle: SessionHandle, face: Face, line: str, by: str) -> None:
-    reply = face.reply_to(handle.state, line) if handle.question else None
+    reply = face.reply_to(handle.state, line)
     if reply is None:
         return
     try:

@@ -1,12 +1,18 @@
 """The dialogue for programs: a session a line out, an answer a line in."""
 
 from ..answers import Reply
+from ..client import SessionHandle
 from ..errors import ParedownError
 from ..v1.session_pb2 import Session
+from .answer_list import print_answers
+from .ranking import print_ranking, read_ranking
 from .screen import complain, print_json
 
 
 class JsonFace:
+    def __init__(self, handle: SessionHandle) -> None:
+        self._handle = handle
+
     def show(self, session: Session) -> None:
         print_json(session)
 
@@ -23,7 +29,13 @@ class JsonFace:
             if question_id != session.question.id:
                 self.moved_on(session, answer_lost=True)
                 return None
-        return line or None
+        if line.lower() == "answers":
+            print_answers(self._handle)
+        elif line.lower() == "rank":
+            print_ranking(read_ranking(self._handle, None))
+        elif line:
+            return line
+        return None
 
     def moved_on(self, session: Session, *, answer_lost: bool) -> None:
         if answer_lost:

@@ -15,6 +15,7 @@ from ..v1.model_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE
 from ..v1.problem_pb2 import Problem
 from .flags import Options, table_settings
 from .goals import ask_goals, ask_levels, ask_names, can_ask
+from .new_version import settings_as_before, states_goals
 from .screen import console, counted, number, say
 
 _PROGRESS_BYTES = 1_000_000
@@ -24,12 +25,15 @@ def names_stored_problem(file: str) -> bool:
     return bool(re.fullmatch(r"problems/[a-z0-9]+", file)) and not Path(file).exists()
 
 
-def load_problem(client: Client, options: Options) -> Problem:
+def load_problem(client: Client, options: Options, earlier: str = "") -> Problem:
+    """`earlier` names a problem of which this one is a new version."""
     settings = table_settings(options)
     if names_stored_problem(options.file):
         if settings:
             raise ParedownError("A stored problem cannot change, so it takes no table flags.")
         return client.problem(options.file)
+    if earlier:
+        return _upload_as_before(client, options.file, settings, client.problem(earlier))
     try:
         problem = _upload(client, options.file, settings)
     except ParedownError as error:
@@ -45,6 +49,17 @@ def load_problem(client: Client, options: Options) -> Problem:
         client.delete(problem)
         return _upload(client, options.file, named)
     return problem
+
+
+def _upload_as_before(client: Client, file: str, given: TableSettings, earlier: Problem) -> Problem:
+    try:
+        return _upload(client, file, settings_as_before(client, file, given, earlier))
+    except ParedownError as error:
+        if error.reason != "COLUMN_UNKNOWN" or states_goals(given):
+            raise
+        scored = ", ".join(attribute.name for attribute in earlier.attributes)
+        message = f"{error.message.strip()}\nThe earlier answers are about: {scored}."
+        raise ParedownError(message, error.code, error.reason) from None
 
 
 def _upload(client: Client, file: str, settings: TableSettings) -> Problem:

@@ -19,7 +19,8 @@ _BARE = re.compile(r"(-?\d[\d,.]*(e[-+]\d+)?( to |$))+")
 
 
 def title_of(option: Option) -> str:
-    return spoken(option.strategy) or "A hypothetical option"
+    title = spoken(option.strategy) or "A hypothetical option"
+    return f"{title} (no longer on offer)" if option.former else title
 
 
 def show_options(

@@ -2,10 +2,16 @@
 
 from rich.console import Console
 
-from ..v1.session_pb2 import ENDING_ERRATIC, ENDING_PROVED, ENDING_STOPPED, Session
+from ..v1.session_pb2 import ENDING_ERRATIC, ENDING_PROVED, ENDING_STOPPED, Result, Session
+from .eligibility import show_eligibility
 from .flags import Options, command_line
 from .option_table import show_options, title_of
 from .screen import say, say_command, some
+
+
+def sequels(result: Result) -> list[str]:
+    """What follows the reason: the first few in order, a near miss, and a change of winner."""
+    return [s for s in (result.ranking_reason, result.near_miss.text, result.since_origin) if s]
 
 
 def show_result(screen: Console, session: Session, options: Options) -> None:
@@ -36,6 +42,9 @@ def show_result(screen: Console, session: Session, options: Options) -> None:
     show_options(screen, session.components, result.options, titles, mark_better=False)
     say(screen)
     say(screen, result.reason)
+    for sentence in sequels(result):
+        say(screen, sentence)
+    show_eligibility(screen, session)
     say(screen, result.assumption, "dim")
     if result.sheet_winner:
         say(screen, result.sheet_winner)
@@ -51,6 +60,7 @@ def show_result(screen: Console, session: Session, options: Options) -> None:
         say(screen, f"  {slip.text}")
     say(screen)
     say_command(screen, "The reasons:", command_line(options, "explain", session.name))
+    say_command(screen, "The ranking:", command_line(options, "rank", session.name))
     if result.slips:
         again = command_line(options, "revisit", session.name, str(result.slips[0].number))
         say_command(screen, "To answer one again:", again)

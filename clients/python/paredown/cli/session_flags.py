@@ -2,12 +2,13 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from typing import Any, cast
 
 from ..errors import ParedownError
 from ..settings import METHODS, Limits, SessionSettings
 from ..v1.problem_pb2 import Problem
-from .flags import Options, Parser, comma_list, count, given, share
+from .flags import Options, Parser, comma_list, count, given, session_name, share
 
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _WORTH = re.compile(
@@ -19,7 +20,30 @@ _WORTH = re.compile(
 FOR_PEOPLE = "learning"
 
 
+def add_scope_flags(parser: Parser, kind: str, full_name: Callable[[str], str]) -> None:
+    """The flags that a session and a panel share. `kind` says which of the two this is."""
+    scope = parser.add_argument_group("the decision")
+    scope.add_argument(
+        "--require",
+        action="append",
+        dest="requirements",
+        metavar='"A<=LIMIT"',
+        help='what every strategy must meet, such as "price<=1000" or "Touchscreen=yes"',
+    )
+    scope.add_argument(
+        "--top", type=count, metavar="K", help="ask on until the first K are settled, in order"
+    )
+    scope.add_argument(
+        "--from",
+        type=full_name,
+        dest="earlier",
+        metavar=kind.upper(),
+        help=f"begin with that {kind}'s answers, and its goals and settings where none are given",
+    )
+
+
 def add_session_flags(parser: Parser) -> None:
+    add_scope_flags(parser, "session", session_name)
     asking = parser.add_argument_group("asking")
     asking.add_argument(
         "--method",
@@ -139,8 +163,8 @@ def _ratio_parts(text: str, problem: Problem) -> tuple[str, str]:
 
 
 def method_for_a_person(options: Options) -> str | None:
-    """None where a flag asks for a proof, or is another method's own."""
-    own = ("method", "shortlist", "search", "direction", "slip_rate", "confidence")
+    """None where a flag asks for a proof, is another method's own, or brings a method along."""
+    own = ("method", "earlier", "shortlist", "search", "direction", "slip_rate", "confidence")
     return None if given(options, own) or options.tolerance == 0 else FOR_PEOPLE
 
 

@@ -1,37 +1,63 @@
 """The dialogue for people."""
 
-import math
 import os
+import re
 import time
 
-from ..answers import Reply
+from ..answers import Reply, to_answer
+from ..client import SessionHandle
 from ..errors import ParedownError
 from ..v1.question_pb2 import Match
-from ..v1.session_pb2 import Session
+from ..v1.session_pb2 import ENDING_STOPPED, Session
+from .answer_list import show_answers
+from .eligibility import show_eligibility
 from .flags import Options
+from .hints import hint, show_help
 from .option_table import show_options, title_of
 from .progress import show_heading, show_progress
+from .ranking import read_ranking, screenful, show_ranking
 from .results import show_result
 from .screen import console, plain, say
 
 # A line this soon after somebody else's change was typed for the question before.
 _REACTION_SECONDS = 0.7
-_SHORT_FORMS = {"s": "skip", "?": "skip", "u": "undo", "back": "undo", "equal": "="}
+_SHORT_FORMS = {
+    "s": "skip",
+    "?": "skip",
+    "u": "undo",
+    "back": "undo",
+    "equal": "=",
+    "ranking": "rank",
+}
+_LEAVING = ("q", "quit", "exit")
+_BY_NUMBER = re.compile(
+    r"(?P<verb>rule\s+out|lift)\s+(?P<shown>(?P<mark>no\.\s*)?(?P<number>[0-9]+))", re.IGNORECASE
+)
 
 
 class TerminalFace:
-    def __init__(self, options: Options) -> None:
-        self._screen, self._options = console(), options
+    def __init__(self, handle: SessionHandle, options: Options) -> None:
+        self._screen, self._handle, self._options = console(), handle, options
         self._is_typed = os.isatty(0)
         self._moved_at = -_REACTION_SECONDS
+        self._is_first, self._has_left = True, False
+        self._last_reply: Reply = ""
+        self._offers_overrule = False
 
     def show(self, session: Session) -> None:
         screen = self._screen
         say(screen)
-        for notice in session.notices:
+        # The changes of the table are said once, also to somebody who comes back to the session.
+        changes = session.origin.changes if self._is_first else []
+        unsaid = [c for c in changes if not any(c in notice for notice in session.notices)]
+        self._is_first = self._offers_overrule = False
+        for notice in (*unsaid, *session.notices):
             say(screen, notice, "yellow")
         if session.HasField("result"):
             show_result(screen, session, self._options)
+            if self.waits_on(session):
+                say(screen)
+                say(screen, hint(session))
             return
         if not session.HasField("question"):
             say(screen, "The panel needs nothing more from you just now.", "bold")
@@ -40,7 +66,7 @@ class TerminalFace:
                     screen,
                     (
                         "A question or the result will appear here. Or leave with Ctrl-C, and "
-                        "come back later."
+                        f"come back later. {hint(session)}"
                     ),
                 )
             return
@@ -54,8 +80,9 @@ class TerminalFace:
             titles = [f"[{number}] {title_of(option)}" for number, option in enumerate(options, 1)]
             show_options(screen, session.components, options, titles)
         say(screen)
+        show_eligibility(screen, session)
         show_progress(screen, session)
-        say(screen, _help(session))
+        say(screen, hint(session))
 
     def _show_match(self, session: Session, match: Match) -> None:
         start = title_of(match.start)
@@ -68,7 +95,13 @@ class TerminalFace:
         show_options(self._screen, session.components, options, titles, mark_better=False)
 
     def waits_on(self, session: Session) -> bool:
-        return session.HasField("question") or (self._is_typed and not session.HasField("result"))
+        if self._has_left:
+            return False
+        if not session.HasField("result"):
+            return session.HasField("question") or self._is_typed
+        # Only a person who sees the result is kept for second thoughts.
+        is_closed = session.panel and session.result.ending == ENDING_STOPPED
+        return self._is_typed and os.isatty(1) and not is_closed
 
     def prompt(self, session: Session) -> None:
         self._screen.print(plain("> ", "bold cyan"), end="")
@@ -79,16 +112,31 @@ class TerminalFace:
         elif time.monotonic() < self._moved_at + _REACTION_SECONDS:
             say(self._screen, "The question has just changed, so that was not taken.", "yellow")
             return None
-        if line.lower() in ("q", "quit", "exit"):
+        word = line.lower()
+        is_offered, self._offers_overrule = self._offers_overrule, False
+        if is_offered and word in ("y", "yes"):
+            overruling = to_answer(self._last_reply, session.question.match.start.values)
+            overruling.overrule = True
+            return overruling
+        if is_offered and word in ("", "n", "no"):
+            say(self._screen, f"Nothing was changed. {hint(session)}")
+        elif session.HasField("result") and word in ("", *_LEAVING):
+            self._has_left = True
+        elif word in _LEAVING:
             raise KeyboardInterrupt
-        if line.lower() in ("", "h", "help"):
-            say(self._screen, _help(session), "dim")
-            return None
-        options = session.question.choice.options
-        named = [n for n, option in enumerate(options, 1) if option.strategy == line]
-        if named and not line.isdecimal() and line not in ("=", "skip", "undo", "stop"):
-            return named[0]
-        return _SHORT_FORMS.get(line.lower(), line)
+        elif not word:
+            say(self._screen, hint(session), "dim")
+        elif word in ("h", "help"):
+            show_help(self._screen, session)
+        elif (reply := _meant(session, line)) == "answers":
+            show_answers(self._screen, self._handle, "revisit NUMBER")
+        elif reply == "rank":
+            ranking = read_ranking(self._handle, screenful(self._screen))
+            show_ranking(self._screen, ranking, self._handle.name, self._options)
+        else:
+            self._last_reply = reply
+            return reply
+        return None
 
     def moved_on(self, session: Session, *, answer_lost: bool) -> None:
         self._moved_at = time.monotonic()
@@ -102,24 +150,23 @@ class TerminalFace:
         )
 
     def correct(self, error: ParedownError) -> None:
-        say(self._screen, error.message, "yellow")
+        for line in error.message.split("\n"):
+            say(self._screen, line, "yellow")
+        if error.reason == "ANSWERS_CLASH":
+            self._offers_overrule = True
+            say(self._screen, "Withdraw those, and keep this answer? [y/N]", "bold")
 
 
-def _help(session: Session) -> str:
-    equal = "about equal" if session.question.close_calls else "exactly equal"
-    if session.question.HasField("match"):
-        match = session.question.match
-        moving = (
-            c.name
-            for c in session.components
-            if match.start.labels[c.name] != match.end.labels[c.name]
-        )
-        name = next(moving, session.components[0].name)
-        start, end = match.start.values[name], match.end.values[name]
-        middle = round((start + end) / 2, 1 - math.floor(math.log10(abs(end - start) or 1)))
-        how = f"Type how far, such as 40%, or the values, such as {name}={middle:.15g}"
-    elif (count := len(session.question.choice.options)) == 2:
-        how = f"Type 1 or 2, or = if they are {equal}"
-    else:
-        how = f"Type 1 to {count}, or 1=2 if those two are best and {equal}"
-    return f"{how}. Or: skip, {'undo, ' if session.answer_count else ''}stop."
+def _meant(session: Session, line: str) -> Reply:
+    """What a line stands for, given the names that are on the screen."""
+    options = session.question.choice.options
+    named = [n for n, option in enumerate(options, 1) if option.strategy == line]
+    if named and not line.isdecimal() and line not in ("=", "skip", "undo", "stop"):
+        return named[0]
+    # A strategy that is named by a number is shown as "No. 12".
+    change = _BY_NUMBER.fullmatch(line)
+    is_literal = change and any(option.strategy == change["shown"] for option in options)
+    if change and not is_literal and (change["mark"] or not options):
+        return f'{change["verb"]} "{change["number"]}"'
+    word = line.lower()
+    return word if word in ("answers", "rank") else _SHORT_FORMS.get(word, line)
