@@ -6,8 +6,10 @@ from rich.table import Table
 
 from ..v1.panel_pb2 import RULE_FAIR, Panel
 from ..v1.session_pb2 import SESSION_STATE_ASKING, SESSION_STATE_FINISHED, SESSION_STATE_WAITING
+from .eligibility import eligibility_in_words
 from .option_table import unit_beside
 from .progress import bound_in_percent
+from .results import sequels
 from .screen import counted, plain, some, spoken
 
 _STATES = {SESSION_STATE_ASKING: "to answer", SESSION_STATE_WAITING: "waiting"}
@@ -27,6 +29,7 @@ def board(panel: Panel) -> Group:
         parts += [
             plain(f"Compromise: {name}", "bold green"),
             plain(panel.result.reason),
+            *map(plain, sequels(panel.result)),
             plain(panel.result.assumption, "dim"),
         ]
         parts += [plain(panel.result.sheet_winner)] if panel.result.sheet_winner else []
@@ -54,6 +57,7 @@ def board(panel: Panel) -> Group:
     contenders = some(list(panel.contenders), panel.contender_count, 8)
     total = counted(panel.strategy_count, "strategy")
     parts.append(plain(f"In contention, {panel.contender_count:,} of {total}: {contenders}"))
+    parts += map(plain, scope_of(panel))
     if panel.disagreements:
         parts.append(plain("The members differ most on (estimated weights):"))
     for gap in panel.disagreements[:_DISAGREEMENTS_SHOWN]:
@@ -62,6 +66,17 @@ def board(panel: Panel) -> Group:
         )
         parts.append(plain(f"  {gap.component}: {ends}"))
     return Group(*parts)
+
+
+def scope_of(panel: Panel) -> list[str]:
+    """Sentences on what the panel chooses among, and on what it took over from an earlier one."""
+    lines = []
+    if panel.HasField("eligibility"):
+        lines.append(eligibility_in_words(panel.eligibility, panel.strategy_count))
+    if panel.HasField("origin"):
+        carried = counted(panel.origin.answer_count, "answer")
+        lines += [f"Began with {carried} from {panel.origin.name}.", *panel.origin.changes]
+    return lines
 
 
 def _members(panel: Panel) -> Table:

@@ -12,9 +12,9 @@ from ..v1.panel_pb2 import Panel
 from . import flags
 from .flags import Commands, Options, Parser
 from .loading import describe, discarded_on_error, load_problem
-from .panel_board import board
+from .panel_board import board, scope_of
 from .screen import console, print_json, say, say_command
-from .session_flags import FOR_PEOPLE
+from .session_flags import FOR_PEOPLE, add_scope_flags
 
 
 def register(commands: Commands) -> None:
@@ -25,10 +25,17 @@ def register(commands: Commands) -> None:
         actions, "create", "start a panel, with a session for each member", _create
     )
     flags.add_table_flags(create)
+    add_scope_flags(create, "panel", flags.panel_name)
+    create.set_defaults(refuse=create.error)
     create.add_argument(
-        "--members", type=flags.comma_list, action="extend", required=True, metavar="A,B,C"
+        "--members",
+        type=flags.comma_list,
+        action="extend",
+        default=[],
+        metavar="A,B,C",
+        help="needed, except with --from",
     )
-    create.add_argument("--rule", choices=["fair", "average"], default="fair", help="default: fair")
+    create.add_argument("--rule", choices=["fair", "average"], help="default: fair")
     create.add_argument(
         "--method",
         choices=METHODS,
@@ -62,6 +69,14 @@ def register(commands: Commands) -> None:
     )
     for action in (add, remove):
         action.add_argument("member", metavar="MEMBER")
+    require = _on_panel(actions, "require", "change which strategies are eligible", _require)
+    require.set_defaults(refuse=require.error)
+    for flag, subject, meaning in [
+        ("--require", '"A<=LIMIT"', 'add a requirement, such as "price<=1000"'),
+        ("--lift", "SUBJECT", "lift a requirement, or let a strategy back in"),
+        ("--rule-out", "STRATEGY", "take a strategy out"),
+    ]:
+        require.add_argument(flag, action="append", default=[], metavar=subject, help=meaning)
     _on_panel(
         actions,
         "close",
@@ -89,7 +104,16 @@ def _show(panel: Panel, options: Options) -> None:
         console().print(board(panel))
 
 
+def _require(panel: PanelHandle, options: Options) -> Panel:
+    changes = flags.given(options, ("require", "lift", "rule_out"))
+    if not any(changes.values()):
+        options.refuse("give --require, --lift or --rule-out")
+    return panel.change_requirements(**changes)
+
+
 def _create(options: Options) -> None:
+    if not (options.members or options.earlier):
+        options.refuse("the following arguments are required: --members")
     weights = dict(options.member_weight)
     if strangers := [name for name in weights if name not in options.members]:
         raise ParedownError(
@@ -97,20 +121,27 @@ def _create(options: Options) -> None:
         )
     if twice := [name for name in options.members if options.members.count(name) > 1]:
         raise ParedownError(f"{twice[0]} cannot be on the panel twice.")
-    is_learnt = flags.is_for_a_person(options) and options.tolerance != 0
+    is_learnt = flags.is_for_a_person(options) and options.tolerance != 0 and not options.earlier
     method = options.method or (FOR_PEOPLE if is_learnt else None)
-    members = {name: weights.get(name, 1.0) for name in options.members}
+    members = {name: weights.get(name) for name in options.members}
     with flags.connect(options) as client:
-        problem = load_problem(client, options)
+        earlier = client.panel(options.earlier).state if options.earlier else Panel()
+        problem = load_problem(client, options, earlier.problem)
         with discarded_on_error(client, problem, options):
             panel = client.create_panel(
-                problem, members, rule=options.rule, tolerance=options.tolerance, method=method
+                problem,
+                members,
+                method=method,
+                from_panel=earlier,
+                **flags.given(options, ("rule", "tolerance", "requirements", "top")),
             )
     screen = console(stderr=options.json)
     describe(screen, problem)
     if options.json:
         print_json(panel.state)
         return
+    for line in scope_of(panel.state):
+        say(screen, line)
     say(screen)
     say(screen, f"Started {panel.name}. Give each member their command:", "bold")
     for member, session in panel.sessions.items():
