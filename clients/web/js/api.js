@@ -93,6 +93,14 @@ export class Api {
     );
   }
 
+  /** Every page of a list. */
+  async pages(path, request) {
+    const pages = [];
+    do pages.push(await this.call(path, { ...request, pageToken: pages.at(-1)?.nextPageToken }));
+    while (pages.at(-1).nextPageToken);
+    return pages;
+  }
+
   /** Every message of a stream that ends by itself. */
   collect(path, request) {
     return this.#exchange(path, envelope(request));

@@ -2,6 +2,7 @@
 import { Api } from "./api.js";
 import { errorBox, field, fill, focusHeading, h, heading } from "./dom.js";
 import { homePage } from "./home.js";
+import { newVersionPage } from "./new-version.js";
 import { panelPage } from "./panel.js";
 import { sessionPage } from "./session.js";
 
@@ -26,7 +27,7 @@ function showConnection(isUp) {
 async function route() {
   leaving.abort();
   const { signal } = (leaving = new AbortController());
-  const [, kind = "", id = ""] = location.hash.split("/");
+  const [, kind = "", id = "", step] = location.hash.split("/");
   const isGuest = kind === "answer";
   const invitation = id.replace(/[^\w.-]/g, "");
   const api = new Api(
@@ -44,6 +45,7 @@ async function route() {
   try {
     const context = { api, page, signal, isGuest };
     if (isGuest) await sessionPage(context, `sessions/${invitation.split(".")[2]}`);
+    else if (step === "new-version") await newVersionPage(context, `${kind}/${id}`);
     else if (kind === "sessions") await sessionPage(context, `sessions/${id}`);
     else if (kind === "panels") await panelPage(context, `panels/${id}`);
     else await homePage(context);

@@ -96,12 +96,12 @@ function row(component, option, place, mark) {
   );
 }
 
-/** `extras(option, position)` may give a card a `tag`, a `title` and a `button`. */
+/** `extras(option, position)` may give a card a `tag`, a `title`, an `aside` and a `button`. */
 export function cards(components, options, extras = () => ({}), scaledTo = options) {
   const places = components.map((component) => scaleOf(component, scaledTo));
   const mark = options.length > 1 && (options.length === 2 ? "better" : "best");
   const made = options.map((option, position) => {
-    const { tag, title = titleOf(option), button } = extras(option, position);
+    const { tag, title = titleOf(option), aside, button } = extras(option, position);
     const notes = Object.entries(option.notes)
       .sort()
       .map(([subject, note]) => h("small", `${subject}: `, h("bdi", note)));
@@ -111,7 +111,7 @@ export function cards(components, options, extras = () => ({}), scaledTo = optio
         onclick:
           button &&
           ((event) =>
-            button.contains(event.target) ||
+            event.target.closest("button") ||
             button.dispatchEvent(new MouseEvent("click", { detail: event.detail }))),
       },
       h(
@@ -119,6 +119,8 @@ export function cards(components, options, extras = () => ({}), scaledTo = optio
         tag && h("p.tag", tag),
         h("h3", h("bdi", title)),
         !option.strategy && h("small", "Not on offer. Imagine having it for sure."),
+        option.former && h("small", "No longer on offer. Judge it by its amounts."),
+        aside,
       ),
       h(
         "dl",

@@ -14,7 +14,7 @@ const KINDS = {
   panels: { title: "Panels", list: "PanelService/ListPanels", remove: "PanelService/DeletePanel" },
 };
 
-function dropZone(onFiles) {
+export function dropZone(onFiles) {
   const take = (files) => files.length && onFiles([...files]);
   const input = h("input.unseen", {
     type: "file",

@@ -5,7 +5,9 @@ import { action, announce, download, fill, focusHeading, h, heading } from "./do
 import { Field } from "./field.js";
 import { copy, linkControl, linkFor } from "./links.js";
 import { withoutFlags } from "./flags.js";
-import { reportButton } from "./result.js";
+import { rankingDrawer } from "./ranking.js";
+import { eligibilityLine, requirementControls } from "./requirements.js";
+import { changesSection, newVersionLink, reportButton, sequels } from "./result.js";
 import { bound, counted, percent, some, spoken } from "./words.js";
 
 const STATES = {
@@ -43,6 +45,7 @@ function verdict({
       h("bdi", spoken(compromise.strategy)),
     ),
     h("p.lead", result ? result.reason : gap),
+    result && sequels(result),
     result?.sheetWinner && h("p", result.sheetWinner),
     result && h("p.soft", withoutFlags(result.assumption)),
     !result && h("p.soft", `In contention: ${some(contenders, contenderCount)}.`),
@@ -117,6 +120,10 @@ export async function panelPage({ api, page }, name) {
   const rows = new Map();
   const change = (method, request) =>
     api.call(`PanelService/${method}`, { panel: name, requestId: newId(), ...request });
+  const requirements = requirementControls((kind, text) =>
+    change("ChangeRequirements", { [kind]: [text] }),
+  );
+  const ranking = rankingDrawer(api, name);
   let panel;
 
   function rowFor({ member, session }) {
@@ -183,6 +190,7 @@ export async function panelPage({ api, page }, name) {
       ".buttons",
       reportButton(api, name, errors),
       h("button", { onclick: saveRecord }, "Download the record"),
+      newVersionLink(name),
       closeButton,
     );
     fill(
@@ -197,6 +205,8 @@ export async function panelPage({ api, page }, name) {
         addForm,
       ),
       details,
+      requirements.element,
+      ranking.element,
     );
     focusHeading(page);
   }
@@ -207,9 +217,16 @@ export async function panelPage({ api, page }, name) {
     if (panel && !panel.result && next.result) announce(next.result.reason);
     panel = next;
     field.show(next.contenderCount, next.strategyCount);
-    fill(headline, verdict(next));
+    fill(headline, verdict(next), eligibilityLine(next));
+    requirements.show(next.eligibility);
+    ranking.refresh();
     const hasBegun = next.result || next.members.some(({ answerCount }) => answerCount);
-    fill(details, hasBegun && cards(next.components, [next.compromise]), differences(next));
+    fill(
+      details,
+      hasBegun && cards(next.components, [next.compromise]),
+      differences(next),
+      changesSection(next),
+    );
     for (const [session, { element }] of rows) {
       if (!next.members.some((member) => member.session === session))
         (element.remove(), rows.delete(session));
@@ -220,6 +237,6 @@ export async function panelPage({ api, page }, name) {
       fill(rows.get(member.session).status, progress(member, next.probability === undefined));
       rows.get(member.session).removeButton.hidden = next.closed;
     }
-    addForm.hidden = closeButton.hidden = next.closed;
+    addForm.hidden = closeButton.hidden = requirements.element.hidden = next.closed;
   });
 }

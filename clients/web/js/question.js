@@ -1,6 +1,7 @@
 // A pending question, with the buttons that answer it.
 import { cards, isBare, legend, titleOf } from "./cards.js";
 import { fill, h, heading } from "./dom.js";
+import { eligibilityLine } from "./requirements.js";
 import { number } from "./words.js";
 
 /** The label of a value that lies a share of the way between two options', in their notation. */
@@ -42,11 +43,18 @@ export function backButton(session, send, label = "Back") {
   return answerButton("", label, ["B"], canUndo && { undo: {} }, send);
 }
 
-function choice({ components, question }, send) {
+function ruleOutButton(option, position, send) {
+  const button = answerButton(".quiet", "Rule out", [], { ruleOut: { option: position + 1 } }, send);
+  button.setAttribute("aria-label", `Rule out ${titleOf(option)}`);
+  return button;
+}
+
+function choice({ components, question, panel }, send) {
   const { options } = question.choice;
   const withButton = (option, position) => {
     const label = ["Choose ", h("bdi.spare", option.strategy ? titleOf(option) : "this one")];
     return {
+      aside: !panel && option.strategy && !option.former && ruleOutButton(option, position, send),
       button: answerButton(
         ".primary.choose",
         label,
@@ -122,6 +130,7 @@ export function questionView(session, send) {
     notices.map((notice) => h("p.notice", notice)),
     heading(2, h("span.step", revisiting ? `Question ${revisiting}, again ` : `Question ${answerCount + 1} `), question.prompt),
     body,
+    eligibilityLine(session),
     h(
       ".other-answers",
       answerButton("", question.closeCalls ? "About equal" : "Exactly equal", ["="], equal, send),

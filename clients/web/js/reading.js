@@ -25,7 +25,7 @@ function useOf({ role, goal }) {
 /** A column of words is scored by their order. `orders` gets what the person says of that. */
 function levelControls({ name, levels, scorable }, orders) {
   const order = orders.get(name) ?? levels.map((word) => (scorable ? word : ""));
-  const words = new Map([["", "Choose"], ...levels.map((word) => [word, word])]);
+  const words = new Map([["", "Choose"], ...[...levels, ...order.filter(Boolean)].map((word) => [word, word])]);
   const places = order.map((chosen, n) =>
     select(words, chosen, {
       "aria-label": `${name}: place ${n + 1} from the lowest`,
@@ -65,8 +65,24 @@ function offerNames({ columns, likelyNames }, uses) {
   if (!hasNames && uses.get(likelyNames) === "notes") uses.set(likelyNames, "strategy");
 }
 
+/** A new version of a table starts from the uses and the levels that its columns had. */
+function recall({ attributes }, { columns }, uses, orders) {
+  for (const { name, role, levels } of columns.filter(({ name }) => !uses.has(name))) {
+    const before = attributes.find((attribute) => attribute.name === name);
+    if (!before || role !== "COLUMN_ROLE_NOTE") continue;
+    uses.set(name, useOf({ role: "COLUMN_ROLE_SCORED", goal: before.goal }));
+    if (levels.length > 1 && levels.every((word) => before.categories.includes(word)))
+      orders.set(name, [...before.categories]);
+  }
+}
+
+const riskTolerances = ({ components }) =>
+  Object.fromEntries(
+    components.filter((c) => c.exponential).map((c) => [c.name, c.exponential.riskTolerance]),
+  );
+
 export function readFiles(context, files) {
-  const { api, page, signal } = context;
+  const { api, page, signal, earlier } = context;
   const file =
     files.find(({ name }) => /\.ya?ml$/i.test(name)) ??
     files.find(({ name }) => /\.json$/i.test(name)) ??
@@ -92,8 +108,9 @@ export function readFiles(context, files) {
     }
     if (preview.isModel) return upload({});
     const { columns, rowCount, sheets, notices } = preview;
+    if (earlier) recall(earlier.problem, preview, uses, orders);
     for (const column of columns) if (!uses.has(column.name)) uses.set(column.name, useOf(column));
-    offerNames(preview, uses);
+    if (!earlier?.problem.noteSubjects.includes(preview.likelyNames)) offerNames(preview, uses);
     const onchange = ({ target }) => ((sheet = target.value), overruled.clear(), reread());
     fill(
       table,
@@ -124,7 +141,7 @@ export function readFiles(context, files) {
   function levelsOf({ name, levels, scorable }) {
     const order = orders.get(name);
     if (!GOALS.includes(uses.get(name)) || levels.length < 2 || (scorable && !order)) return [];
-    if (new Set(order?.filter(Boolean)).size < levels.length)
+    if (new Set(order?.filter(Boolean)).size < (order ?? levels).length)
       throw new Error(`Put the words of “${name}” in order, each once.`);
     return { column: name, levels: order };
   }
@@ -136,6 +153,7 @@ export function readFiles(context, files) {
       transpose: preview.sheetRows.length ? preview.transposed : undefined,
       shape: preview.shape,
       levels: preview.columns.flatMap(levelsOf),
+      riskTolerances: earlier && riskTolerances(earlier.problem),
       title: title.value.trim(),
       sheet: preview.sheet,
       notes: [],

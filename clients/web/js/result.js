@@ -3,6 +3,7 @@ import { cards, legend } from "./cards.js";
 import { action, download, fill, h, heading, list } from "./dom.js";
 import { withoutFlags } from "./flags.js";
 import { answerButton, backButton } from "./question.js";
+import { eligibilityLine } from "./requirements.js";
 import { some, spoken } from "./words.js";
 
 const SUGGESTIONS = 6;
@@ -13,6 +14,19 @@ export function reportButton(api, name, errors) {
     download(`report-${name.split("/")[1]}.html`, "text/html", html);
   });
   return h("button.primary", { onclick }, "Download the report");
+}
+
+export const newVersionLink = (name) =>
+  h("a.button", { href: `#/${name}/new-version` }, "Bring a new version of the table");
+
+/** What follows a result's reason: the first few in order, a near miss, and a change of winner. */
+export const sequels = ({ rankingReason, nearMiss, sinceOrigin }) =>
+  [rankingReason, nearMiss?.text, sinceOrigin].map((text) => text && h("p", text));
+
+/** How a session's or a panel's table differs from the earlier one, unless a notice has said so. */
+export function changesSection({ origin, notices = [] }) {
+  const isUnsaid = (change) => !notices.some((notice) => notice.includes(change));
+  return section("What changed in the table", origin?.changes.filter(isUnsaid) ?? []);
 }
 
 function kindOf({ result, panel }) {
@@ -74,7 +88,7 @@ function whyNot(api, session, others) {
   );
 }
 
-export function resultView(api, session, send) {
+export function resultView({ api, isGuest }, session, send) {
   const { result, components, name, remainingCount } = session;
   if (!result.options.length) {
     return h(
@@ -126,12 +140,15 @@ export function resultView(api, session, send) {
       ),
       h("p.lead", result.reason),
       isOpen && h("p", `Can still be best: ${some(result.shortlist, remainingCount)}.`),
+      sequels(result),
       result.sheetWinner && h("p", result.sheetWinner),
+      eligibilityLine(session),
       h("p.soft", withoutFlags(result.assumption)),
       h(
         ".buttons",
         reportButton(api, name, errors),
         result.canAskMore && answerButton("", "Ask me more", [], { more: {} }, send),
+        !isGuest && !session.panel && newVersionLink(name),
         !isClosed && backButton(session, send),
       ),
       errors,
@@ -148,5 +165,6 @@ export function resultView(api, session, send) {
         ),
       ),
     reasons,
+    changesSection(session),
   ];
 }

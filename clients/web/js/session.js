@@ -1,9 +1,12 @@
 // One decision maker's page: follows the session, and sends each answer exactly once.
+import { answersDrawer, clashNotice } from "./answers.js";
 import { newId } from "./api.js";
 import { announce, errorBox, fill, focusHeading, h } from "./dom.js";
 import { Field } from "./field.js";
 import { linkControl } from "./links.js";
 import { questionView, waitingView } from "./question.js";
+import { rankingDrawer } from "./ranking.js";
+import { requirementControls } from "./requirements.js";
 import { resultView } from "./result.js";
 import { counted } from "./words.js";
 
@@ -24,6 +27,21 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
   let settling;
   let isSending = false;
   let [clicksWait, keysWait] = [false, false];
+  const requirements = requirementControls((kind, text) =>
+    amend({ answer: { [kind]: kind === "ruleOut" ? { strategy: text } : text } }),
+  );
+  // An answer's number means what it does at one revision only.
+  const answers = answersDrawer(api, name, (number) =>
+    amend({ answer: { revisit: { number } }, revision: session.revision }),
+  );
+  const ranking = rankingDrawer(api, name);
+
+  /** For what answers no question. A refusal is left to the control that it came from. */
+  async function amend(request) {
+    const whole = { session: name, requestId: newId(), ...request };
+    const reply = (await api.call("SessionService/Answer", whole)).session;
+    if (reply.revision > session.revision) show(reply);
+  }
 
   function markButtons() {
     for (const button of body.querySelectorAll("[data-answer]")) {
@@ -43,6 +61,7 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
       h("h1", h("bdi", title)),
       [description, role].map((text) => text && h("p.soft", text)),
     );
+    const tools = [answers.element, !panel && requirements.element, ranking.element];
     const sharing =
       !isGuest &&
       h(
@@ -50,7 +69,7 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
         h("summary", "Let somebody else answer"),
         linkControl(api, name, "this session"),
       );
-    fill(page, h(".heading", intro, field.element), messages, body, sharing);
+    fill(page, h(".heading", intro, field.element), messages, body, tools, sharing);
   }
 
   function show(next) {
@@ -66,9 +85,12 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
       next.question
         ? questionView(next, send)
         : next.result
-          ? resultView(api, next, send)
+          ? resultView({ api, isGuest }, next, send)
           : waitingView(next, send),
     );
+    requirements.show(next.eligibility);
+    answers.refresh();
+    ranking.refresh();
     clearTimeout(settling);
     settling = setTimeout(() => {
       [clicksWait, keysWait] = [false, false];
@@ -100,22 +122,21 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
       if (reply.revision > session.revision) show(reply);
     } catch (error) {
       if (signal.aborted) return;
-      const isStale = error.code === "aborted";
-      fill(
-        messages,
-        isStale
-          ? h(
-              "p.notice",
-              { role: "status" },
-              "This had already moved on elsewhere, so that answer was not counted.",
-            )
-          : errorBox(error),
-      );
+      fill(messages, refusal(error, request.answer));
+      messages.querySelector("button")?.focus();
       messages.scrollIntoView({ block: "nearest" });
     }
     sessionStorage.removeItem(unsentKey);
     isSending = false;
     markButtons();
+  }
+
+  function refusal(error, answer) {
+    if (error.reason === "ANSWERS_CLASH")
+      return clashNotice(error, (event) => send({ ...answer, overrule: true }, event));
+    if (error.code !== "aborted") return errorBox(error);
+    const text = "This had already moved on elsewhere, so that answer was not counted.";
+    return h("p.notice", { role: "status" }, text);
   }
 
   function pressKey(event) {

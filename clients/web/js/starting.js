@@ -3,6 +3,7 @@ import { newId } from "./api.js";
 import { action, field, h, heading, list } from "./dom.js";
 import { withoutFlags } from "./flags.js";
 import { linkFor } from "./links.js";
+import { REQUIREMENT_HINT } from "./requirements.js";
 import { number } from "./words.js";
 
 const STYLES = {
@@ -74,8 +75,22 @@ function summary({ strategyCount, outcomeCount, efficientCount, components, noti
   );
 }
 
-export function startView({ api }, problem, goBack) {
+const linesOf = ({ value }) =>
+  value
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean);
+
+/** With an `earlier` decision, nothing is asked that can be taken over from it. */
+export function startView({ api, earlier }, problem, goBack) {
   const errors = h("");
+  const requirements = h("textarea", { rows: 2, placeholder: "Price<=1000" });
+  const top = h("input", { type: "number", min: 1, max: 50, placeholder: "1" });
+  const scope = h(
+    ".fields",
+    field("Requirements, if any", requirements, `One a line. ${REQUIREMENT_HINT}`),
+    field("Places to settle", top, "3 asks on until the first three are known, in order."),
+  );
   const members = h("textarea", {
     name: "members",
     rows: 4,
@@ -89,27 +104,30 @@ export function startView({ api }, problem, goBack) {
     radios("How should it ask?", "panelStyle", PANEL_STYLES),
     radios("What makes a good compromise?", "rule", RULES),
   );
-  const isPanel = () => form.elements.who.value === "panel";
+  const isPanel = () => earlier?.isPanel ?? form.elements.who.value === "panel";
 
   const onsubmit = action(errors, async () => {
     const request = { requestId: newId(), problem: problem.name };
+    const wanted = { requirements: linesOf(requirements), top: Number(top.value) };
     if (!isPanel()) {
       const { session } = await api.call("SessionService/CreateSession", {
         ...request,
-        settings: STYLES[form.elements.style.value][2],
+        ...(earlier
+          ? { fromSession: earlier.name }
+          : { settings: { ...STYLES[form.elements.style.value][2], ...wanted } }),
       });
       location.hash = `#/${session.name}`;
       return;
     }
-    const names = members.value
-      .split("\n")
-      .map((name) => name.trim())
-      .filter(Boolean);
-    const { panel } = await api.call("PanelService/CreatePanel", {
-      ...request,
+    const stated = () => ({
+      ...wanted,
       rule: form.elements.rule.value,
       method: form.elements.panelStyle.value,
-      members: names.map((member) => ({ member })),
+      members: linesOf(members).map((member) => ({ member })),
+    });
+    const { panel } = await api.call("PanelService/CreatePanel", {
+      ...request,
+      ...(earlier ? { fromPanel: earlier.name } : stated()),
     });
     for (const { session } of panel.members) await linkFor(api, session);
     location.hash = `#/${panel.name}`;
@@ -124,9 +142,9 @@ export function startView({ api }, problem, goBack) {
     { onsubmit, onchange },
     heading(1, h("bdi", problem.title)),
     summary(problem),
-    radios("Who decides?", "who", DECIDERS),
-    forOne,
-    forPanel,
+    earlier
+      ? h("p", "It starts with the earlier answers, requirements and settings.")
+      : [radios("Who decides?", "who", DECIDERS), forOne, forPanel, scope],
     errors,
     h(
       ".buttons",

@@ -1,0 +1,28 @@
+// The answers that stand, each with a way to change it.
+import { action, h } from "./dom.js";
+import { drawer } from "./drawer.js";
+
+export function answersDrawer(api, session, revisit) {
+  return drawer("Your answers", async () => {
+    const pages = await api.pages("RecordService/ListAnswers", { session, pageSize: 500 });
+    const errors = h("");
+    const row = ({ number, text }) => {
+      const onclick = action(errors, () => revisit(number));
+      const label = `Change answer ${number}`;
+      return h("li", h("bdi", text), h("button.chip", { onclick, "aria-label": label }, "Change"));
+    };
+    const rows = pages.flatMap(({ answers }) => answers).map(row);
+    return rows.length ? [h("ul.rows", rows), errors] : h("p.soft", "There are none yet.");
+  });
+}
+
+/** The way on from an answer that contradicts others. */
+export function clashNotice(error, overrule) {
+  return h(
+    ".notice",
+    { role: "alert" },
+    error.message.split("\n").map((line) => h("p", line)),
+    h(".buttons", h("button", { onclick: overrule }, "Withdraw those, and keep this answer")),
+    h("p", "Or answer differently, or go back."),
+  );
+}

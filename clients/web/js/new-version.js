@@ -1,0 +1,29 @@
+// Brings a corrected or longer table to the answers of an earlier session or panel.
+import { fill, focusHeading, h, heading } from "./dom.js";
+import { dropZone } from "./home.js";
+import { readFiles } from "./reading.js";
+
+export async function newVersionPage(context, name) {
+  const { api, page } = context;
+  const { session, panel } = await api.call(
+    name.startsWith("panels/") ? "PanelService/GetPanel" : "SessionService/GetSession",
+    { name },
+  );
+  const decision = session ?? panel;
+  const { problem } = await api.call("ProblemService/GetProblem", { name: decision.problem });
+  const earlier = { name, problem, isPanel: Boolean(panel) };
+  fill(
+    page,
+    h(
+      ".hero",
+      heading(1, "A new version of ", h("bdi", decision.title)),
+      h(
+        "p.lead.soft",
+        "The answers were about amounts, so they still count. The table needs the same scored columns, in the same units. The earlier decision stays as it is.",
+      ),
+    ),
+    dropZone((files) => readFiles({ ...context, earlier }, files)),
+    h(".buttons", h("a.button", { href: `#/${name}` }, "Back to the decision")),
+  );
+  focusHeading(page);
+}
