@@ -45,10 +45,15 @@ def to_answer(reply: Reply, matched: Collection[str] = ()) -> Answer:
         return _change(change[1].lower(), change[2])
     answer = _short_answer(bare)
     if bare != text:
-        if answer.WhichOneof("kind") not in ("option", "indifferent", "match"):
+        if not can_overrule(answer):
             raise _not_an_answer(text)
         answer.overrule = True
     return answer
+
+
+def can_overrule(answer: Answer) -> bool:
+    """Whether it states a preference, and so may be upheld against others."""
+    return answer.WhichOneof("kind") in ("option", "indifferent", "match")
 
 
 def changes_eligibility(answer: Answer) -> bool:

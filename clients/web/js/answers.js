@@ -22,7 +22,6 @@ export function clashNotice(error, overrule) {
     ".notice",
     { role: "alert" },
     error.message.split("\n").map((line) => h("p", line)),
-    h(".buttons", h("button", { onclick: overrule }, "Withdraw those, and keep this answer")),
-    h("p", "Or answer differently, or go back."),
+    h(".buttons", h("button", { onclick: overrule }, "Keep this answer, and withdraw what it contradicts")),
   );
 }

@@ -64,7 +64,7 @@ function risk(name, option, place) {
 /** Any label but a bare number has its own unit, or needs none. */
 export const isBare = (label) => /^(-?\d[\d,.]*(e[-+]\d+)?( to |$))+$/.test(label);
 
-function amount(label, unit) {
+export function amount(label, unit) {
   if (!isBare(label)) return h("strong", h("bdi", label));
   if (/^\p{Sc}$/u.test(unit)) return h("strong", label.replace(/(^| to )(-?)/g, `$1$2${unit.replace("$", "$$$$")}`));
   return unit === "%"

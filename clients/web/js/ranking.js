@@ -1,5 +1,5 @@
 // The ranking of a session or a panel: its first rows as a table, and all of it as a CSV file.
-import { isBare } from "./cards.js";
+import { amount } from "./cards.js";
 import { action, download, h } from "./dom.js";
 import { drawer } from "./drawer.js";
 import { number, percent, spoken } from "./words.js";
@@ -17,7 +17,6 @@ function chance({ chanceBest, bestRank, worstRank }, proved) {
 
 function table({ strategies, components, proved }) {
   const heads = ["Rank", "Strategy", proved ? "Can be" : "Likely", "Chance best"];
-  const amount = (label, unit) => (isBare(label) ? `${label} ${unit}` : label);
   const rows = strategies.map((row) =>
     h(
       "tr",
@@ -25,7 +24,7 @@ function table({ strategies, components, proved }) {
       h("th", { scope: "row" }, h("bdi", spoken(row.name))),
       h("td", [...new Set([row.bestRank, row.worstRank])].map((rank) => number(rank)).join("–")),
       h("td", chance(row, proved)),
-      components.map(({ name, unit }) => h("td", h("bdi", amount(row.labels[name], unit)))),
+      components.map(({ name, unit }) => h("td", amount(row.labels[name], unit))),
     ),
   );
   const headings = [...heads, ...components.map(({ name }) => name)].map((text) =>

@@ -4,12 +4,12 @@ import { number, some, spoken } from "./words.js";
 
 export const REQUIREMENT_HINT = "A column, one of <=, >=, <, >, = and !=, and an amount or a word.";
 
-/** For a session or a panel. Nothing, where a notice has just spoken of it. */
-export function eligibilityLine({ eligibility, strategyCount, notices = [] }) {
+/** For a session or a panel. Nothing, where a notice or the result's reason speaks of it. */
+export function eligibilityLine({ eligibility, strategyCount, notices = [], result }) {
   if (!eligibility) return false;
   const { requirements, ruledOut, eligibleCount } = eligibility;
   const readings = requirements.map(({ reading }) => reading);
-  const isSaid = (subject) => notices.some((notice) => notice.includes(subject));
+  const isSaid = (subject) => [...notices, result?.reason].some((text) => text?.includes(subject));
   return (
     ![...readings, ...ruledOut].some(isSaid) &&
     h(

@@ -132,7 +132,7 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
   }
 
   function refusal(error, answer) {
-    if (error.reason === "ANSWERS_CLASH")
+    if (error.reason === "ANSWERS_CLASH" && !answer.ruleOut)
       return clashNotice(error, (event) => send({ ...answer, overrule: true }, event));
     if (error.code !== "aborted") return errorBox(error);
     const text = "This had already moved on elsewhere, so that answer was not counted.";

@@ -6,7 +6,7 @@ from rich.table import Table
 
 from ..v1.panel_pb2 import RULE_FAIR, Panel
 from ..v1.session_pb2 import SESSION_STATE_ASKING, SESSION_STATE_FINISHED, SESSION_STATE_WAITING
-from .eligibility import eligibility_in_words
+from .eligibility import eligibility_lines
 from .option_table import unit_beside
 from .progress import bound_in_percent
 from .results import sequels
@@ -70,9 +70,7 @@ def board(panel: Panel) -> Group:
 
 def scope_of(panel: Panel) -> list[str]:
     """Sentences on what the panel chooses among, and on what it took over from an earlier one."""
-    lines = []
-    if panel.HasField("eligibility"):
-        lines.append(eligibility_in_words(panel.eligibility, panel.strategy_count))
+    lines = eligibility_lines(panel)
     if panel.HasField("origin"):
         carried = counted(panel.origin.answer_count, "answer")
         lines += [f"Began with {carried} from {panel.origin.name}.", *panel.origin.changes]

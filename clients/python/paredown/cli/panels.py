@@ -140,8 +140,13 @@ def _create(options: Options) -> None:
     if options.json:
         print_json(panel.state)
         return
-    for line in scope_of(panel.state):
-        say(screen, line)
+    if panel.result:
+        # The answers that were carried over have decided it already.
+        say(screen)
+        screen.print(board(panel.state))
+    else:
+        for line in scope_of(panel.state):
+            say(screen, line)
     say(screen)
     say(screen, f"Started {panel.name}. Give each member their command:", "bold")
     for member, session in panel.sessions.items():

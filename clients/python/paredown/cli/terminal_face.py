@@ -4,10 +4,10 @@ import os
 import re
 import time
 
-from ..answers import Reply, to_answer
+from ..answers import Reply, can_overrule, to_answer
 from ..client import SessionHandle
 from ..errors import ParedownError
-from ..v1.question_pb2 import Match
+from ..v1.question_pb2 import Answer, Match
 from ..v1.session_pb2 import ENDING_STOPPED, Session
 from .answer_list import show_answers
 from .eligibility import show_eligibility
@@ -42,7 +42,8 @@ class TerminalFace:
         self._moved_at = -_REACTION_SECONDS
         self._is_first, self._has_left = True, False
         self._last_reply: Reply = ""
-        self._offers_overrule = False
+        # What a yes sends, while the offer to withdraw other answers is on the screen.
+        self._overruling: Answer | None = None
 
     def show(self, session: Session) -> None:
         screen = self._screen
@@ -50,7 +51,7 @@ class TerminalFace:
         # The changes of the table are said once, also to somebody who comes back to the session.
         changes = session.origin.changes if self._is_first else []
         unsaid = [c for c in changes if not any(c in notice for notice in session.notices)]
-        self._is_first = self._offers_overrule = False
+        self._is_first, self._overruling = False, None
         for notice in (*unsaid, *session.notices):
             say(screen, notice, "yellow")
         if session.HasField("result"):
@@ -113,12 +114,10 @@ class TerminalFace:
             say(self._screen, "The question has just changed, so that was not taken.", "yellow")
             return None
         word = line.lower()
-        is_offered, self._offers_overrule = self._offers_overrule, False
-        if is_offered and word in ("y", "yes"):
-            overruling = to_answer(self._last_reply, session.question.match.start.values)
-            overruling.overrule = True
+        overruling, self._overruling = self._overruling, None
+        if overruling and word in ("y", "yes"):
             return overruling
-        if is_offered and word in ("", "n", "no"):
+        if overruling and word in ("", "n", "no"):
             say(self._screen, f"Nothing was changed. {hint(session)}")
         elif session.HasField("result") and word in ("", *_LEAVING):
             self._has_left = True
@@ -152,9 +151,12 @@ class TerminalFace:
     def correct(self, error: ParedownError) -> None:
         for line in error.message.split("\n"):
             say(self._screen, line, "yellow")
-        if error.reason == "ANSWERS_CLASH":
-            self._offers_overrule = True
-            say(self._screen, "Withdraw those, and keep this answer? [y/N]", "bold")
+        if error.reason != "ANSWERS_CLASH":
+            return
+        answer = to_answer(self._last_reply, self._handle.state.question.match.start.values)
+        if can_overrule(answer):
+            answer.overrule, self._overruling = True, answer
+            say(self._screen, "Keep this answer, and withdraw what it contradicts? [y/N]", "bold")
 
 
 def _meant(session: Session, line: str) -> Reply:
