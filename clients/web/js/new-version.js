@@ -19,7 +19,7 @@ export async function newVersionPage(context, name) {
       heading(1, "A new version of ", h("bdi", decision.title)),
       h(
         "p.lead.soft",
-        "The answers were about amounts, so they still count. The table needs the same scored columns, in the same units. The earlier decision stays as it is.",
+        "The answers were about amounts, so they still count. The table needs the same scored columns, in the same units.",
       ),
     ),
     dropZone((files) => readFiles({ ...context, earlier }, files)),
