@@ -26,6 +26,10 @@ class Option:
     strategy: int | None = None
     former: Former | None = None
 
+    @property
+    def is_real(self) -> bool:
+        return self.strategy is not None or self.former is not None
+
 
 @dataclass(frozen=True)
 class Choice:

@@ -91,7 +91,7 @@ def _read_limit(requirement: pb.Requirement, limit: str, data: ProblemData) -> N
     if requirement.HasField("note"):
         notes = sorted(set(data.notes[requirement.note]) - {""})
         passing = _ordered if requirement.comparison in _ORDERS else _equal
-        requirement.wordings.extend(passing(requirement, limit, notes))
+        requirement.wordings.extend(passing(requirement, limit, notes, _mark(notes, data)))
         if requirement.ByteSize() > _WORDING_BYTES:
             raise ValueError("a note cannot have so many different values; score that column")
         return
@@ -107,13 +107,20 @@ def _read_limit(requirement: pb.Requirement, limit: str, data: ProblemData) -> N
     requirement.amount = read_amount(limit, next(a for a in header.attributes if a.name == name))
 
 
-def _equal(requirement: pb.Requirement, limit: str, notes: list[str]) -> Iterable[str]:
+def _mark(notes: list[str], data: ProblemData) -> str:
+    """The decimal mark, where more than the notes' own digits tells it."""
+    if any(attribute.notation.decimal_comma for attribute in data.header.attributes):
+        return ","
+    return "." if any(re.match(r"[$£¥₹]\d+,\d{3}\b", note) for note in notes) else ""
+
+
+def _equal(requirement: pb.Requirement, limit: str, notes: list[str], mark: str) -> Iterable[str]:
     is_one = any(folded(note) == folded(limit) for note in notes)
     for word in [limit] if is_one else map(str.strip, limit.split("|")):
         found = [note for note in notes if folded(note) == folded(word)]
         if (grades := known_grades([*notes, word])) and word in grades.ranks:
             found = [note for note in notes if grades.ranks.get(note) == grades.ranks[word]]
-        elif not found and (amounts := _amounts(requirement.note, word, notes)):
+        elif not found and (amounts := _amounts(requirement.note, word, notes, mark)):
             found = [note for note, amount in amounts[0].items() if amount == amounts[1]]
         if not found and not grades:
             raise ValueError(
@@ -124,12 +131,12 @@ def _equal(requirement: pb.Requirement, limit: str, notes: list[str]) -> Iterabl
         yield from found
 
 
-def _ordered(requirement: pb.Requirement, limit: str, notes: list[str]) -> Iterable[str]:
+def _ordered(requirement: pb.Requirement, limit: str, notes: list[str], mark: str) -> Iterable[str]:
     """A strategy whose note is missing does not pass."""
     known = next((note for note in notes if folded(note) == folded(limit)), limit)
     if (grades := known_grades([*notes, known])) and known in grades.ranks:
         amounts, requirement.amount = grades.ranks, grades.ranks[known]
-    elif found := _amounts(requirement.note, limit, notes):
+    elif found := _amounts(requirement.note, limit, notes, mark):
         amounts, requirement.amount = found
     else:
         raise ValueError(
@@ -144,12 +151,14 @@ def _ordered(requirement: pb.Requirement, limit: str, notes: list[str]) -> Itera
     return passing
 
 
-def _amounts(subject: str, limit: str, notes: list[str]) -> tuple[dict[str, float], float] | None:
+def _amounts(
+    subject: str, limit: str, notes: list[str], mark: str
+) -> tuple[dict[str, float], float] | None:
     """The notes and the limit as amounts, as they would be if the column were scored."""
     column, faults = Column.of_text(pl.Series(notes, dtype=pl.String), subject), Faults("")
     cells, attribute = Cells([column], np.arange(len(notes))), Attribute(name=subject)
     try:
-        found = NumberReader(cells, "", faults, allows_gaps=True).amounts(column)
+        found = NumberReader(cells, mark, faults, allows_gaps=True).amounts(column)
         faults.refuse_if_any()
         if found is None:
             return None

@@ -8,8 +8,8 @@ from .scale import Axis, Scale
 
 _REPLIES = {"option", "indifferent", "match", "skip"}
 _OTHERS = {"undo", "stop", "revisit", "ruleOut", "require", "lift"}
-# A record's `points` are held this far below an axis.
-_DEEPEST = -1e100
+# In lengths of an axis. Further off, a record's `points` only say on which side.
+_FARTHEST = 1e6
 
 
 @dataclass(frozen=True)
@@ -165,7 +165,10 @@ def _facts_of(entry: Json, settings: Json, scale: Scale, where: str, additive: b
     first = options[best[0]]
 
     def tells(option: Option) -> bool:
-        """A comparison that turns on a component with no axis says nothing."""
+        """Not if the comparison turns on a component with no axis, or is far off one."""
+        real = (one for one in (first, option) if one.is_real)
+        if any(abs(entry) > _FARTHEST for one in real for entry in scale.place(one.shown)):
+            return False
         if additive and not scale.problem.is_format_1:
             return scale.cancels(first.shown, option.shown)
         return scale.covers(first.gains) and scale.covers(option.gains)
@@ -190,8 +193,8 @@ def _chosen(answer: Json, count: int, where: str) -> list[int]:
 def _is_at(vector: Json, option: Option, scale: Scale) -> bool:
     places = dict(zip(scale.axes, scale.place(option.shown), strict=True))
     slack = 1e-6 + 4 * scale.blur
-    for axis, entry in zip(scale.all_axes, scale.entries(vector), strict=True):
-        place = max(places.get(axis, 0.0), _DEEPEST)
+    for axis, stated in zip(scale.all_axes, scale.entries(vector), strict=True):
+        place, entry = (min(max(x, -_FARTHEST), _FARTHEST) for x in (places.get(axis, 0.0), stated))
         # Where nothing varies, the one axis that is kept has no length to measure by.
         is_measured = axis.varies or axis not in places
         if is_measured and abs(entry - place) > slack * max(abs(place), 1):

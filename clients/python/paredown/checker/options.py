@@ -23,6 +23,7 @@ class Option:
     # Its gains to the last digit shown, and with their ties to the strategies' made exact.
     shown: Point
     gains: Point
+    is_real: bool = True
 
 
 def read_option(view: Json, scale: Scale, where: str) -> Option:
@@ -33,7 +34,7 @@ def read_option(view: Json, scale: Scale, where: str) -> Option:
     shown = tuple(c.curve.levelled(gain) for c, gain in zip(components, signed, strict=True))
     if not name or view.get("former"):
         settled = (axis.settled(gain) for axis, gain in zip(scale.all_axes, shown, strict=True))
-        return Option(None, shown, tuple(settled))
+        return Option(None, shown, tuple(settled), bool(name))
     strategy = problem.place(name)
     own = problem.gains[strategy]
     for axis, gain in zip(scale.all_axes, signed, strict=True):

@@ -119,8 +119,8 @@ class Panels:
 
         def seated() -> Step:
             origin, carried = b"", {}
-            if earlier and earlier.standing and old:
-                carrier = Carrier(old, new)
+            carrier = Carrier(old, new) if old else None
+            if earlier and earlier.standing and carrier:
                 ties_hold = is_exact(earlier.roster.settings) or not is_exact(roster.settings)
                 staying = {member.member for member in request.members}
                 carried = {
@@ -133,7 +133,7 @@ class Panels:
                     sum(map(len, carried.values())),
                 )
                 origin = origin_of(carrier, earlier.ref.name, result, count)
-            scope = first_scope(new, request.requirements, request.top, old, "requirements")
+            scope = first_scope(new, request.requirements, request.top, carrier, "requirements")
             step = Step(ref, None, replace(roster, scope=scope, origin=origin), [])
             return _joined(step, request.members, "members", carried)
 

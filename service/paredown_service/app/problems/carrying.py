@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from paredown.v1.model_pb2 import GOAL_MAXIMIZE, Component
 
+from ...engine.arrays import Floats, Indices
 from ...engine.problem.formers import former
 from ...engine.questions import Answer, Best, Choice, Exchanges, Matched, Option, Question, Skip
 from ...errors import FailedPrecondition, listed, quoted
@@ -58,6 +60,33 @@ class Carrier:
     def places(self) -> list[int]:
         return matched_components(self.old, self.new)
 
+    @cached_property
+    def old_values(self) -> Floats:
+        """Of all the old strategies, on the new problem's components."""
+        values = self.old.whole.prepared.values
+        columns = enumerate(self.places)
+        return np.column_stack([self._amounts(n, values[:, p].tolist()) for n, p in columns])
+
+    @cached_property
+    def successors(self) -> Indices:
+        """For each of all the old strategies, its place in the new problem, or −1."""
+        old, new = self.old.whole.data, self.new.data
+        keys: list[tuple[list[Any], list[Any]]] = [(list(old.names), list(new.names))]
+        # A row's number moves when another row goes, so anything else tells more.
+        if all(name.isdecimal() for names in keys[0] for name in names):
+            values = (self.old_values, self.new.prepared.values)
+            keys.insert(0, (list(map(tuple, values[0])), list(map(tuple, values[1]))))
+            notes = ((list(old.notes[s]), list(new.notes[s])) for s in old.notes if s in new.notes)
+            labels = [pair for pair in notes if all(len(set(own)) == len(own) for own in pair)]
+            keys = [(a, b) for a, b in labels if set(a) & set(b)][:1] or keys
+        found, free = np.full(old.lotteries.count, -1), set(range(new.lotteries.count))
+        for before, now in keys:
+            places = {now[place]: place for place in free}
+            for strategy in np.flatnonzero(found < 0).tolist():
+                found[strategy] = places.pop(before[strategy], -1)
+            free.difference_update(found.tolist())
+        return found
+
     def carried(self, exchanges: Exchanges, *, ties_hold: bool) -> list[tuple[Question, Answer]]:
         """As choices, which every method takes. A close call is no tie to one that is exact."""
         carried: list[tuple[Question, Answer]] = []
@@ -78,11 +107,12 @@ class Carrier:
         return carried
 
     def _option(self, option: Option) -> Option:
-        """The strategy of that name if it has the same amounts, and else a former option."""
+        """Its successor if it has the same amounts, and else a former option."""
         restated, data = self._restated(option), self.new.data
         if restated.former is None:
             return self.new.prepared.hypothetical(np.array(restated.values))
-        if (strategy := data.names.find(restated.former.name)) is not None:
+        earlier = self.old.whole.data.names.find(restated.former.name)
+        if earlier is not None and (strategy := int(self.successors[earlier])) >= 0:
             lottery = data.lotteries.only(np.array([strategy]))
             if former(self.new.prepared, restated.former.name, lottery) == restated:
                 return self.new.prepared.option(strategy)
@@ -96,7 +126,7 @@ class Carrier:
         values, gambles = [], []
         for index, place in enumerate(self.places):
             gamble = option.former.gambles[place] if option.former else ()
-            value, *amounts = self.amounts(index, [option.values[place], *(a for a, _ in gamble)])
+            value, *amounts = self._amounts(index, [option.values[place], *(a for a, _ in gamble)])
             if gamble:
                 self._check_same_worth(index)
             values.append(value)
@@ -121,7 +151,7 @@ class Carrier:
         was, now = self._levels(index)
         return {now.index(level) - rank for rank, level in enumerate(was) if level in now}
 
-    def amounts(self, index: int, amounts: Sequence[float]) -> list[float]:
+    def _amounts(self, index: int, amounts: Sequence[float]) -> list[float]:
         """The old problem's, on the new one's component. Levels go by their names."""
         was, now = self._levels(index)
         if was == now:

@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from paredown.v1.session_pb2 import Origin, Result, Settings
 
-from ...engine.arrays import Floats
 from ..problems.carrying import Carrier
 from ..problems.scoping import rescoped
 from ..ready_problem import ReadyProblem
 from ..scope import WHOLE, Scope
+from ..views.labels import spoken
 from ..views.origins import table_changes
 
 UNFIT_FOR_EXACT = (
@@ -41,25 +39,23 @@ def first_scope(
     problem: ReadyProblem,
     requirements: Sequence[str],
     top: int,
-    earlier: ReadyProblem | None,
+    carrier: Carrier | None,
     field: str,
 ) -> Scope:
-    """What was ruled out earlier stays out, by its name."""
-    names = [earlier.whole.data.names[s] for s in earlier.scope.ruled_out] if earlier else []
-    still_there = [name for name in names if problem.data.names.find(name) is not None]
-    scope = rescoped(WHOLE, problem.data, field, require=requirements, rule_out=still_there)
+    """What was ruled out earlier stays out."""
+    out = carrier.successors[list(carrier.old.scope.ruled_out)].tolist() if carrier else []
+    names = [problem.data.names[strategy] for strategy in out if strategy >= 0]
+    scope = rescoped(WHOLE, problem.data, field, require=requirements, rule_out=names)
     return replace(scope, depth=max(top, 1))
 
 
 def origin_of(carrier: Carrier, name: str, result: Result, answer_count: int) -> bytes:
-    def restated(values: Floats) -> Floats:
-        columns = enumerate(carrier.places)
-        return np.column_stack([carrier.amounts(n, values[:, p].tolist()) for n, p in columns])
-
-    origin = Origin(
-        name=name,
-        answer_count=answer_count,
-        changes=table_changes(carrier.old.whole, carrier.new, restated),
-        best=result.best[:_EARLIER_BEST],
-    )
-    return origin.SerializeToString()
+    old, new, best = carrier.old.whole, carrier.new, []
+    for strategy in old.data.names.find_all(result.best[:_EARLIER_BEST]).tolist():
+        successor = int(carrier.successors[strategy])
+        gone = f"{spoken(old.data.names[strategy])} (now gone)"
+        best.append(gone if successor < 0 else new.data.names[successor])
+    changes = table_changes(old, new, carrier.old_values, carrier.successors)
+    return Origin(
+        name=name, answer_count=answer_count, changes=changes, best=best
+    ).SerializeToString()

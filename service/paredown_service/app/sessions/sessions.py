@@ -101,16 +101,17 @@ class Sessions:
         problem = await self._library.ready(ref)
 
         def completing() -> Created:
-            made = created
-            if earlier and old:
-                carrier, shown = Carrier(old, problem), Session.FromString(earlier.last.view)
+            made, carrier = created, Carrier(old, problem) if old else None
+            if earlier and carrier:
+                shown = Session.FromString(earlier.last.view)
                 ties_hold = is_exact(shown.settings) or not is_exact(settings)
                 carried = tuple(carrier.carried(earlier.path.pairs, ties_hold=ties_hold))
                 origin = origin_of(carrier, shown.name, shown.result, len(carried))
                 made = replace(made, origin=origin, carried=carried)
             field = "settings.requirements"
             return replace(
-                made, scope=first_scope(problem, settings.requirements, settings.top, old, field)
+                made,
+                scope=first_scope(problem, settings.requirements, settings.top, carrier, field),
             )
 
         return await self._workers.run(completing, heavy=True)

@@ -1,6 +1,6 @@
 """How a table differs from an earlier one, and whether the winner does."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,14 +14,12 @@ _DETAILED = 5
 
 
 def table_changes(
-    old: ReadyProblem, new: ReadyProblem, restated: Callable[[Floats], Floats]
+    old: ReadyProblem, new: ReadyProblem, old_values: Floats, successors: Indices
 ) -> list[str]:
-    """`restated` puts rows of the old problem's values on the new one's components."""
+    """`successors` are the old strategies' places in the new problem, or −1."""
     before, now = list(old.data.names), list(new.data.names)
-    places = {name: place for place, name in enumerate(before)}
-    sources = np.array([places.get(name, -1) for name in now])
-    shared = np.flatnonzero(sources >= 0)
-    was, values = restated(old.prepared.values[sources[shared]]), new.prepared.values[shared]
+    shared = successors[successors >= 0]
+    was, values = old_values[successors >= 0], new.prepared.values[shared]
     differs = ~np.isclose(was, values, rtol=ROUNDING, atol=0)
     changed = np.flatnonzero(differs.any(axis=1))
     changes = [
@@ -30,9 +28,9 @@ def table_changes(
     ]
     if len(changed) > _DETAILED:
         changes.append(f"Also changed: {_some(now, shared[changed[_DETAILED:]])}.")
-    if len(added := np.flatnonzero(sources < 0)):
+    if len(added := np.delete(np.arange(len(now)), shared)):
         changes.append(f"New: {_some(now, added)}.")
-    if len(gone := np.delete(np.arange(len(before)), sources[shared])):
+    if len(gone := np.flatnonzero(successors < 0)):
         changes.append(f"Gone: {_some(before, gone)}.")
     return changes or ["No strategy is new or gone, and each has the same values as before."]
 

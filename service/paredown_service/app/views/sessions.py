@@ -107,8 +107,8 @@ def scope_notices(problem: ReadyProblem, exchanges: Exchanges, background: Backg
     ]
     if silent:
         notices.append(
-            f"The strategies that can win now all agree on a criterion that came into "
-            f"{numbered(silent)}, so that says little about them."
+            f"Set aside for now: {numbered(silent)}, which turned on something that does not come "
+            "into the choice that is left."
         )
     return notices
 

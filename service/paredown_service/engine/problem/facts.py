@@ -8,6 +8,9 @@ from ..arrays import Floats
 from ..questions import Answer, Best, Choice, Exchanges, Match, Matched, Option, Question
 from .prepared import Prepared
 
+# In lengths of an axis. A point further off has too few digits left to be compared with another.
+_FARTHEST = 1e6
+
 
 @dataclass(frozen=True)
 class Fact:
@@ -40,7 +43,9 @@ def facts_in(
         values = np.array([higher.values, lower.values])
         if scale.covers(values) or (additive and scale.cancels(*values)):
             points = point_of(higher), point_of(lower)
-            facts.append(Fact(*points, tied, higher.strategy, lower.strategy, values))
+            real = (p for p, o in zip(points, (higher, lower), strict=True) if o.is_real)
+            if all(np.abs(point - scale.lows).max() <= _FARTHEST for point in real):
+                facts.append(Fact(*points, tied, higher.strategy, lower.strategy, values))
     return facts
 
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from ...arrays import Floats, Indices
 from ...dominance import at_least
+from ...problem.facts import comparisons
 from ...problem.prepared import Prepared
 from ...problem.stochastic_front import bent, unbent
 from ...proofs.refutations import Refutation
-from ...questions import Best, Exchanges, strategies_in
+from ...questions import Exchanges
 from ..interface import Evidence
 from .outlook import Outlook
 
@@ -30,8 +31,10 @@ def evidence_of(
         lost = [
             place
             for place, (question, answer) in enumerate(exchanges)
-            if isinstance(answer, Best)
-            and strategy in np.delete(strategies_in(question), answer.positions)
+            if any(
+                low.strategy == strategy and not tied
+                for _, low, tied in comparisons(question, answer)
+            )
         ]
         return Refutation(lost, leading[:1].tolist(), strictly=False)
 
