@@ -1,49 +1,37 @@
 """What a facilitator can do with panels."""
 
-from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from paredown.v1 import panel_pb2 as pb
-from paredown.v1.session_pb2 import Method
 from paredown.v1.session_service_pb2 import Heartbeat
 
-from ...engine.methods.interface import BadSetting, check_top
-from ...engine.panels.registry import DEFAULT, DELIBERATIONS
-from ...engine.questions import Exchanges
 from ...errors import (
     Exhausted,
     FailedPrecondition,
-    Invalid,
     not_found,
-    quoted,
     request_id_reused,
-    suggestion,
 )
-from ...store.journal import Entry, Write
+from ...store.journal import Entry
 from ...store.store import Store
 from ..access.callers import Caller
 from ..deletion import delete_once
 from ..names import fingerprint, id_for, id_in, request_id_or_new
 from ..paging import catalog_page
-from ..problems.carrying import Carrier
 from ..problems.repository import Library
 from ..problems.scoping import rescoped
 from ..runtime.feeds import Feeds
 from ..runtime.workers import Workers
 from ..sessions.events import Request
-from ..sessions.history import Path
-from ..sessions.origins import UNFIT_FOR_EXACT, first_scope, origin_of
 from ..sessions.replay import Stepper
-from ..sessions.repository import now_micros
-from ..sessions.settings import is_exact
 from .events import Change, read_change, read_standing
-from .roster import PanelRef, Roster, Seat
-from .steps import PanelSteps, Place, Step, check_open
+from .founding import Founding
+from .roster import PanelRef
+from .seating import joined, without
+from .steps import PanelSteps, Step, check_open
 
-_MOST_MEMBERS = 200
-_LONGEST_NAME = 100
 MOST_CHANGES = 1000
 
 
@@ -62,7 +50,7 @@ class Panels:
         workers: Workers,
         feeds: Feeds,
     ) -> None:
-        self._stepper, self._workers = stepper, workers
+        self._founding, self._workers = Founding(library, steps, stepper, workers), workers
         self._store, self._library, self._steps, self._feeds = store, library, steps, feeds
 
     async def create(
@@ -73,83 +61,11 @@ class Panels:
         request.request_id = ""
         event = Change("created", request=Request("", fingerprint(request), "", caller.subject))
         while not (first := await self._store.journal.read(ref.log_key, 1, 1)):
-            step = await self._first_step(ref, request)
+            step = await self._founding.first_step(ref, request)
             if not await self._store.catalog.add(tenant, "panels", ref.id, step.roster.problem):
                 raise not_found(request.problem)
             await self._steps.write(replace(step, logged=(None, event)))
         return pb.CreatePanelResponse(panel=await self._first_result(ref, first[0], event))
-
-    async def _first_step(self, ref: PanelRef, request: pb.CreatePanelRequest) -> Step:
-        earlier = None
-        if request.from_panel:
-            source = PanelRef(ref.tenant, id_in(request.from_panel, "panels", "from_panel"))
-            earlier = await self._steps.load(source)
-            request = _inheriting(request, earlier.roster)
-        method = _method_of(request)
-        usual = DELIBERATIONS[method].usual_tolerance
-        tolerance = request.tolerance if request.HasField("tolerance") else usual
-        if not 0 <= tolerance <= 1:
-            raise Invalid(
-                "SETTINGS_INVALID", "The tolerance must be from 0 to 1, such as 0.01.", "tolerance"
-            )
-        if request.rule not in pb.Rule.values():
-            raise Invalid("SETTINGS_INVALID", "This service does not know that rule.", "rule")
-        try:
-            check_top(request.top)
-        except BadSetting as error:
-            raise Invalid("SETTINGS_INVALID", str(error), "top") from None
-        if not request.members:
-            raise Invalid("MEMBER_INVALID", "A panel needs at least one member.", "members")
-        problem = await self._library.find(
-            ref.tenant, id_in(request.problem, "problems", "problem")
-        )
-        roster = Roster(
-            problem.id,
-            problem.fingerprint,
-            "average" if request.rule == pb.RULE_AVERAGE else "fair",
-            tolerance,
-            created=now_micros(),
-            seats=(),
-            seats_used=0,
-            method=method,
-            top=request.top,
-        )
-        new = await self._library.ready(problem)
-        old = await self._library.ready(earlier.roster.problem_ref(ref.tenant)) if earlier else None
-
-        def seated() -> Step:
-            origin, carried = b"", {}
-            carrier = Carrier(old, new) if old else None
-            if earlier and earlier.standing and carrier:
-                ties_hold = is_exact(earlier.roster.settings) or not is_exact(roster.settings)
-                staying = {member.member for member in request.members}
-                carried = {
-                    place.seat.member: carrier.carried(place.path.pairs, ties_hold=ties_hold)
-                    for place in earlier.places
-                    if place.seat.member in staying
-                }
-                result, count = (
-                    pb.Panel.FromString(earlier.standing.view).result,
-                    sum(map(len, carried.values())),
-                )
-                origin = origin_of(carrier, earlier.ref.name, result, count)
-            scope = first_scope(new, request.requirements, request.top, carrier, "requirements")
-            step = Step(ref, None, replace(roster, scope=scope, origin=origin), [])
-            return _joined(step, request.members, "members", carried)
-
-        step = await self._workers.run(seated, heavy=True)
-        await self._check_agreement(step, UNFIT_FOR_EXACT)
-        return step
-
-    async def _check_agreement(self, step: Step, cause: str) -> None:
-        """Without the answers themselves, which are the member's own."""
-        for place in step.places if is_exact(step.roster.settings) else ():
-            try:
-                await self._stepper.check_agreement(place.path, cause)
-            except Invalid as error:
-                first_line, member = error.message.splitlines()[0], quoted(place.seat.member)
-                message = f"{first_line} They were given by {member}."
-                raise Invalid(error.reason, message) from None
 
     async def change_requirements(
         self, caller: Caller, request: pb.ChangeRequirementsRequest
@@ -170,7 +86,7 @@ class Panels:
                 return step
             roster = replace(step.roster, scope=scope, decided=None)
             step = replace(step, roster=roster, places=[p.within(scope) for p in step.places])
-            await self._check_agreement(step, "With that change")
+            await self._founding.check_agreement(step, "With that change")
             return step
 
         panel = await self._change(caller, request, Change("requirements"), changed)
@@ -179,7 +95,7 @@ class Panels:
     async def add(self, caller: Caller, request: pb.AddMemberRequest) -> pb.AddMemberResponse:
         event = Change("added", request.member.member)
         panel = await self._change(
-            caller, request, event, lambda step: _joined(step, [request.member], "member")
+            caller, request, event, lambda step: joined(step, [request.member], "member")
         )
         return pb.AddMemberResponse(panel=panel)
 
@@ -188,7 +104,7 @@ class Panels:
     ) -> pb.RemoveMemberResponse:
         event = Change("removed", request.member)
         panel = await self._change(
-            caller, request, event, lambda step: _without(step, request.member)
+            caller, request, event, lambda step: without(step, request.member)
         )
         return pb.RemoveMemberResponse(panel=panel)
 
@@ -306,77 +222,3 @@ class Panels:
                 if feed.heartbeat_due():
                     yield pb.WatchPanelResponse(heartbeat=Heartbeat(revision=feed.revision))
                 await feed.wait()
-
-
-def _method_of(request: pb.CreatePanelRequest) -> str:
-    names = {Method.Value(f"METHOD_{name.upper()}"): name for name in DELIBERATIONS}
-    if request.method and request.method not in names:
-        message = f"A panel's method must be one of {', '.join(DELIBERATIONS)}."
-        raise Invalid("SETTINGS_INVALID", message, "method")
-    return names.get(request.method, DEFAULT)
-
-
-def _inheriting(given: pb.CreatePanelRequest, earlier: Roster) -> pb.CreatePanelRequest:
-    request = pb.CreatePanelRequest()
-    request.CopyFrom(given)
-    request.rule = given.rule or pb.Rule.Value(f"RULE_{earlier.rule.upper()}")
-    request.method, request.top = given.method or earlier.settings.method, given.top or earlier.top
-    if not given.HasField("tolerance") and request.method == earlier.settings.method:
-        request.tolerance = earlier.tolerance
-    if not given.requirements:
-        request.requirements.extend(one.text for one in earlier.scope.requirements)
-    for seat in () if given.members else earlier.seats:
-        request.members.add(
-            member=seat.member, weight=seat.weight if request.rule == pb.RULE_AVERAGE else 1
-        )
-    return request
-
-
-def _joined(
-    step: Step,
-    members: Sequence[pb.NewMember],
-    field: str,
-    carried: Mapping[str, Exchanges] | None = None,
-) -> Step:
-    roster, seats = step.roster, list(step.roster.seats)
-
-    def refuse(message: str) -> Invalid:
-        return Invalid("MEMBER_INVALID", message, field)
-
-    if len(seats) + len(members) > _MOST_MEMBERS:
-        raise refuse(f"A panel has at most {_MOST_MEMBERS} members.")
-    for number, new in enumerate(members, roster.seats_used + 1):
-        weight = new.weight if new.HasField("weight") else 1.0
-        if not new.member.strip() or len(new.member) > _LONGEST_NAME:
-            raise refuse(f"A member needs a name of up to {_LONGEST_NAME} characters.")
-        if any(seat.member == new.member for seat in seats):
-            raise refuse(f"{quoted(new.member)} cannot be on the panel twice.")
-        if not 1e-9 <= weight <= 1e9:
-            raise refuse(f"The weight of {quoted(new.member)} must be a positive number.")
-        if weight != 1 and roster.rule != "average":
-            raise refuse("Members have weights only under the average rule.")
-        seats.append(Seat(number, new.member, weight))
-    places = list(step.places)
-    for seat in seats[len(places) :]:
-        created = roster.created_event((carried or {}).get(seat.member, ()))
-        places.append(Place(seat, Path.begin(step.ref.tenant, created)))
-    roster = replace(roster, seats=tuple(seats), seats_used=roster.seats_used + len(members))
-    return replace(step, roster=roster, places=places)
-
-
-def _without(step: Step, member: str) -> Step:
-    names = [seat.member for seat in step.roster.seats]
-    if member not in names:
-        message = f"{quoted(member)} is not on this panel. {suggestion(member, names)}"
-        raise Invalid("MEMBER_INVALID", message, "member")
-    if len(names) == 1:
-        raise Invalid(
-            "MEMBER_INVALID",
-            "The last member cannot be removed. Add another first, or close the panel.",
-            "member",
-        )
-    seat = step.roster.seats[names.index(member)]
-    places = [place for place in step.places if place.seat != seat]
-    roster = replace(step.roster, seats=tuple(place.seat for place in places))
-    deletions = [Write(key, b"", None) for key in step.ref.session(seat).all_keys]
-    return replace(step, roster=roster, places=places, deletions=deletions)

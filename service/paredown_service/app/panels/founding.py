@@ -1,0 +1,127 @@
+"""A panel before any answer: its terms, its scope, and what its members said to an earlier one."""
+
+from dataclasses import replace
+
+from paredown.v1 import panel_pb2 as pb
+from paredown.v1.session_pb2 import Method
+
+from ...engine.methods.interface import BadSetting, check_top
+from ...engine.panels.registry import DEFAULT, DELIBERATIONS
+from ...errors import (
+    Invalid,
+    quoted,
+)
+from ..names import id_in
+from ..problems.carrying import Carrier
+from ..problems.repository import Library
+from ..runtime.workers import Workers
+from ..sessions.origins import UNFIT_FOR_EXACT, first_scope, origin_of
+from ..sessions.replay import Stepper
+from ..sessions.repository import now_micros
+from ..sessions.settings import is_exact
+from .roster import PanelRef, Roster
+from .seating import joined
+from .steps import PanelSteps, Step
+
+
+class Founding:
+    def __init__(
+        self, library: Library, steps: PanelSteps, stepper: Stepper, workers: Workers
+    ) -> None:
+        self._library, self._steps, self._stepper, self._workers = library, steps, stepper, workers
+
+    async def first_step(self, ref: PanelRef, request: pb.CreatePanelRequest) -> Step:
+        earlier = None
+        if request.from_panel:
+            source = PanelRef(ref.tenant, id_in(request.from_panel, "panels", "from_panel"))
+            earlier = await self._steps.load(source)
+            request = _inheriting(request, earlier.roster)
+        method = _method_of(request)
+        usual = DELIBERATIONS[method].usual_tolerance
+        tolerance = request.tolerance if request.HasField("tolerance") else usual
+        if not 0 <= tolerance <= 1:
+            raise Invalid(
+                "SETTINGS_INVALID", "The tolerance must be from 0 to 1, such as 0.01.", "tolerance"
+            )
+        if request.rule not in pb.Rule.values():
+            raise Invalid("SETTINGS_INVALID", "This service does not know that rule.", "rule")
+        try:
+            check_top(request.top)
+        except BadSetting as error:
+            raise Invalid("SETTINGS_INVALID", str(error), "top") from None
+        if not request.members:
+            raise Invalid("MEMBER_INVALID", "A panel needs at least one member.", "members")
+        problem = await self._library.find(
+            ref.tenant, id_in(request.problem, "problems", "problem")
+        )
+        roster = Roster(
+            problem.id,
+            problem.fingerprint,
+            "average" if request.rule == pb.RULE_AVERAGE else "fair",
+            tolerance,
+            created=now_micros(),
+            seats=(),
+            seats_used=0,
+            method=method,
+            top=request.top,
+        )
+        new = await self._library.ready(problem)
+        old = await self._library.ready(earlier.roster.problem_ref(ref.tenant)) if earlier else None
+
+        def seated() -> Step:
+            origin, carried = b"", {}
+            carrier = Carrier(old, new) if old else None
+            if earlier and earlier.standing and carrier:
+                ties_hold = is_exact(earlier.roster.settings) or not is_exact(roster.settings)
+                staying = {member.member for member in request.members}
+                carried = {
+                    place.seat.member: carrier.carried(place.path.pairs, ties_hold=ties_hold)
+                    for place in earlier.places
+                    if place.seat.member in staying
+                }
+                result, count = (
+                    pb.Panel.FromString(earlier.standing.view).result,
+                    sum(map(len, carried.values())),
+                )
+                origin = origin_of(carrier, earlier.ref.name, result, count)
+            scope = first_scope(new, request.requirements, request.top, carrier, "requirements")
+            step = Step(ref, None, replace(roster, scope=scope, origin=origin), [])
+            return joined(step, request.members, "members", carried)
+
+        step = await self._workers.run(seated, heavy=True)
+        await self.check_agreement(step, UNFIT_FOR_EXACT)
+        return step
+
+    async def check_agreement(self, step: Step, cause: str) -> None:
+        """Without the answers themselves, which are the member's own."""
+        for place in step.places if is_exact(step.roster.settings) else ():
+            try:
+                await self._stepper.check_agreement(place.path, cause)
+            except Invalid as error:
+                first_line, member = error.message.splitlines()[0], quoted(place.seat.member)
+                message = f"{first_line} They were given by {member}."
+                raise Invalid(error.reason, message) from None
+
+
+def _method_of(request: pb.CreatePanelRequest) -> str:
+    names = {Method.Value(f"METHOD_{name.upper()}"): name for name in DELIBERATIONS}
+    if request.method and request.method not in names:
+        message = f"A panel's method must be one of {', '.join(DELIBERATIONS)}."
+        raise Invalid("SETTINGS_INVALID", message, "method")
+    return names.get(request.method, DEFAULT)
+
+
+def _inheriting(given: pb.CreatePanelRequest, earlier: Roster) -> pb.CreatePanelRequest:
+    request = pb.CreatePanelRequest()
+    request.CopyFrom(given)
+    request.rule = given.rule or pb.Rule.Value(f"RULE_{earlier.rule.upper()}")
+    request.method, request.top = given.method or earlier.settings.method, given.top or earlier.top
+    if not given.HasField("tolerance") and request.method == earlier.settings.method:
+        request.tolerance = earlier.tolerance
+    if not given.requirements:
+        request.requirements.extend(one.text for one in earlier.scope.requirements)
+    for seat in () if given.members else earlier.seats:
+        request.members.add(
+            member=seat.member, weight=seat.weight if request.rule == pb.RULE_AVERAGE else 1
+        )
+    return request
