@@ -5,7 +5,17 @@ from pathlib import Path
 from paredown.cli.flags import add_table_flags, comma_list
 from tests.support.people import KINDS
 
-PARTS = ["questions", "scale", "slips", "people", "panels", "real_panels", "load", "faults"]
+PARTS = [
+    "questions",
+    "scale",
+    "slips",
+    "people",
+    "panels",
+    "real_panels",
+    "changes",
+    "load",
+    "faults",
+]
 
 parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
 add_table_flags(parser, optional=True)
