@@ -64,7 +64,7 @@ def changed_table(client, rows, everyone):
         assert verify(client.export(session))
         further.append(session.state.answer_count - earlier.state.answer_count)
         afresh.append(_decided(client, later, weights).state.answer_count)
-    what = f"questions with earlier answers ({np.mean(further):.1f}) over afresh ({np.mean(afresh):.1f})"
+    what = f"further questions ({np.mean(further):.1f}) over those afresh ({np.mean(afresh):.1f})"
     target(what, sum(further) / sum(afresh), at_most=0.5)
 
 
