@@ -34,8 +34,8 @@ def test_the_registry_and_the_clients_know_the_methods_of_the_api():
 
 
 def test_its_settings_are_fields_of_the_api_and_are_checked(method):
-    names = {field.name for field in fields(METHODS[method].Settings)}
-    assert names - {"knowledge"} <= set(Settings.DESCRIPTOR.fields_by_name)
+    names = {field.name for field in fields(METHODS[method].Settings)} - {"knowledge", "given"}
+    assert names <= set(Settings.DESCRIPTOR.fields_by_name)
     defaults = METHODS[method].Settings()
     for name in (name for name in names if isinstance(getattr(defaults, name), int | float)):
         with pytest.raises(BadSetting) as refusal:
@@ -98,5 +98,5 @@ def test_it_has_a_certificate_only_if_it_proves(method):
     claim = Claim(run.end.standing().best, run.end.shortlist(), 0.0)
     certificate = run.end.certificate(list(zip(run.questions, run.answers, strict=True)), claim)
     assumed = run.end.assumptions
-    assert (certificate is not None) == assumed.exact
+    assert (certificate is not None) == assumed.exact == METHODS[method].is_exact
     assert "that" in assumed.of_preferences and "that" in assumed.of_answers

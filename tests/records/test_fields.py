@@ -21,6 +21,8 @@ NOT_CLAIMS = {
     "result.reason",
     "result.assumption",
     "result.sheetWinner",
+    "result.rankingReason",
+    "result.sinceOrigin",
     "answers.answeredBy",
     "answers.subject",
     "answers.time",

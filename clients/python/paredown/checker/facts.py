@@ -54,6 +54,9 @@ def read_answers(answers: list[Json], settings: Json, scale: Scale, *, additive:
         require(
             len(answer) == 1 and set(answer) < _REPLIES | _OTHERS, f"{where} is of no known kind."
         )
+        is_change = bool(standing) and "revisit" in answers[standing[-1]]["answer"]
+        require(is_change or not entry.get("withdrew"), f"{where} changes nothing, but withdraws.")
+        require(not stopped or "stop" not in answer, f"{where} comes after a stop.")
         if set(answer) < _OTHERS:
             require("question" not in entry and not entry["points"], f"{where} has a question.")
         else:
@@ -102,7 +105,6 @@ def _numbered(answers: list[Json], standing: list[int]) -> list[int]:
             gone = {numbered[index(n - 1, len(numbered))] for n in withdrew} - {place}
             numbered = [other for other in numbered if other not in gone]
         else:
-            require(not withdrew, "An answer that changed nothing has withdrawn others.")
             numbered += [place] * ("question" in entry)
         asked = entry["answer"].get("revisit")
         revisit = None if asked is None else index(asked["number"] - 1, len(numbered))
