@@ -5,6 +5,7 @@ A row with no such name goes too, if its numbers could hardly agree by chance.
 """
 
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -34,26 +35,31 @@ _SURE, _DOUBTFUL = 2.5, 1.0
 
 
 def _statistics(above: Floats) -> dict[str, list[Floats]]:
-    """For each kind of summary, the values that each column could have."""
-    known = np.ma.masked_invalid(above)
-    least, most, mean = known.min(axis=0), known.max(axis=0), known.mean(axis=0)
-    spreads = [known.std(axis=0, ddof=n) for n in (0, 1)]
-    kinds = {
-        "total": [known.sum(axis=0)],
+    """For each kind of summary, the values that each column could have. NaN if it is empty."""
+    is_known = np.isfinite(above)
+    counts, columns = is_known.sum(axis=0), np.arange(above.shape[1])
+    # Sorting puts the gaps last.
+    ordered = np.sort(above, axis=0)
+    least, most = ordered[0], ordered[counts - 1, columns]
+    middle = ordered[(counts - 1) // 2, columns] + ordered[counts // 2, columns]
+
+    def total(amounts: Floats) -> Floats:
+        return np.where(counts > 0, np.where(is_known, amounts, 0).sum(axis=0), np.nan)
+
+    sums = total(above)
+    mean = sums / counts
+    squares = total((above - mean) ** 2)
+    spreads = [np.sqrt(squares / np.where(counts > n, counts - n, np.nan)) for n in (0, 1)]
+    return {
+        "total": [sums],
         "mean": [mean],
         "best or worst": [least, most],
-        "median": [np.array([_median(column) for column in above.T])],
+        "median": [middle / 2],
         "range": [most - least],
         "standard deviation": spreads,
         "variance": [spread**2 for spread in spreads],
-        "root of the squares": [np.ma.sqrt((known**2).sum(axis=0))],
+        "root of the squares": [np.sqrt(total(above**2))],
     }
-    return {kind: [np.ma.filled(v, np.nan) for v in values] for kind, values in kinds.items()}
-
-
-def _median(amounts: Floats) -> float:
-    known = amounts[np.isfinite(amounts)]
-    return float(np.median(known)) if len(known) else np.nan
 
 
 def _last_place(amounts: Floats) -> Floats:
@@ -76,9 +82,10 @@ def _agreement(own: Floats, above: Floats, is_named: bool) -> tuple[str, float]:
         np.minimum(places, 1) / 2 * (is_named or (places < 1)),
         (0.01 if is_named else 1e-9) * np.abs(own),
     )
+    statistics = _statistics(above)
     fits = {
-        kind: np.any([np.abs(own - value) <= slack * (1 + 1e-9) for value in values], axis=0)
-        for kind, values in _statistics(above).items()
+        kind: (np.abs(own - values) <= slack * (1 + 1e-9)).any(axis=0)
+        for kind, values in statistics.items()
     }
     if is_named:
         # One row may have a total in one column, and a mean in the next.
@@ -88,10 +95,9 @@ def _agreement(own: Floats, above: Floats, is_named: bool) -> tuple[str, float]:
     # The twin of a strategy that is best at everything is no surprise.
     if not kind or (not is_named and (above == own).all(axis=1).any()):
         return kind, 0.0
-    known = np.ma.masked_invalid(above)
     finest = [_last_place(column[:50]).min() for column in above.T]
     steps = np.where(places < 1, places, np.minimum(places, finest))
-    spans = np.ma.filled(known.max(axis=0) - known.min(axis=0), 0)
+    spans = np.nan_to_num(statistics["range"][0])
     # Where values repeat anyway, one more repeat is no surprise.
     repeats = np.array([1 - len(np.unique(column)) / len(column) for column in above.T])
     chances = steps / (spans + steps)
@@ -199,12 +205,10 @@ class Summaries:
             if self._out[row] or row in self._exempt:
                 continue
             above = self._amounts[:row][~self._out[:row]]
-            found = [
-                _agreement(own, above, False)
-                for own in self._amounts[row:][~self._out[row:]]
-                if np.isfinite(own).any()
-            ]
-            if not np.isfinite(self._amounts[row]).any() or not all(kind for kind, _ in found):
+            rest = [own for own in self._amounts[row:][~self._out[row:]] if np.isfinite(own).any()]
+            agreements = (_agreement(own, above, False) for own in rest)
+            found = list(takewhile(lambda agreement: agreement[0], agreements))
+            if not np.isfinite(self._amounts[row]).any() or len(found) < len(rest):
                 continue
             number, label = int(cells.row_numbers[row]), self._labels[row]
             is_marked = (
