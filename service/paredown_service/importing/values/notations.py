@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from .remembering import remembering
+
 MISSING_WORDS = [
     "na",
     "n/a",
@@ -62,6 +64,7 @@ def is_missing(text: pl.Series) -> pl.Series:
     return text.str.to_lowercase().is_in(MISSING_WORDS).fill_null(True)
 
 
+@remembering
 def readings(text: pl.Series) -> pl.DataFrame:
     """For each cell its `unit`, and its value under "." and under ",": null if it has none."""
     # In "49,–" the dash stands for no cents. It is not a minus.
@@ -86,6 +89,7 @@ def quantities(text: pl.Series) -> pl.DataFrame:
     return _quantities(text)
 
 
+@remembering
 def _quantities(text: pl.Series) -> pl.DataFrame:
     read = readings(text).with_columns(word=pl.lit(None, pl.String))
     rows = (~has_number(read) & text.str.contains(r"[\d\-–−—]")).arg_true()
