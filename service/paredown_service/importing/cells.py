@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from paredown.v1.model_pb2 import GOAL_UNSPECIFIED, Goal
@@ -17,6 +18,7 @@ from .reading import Reading
 _BLANKS = " \t\n\r\x0b\x0c\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 # A whole number that a float would round.
 _INEXACT = 2**53
+_FEW = 1000
 # The fields of a column that have an entry for each cell, and so move with the cells.
 _BY_CELL: dict[str, type[pl.DataType]] = {
     "text": pl.String,
@@ -86,11 +88,20 @@ class Column:
             return self.text
         return self.text.fill_null(self.typed.cast(pl.String).str.strip_suffix(".0"))
 
+    def texts(self, longest: int) -> list[str]:
+        """For a few cells: each as text, cut to this length."""
+        return [text[:longest] if text else "" for text in self.as_text().to_list()]
+
     def filled(self) -> Mask:
+        if not self.text.has_nulls():
+            return np.ones(len(self.text), dtype=bool)
         present = self.text.is_not_null()
         return (present if self.typed is None else present | self.typed.is_not_null()).to_numpy()
 
     def only(self, rows: slice | Indices) -> "Column":
+        # A slice costs a tenth of what picking even a few rows does.
+        if not isinstance(rows, slice) and 0 < len(rows) <= _FEW and (np.diff(rows) == 1).all():
+            rows = slice(int(rows[0]), int(rows[-1]) + 1)
         return self._with(lambda series: series[rows])
 
     def gathered(self, rows: pl.Series) -> "Column":

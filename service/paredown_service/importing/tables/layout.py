@@ -248,10 +248,7 @@ def _sample(grid: Grid, reading: Reading) -> None:
     taken = np.flatnonzero(np.isin(numbers, list(reading.rows)[:_ROWS_SHOWN]))
     rows = np.unique(np.concatenate([np.arange(_ROWS_SHOWN), taken, np.arange(end, end + 6)]))
     rows, columns = rows[rows < len(numbers)], range(min(len(grid.columns), _COLUMNS_SHOWN))
-    texts = [
-        grid.columns[n].only(rows).as_text().fill_null("").str.slice(0, _LONGEST_SHOWN)
-        for n in columns
-    ]
+    texts = [grid.columns[n].only(rows).texts(_LONGEST_SHOWN) for n in columns]
     reading.sample_columns = [grid.places[n] + 1 for n in columns]
     for number, cells in zip(numbers[rows].tolist(), zip(*texts, strict=True), strict=True):
         is_inside = reading.top <= number <= reading.bottom

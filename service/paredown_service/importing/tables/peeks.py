@@ -28,7 +28,7 @@ class Peek:
             Column.stacked([c.only(chosen) for c in columns]),
             (len(columns), len(chosen)),
         )
-        texts = cells.as_text().fill_null("").str.slice(0, _LONGEST_TEXT).to_list()
+        texts = cells.texts(_LONGEST_TEXT)
         amounts = rough_amounts(cells).reshape(shape).T
         return cls(
             np.array(texts, object).reshape(shape).T.tolist(),
