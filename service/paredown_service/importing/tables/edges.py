@@ -55,12 +55,16 @@ class Edges:
         return np.asarray(numeric)
 
     @cached_property
+    def first_criterion(self) -> int:
+        """The names stand before this column."""
+        return int(np.argmax(self.criteria | self.scored))
+
+    @cached_property
     def labels(self) -> list[str]:
         """Each row's first word outside the criteria, as far as that is a column of names."""
         is_label = ~self.criteria & ~self.scored
-        first = int(np.argmax(self.criteria | self.scored))
-        if self.peek.is_word[:, :first].any():
-            is_label[first:] = False
+        if self.peek.is_word[:, : self.first_criterion].any():
+            is_label[self.first_criterion :] = False
         named = [
             folded(c.header) == folded(self.wishes.options.strategy) for c in self.cells.columns
         ]
@@ -72,7 +76,7 @@ class Edges:
 
     def is_unnamed(self, row: int) -> bool:
         """Where the others have names, and none is carried down."""
-        first = int(np.argmax(self.criteria | self.scored))
+        first = self.first_criterion
         # A name may also be a number, such as 911.
         is_blank = (
             not self.labels[row] and not self.peek.filled[row, max(first - 1, 0) : first].any()

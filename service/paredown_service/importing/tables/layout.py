@@ -229,9 +229,10 @@ def _with_names(cells: Cells, edges: Edges) -> Cells:
     called = (text for c in cells.columns for text in (Heading.of(c.header).bare, *c.aliases))
     if any(folded(text) in NAME_HEADERS for text in called):
         return cells
-    first = int(np.argmax(edges.criteria | edges.scored))
     words = [
-        n for n in range(first) if not edges.peek.numeric()[n] and edges.peek.filled[:, n].any()
+        n
+        for n in range(edges.first_criterion)
+        if not edges.peek.numeric()[n] and edges.peek.filled[:, n].any()
     ]
     # Of a group's name and a strategy's, the strategy's differs more often.
     for n in sorted(words, key=lambda n: -len({row[n] for row in edges.peek.texts}))[:1]:

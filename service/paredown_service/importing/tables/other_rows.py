@@ -80,7 +80,7 @@ class OtherRows:
         """By column, what the row says of the criteria."""
         edges = self.edges
         is_criterion = edges.criteria | edges.scored
-        first = int(np.argmax(is_criterion))
+        first = edges.first_criterion
         return {
             n: text
             for n, text in enumerate(edges.peek.texts[row])
