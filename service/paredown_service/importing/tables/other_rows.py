@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -163,22 +164,24 @@ class OtherRows:
         are_others_larger = not (np.abs(self._others(row)) <= 1).any()
         return bool(edges.is_unnamed(row) or self._odd_columns(row) or are_others_larger)
 
+    @cached_property
+    def _is_likely_strategy(self) -> Mask:
+        amounts = self.edges.peek.amounts
+        is_weights = np.array([label in WEIGHTS for label in self.edges.labels], dtype=bool)
+        is_signs = ((np.abs(amounts) == 1) | np.isnan(amounts)).all(axis=1)
+        return np.asarray(~is_signs & ~is_weights)
+
     def _others(self, row: int) -> Floats:
-        """The amounts of the rows that are likely to be strategies."""
-        amounts, labels = self.edges.peek.amounts, self.edges.labels
-        with np.errstate(invalid="ignore"):
-            is_signs = ((np.abs(amounts) == 1) | np.isnan(amounts)).all(axis=1)
-        is_other = [
-            not (n == row or is_signs[n] or label in WEIGHTS) for n, label in enumerate(labels)
-        ]
-        return np.asarray(amounts[is_other])
+        """The amounts of the other rows that are likely to be strategies."""
+        is_other = self._is_likely_strategy.copy()
+        is_other[row] = False
+        return self.edges.peek.amounts[is_other]
 
     def _odd_columns(self, row: int) -> int:
         """In how many columns its amount is far out of scale, or alone in being a percentage."""
-        edges, count = self.edges, 0
+        edges, count, sizes = self.edges, 0, np.abs(self._others(row))
         for n in np.flatnonzero(edges.criteria & edges.peek.is_amount[row]):
-            others = np.abs(self._others(row)[:, n])
-            others, own = others[others > 0], abs(edges.peek.amounts[row, n])
+            others, own = sizes[sizes[:, n] > 0, n], abs(edges.peek.amounts[row, n])
             percents = sum("%" in texts[n] for texts in edges.peek.texts)
             is_far = own and len(others) and _is_far(own, others)
             count += bool(is_far or ("%" in edges.peek.texts[row][n] and percents == 1))
@@ -188,8 +191,9 @@ class OtherRows:
         """Whether its amounts sum to 1 or to 100, as the other rows' do not."""
         edges = self.edges
         for columns in (edges.criteria, edges.criteria & edges.scored):
-            own, others = edges.peek.amounts[row, columns], self._others(row)[:, columns]
+            own = edges.peek.amounts[row, columns]
             if np.isfinite(own).sum() > 1 and _sum_to_one(own):
+                others = self._others(row)[:, columns]
                 return 2 * _sum_to_one(others).sum() <= len(others) - 1 or not len(others)
         return False
 
