@@ -10,6 +10,7 @@ from ..cells import Cells
 from ..faults import SHOWN, Faults
 from ..texts import Texts
 from ..values.numbers import is_numeric, rough_amounts
+from .peeks import is_whole
 from .roles import Roles
 from .words import NAMES
 
@@ -85,7 +86,7 @@ def _in_one_spelling(names: pl.Series, cells: Cells, roles: Roles) -> pl.Series:
         )
         if roles.probability:
             total = np.nansum(rough_amounts(roles.probability.only(np.flatnonzero(rows))))
-            is_one &= bool(min(abs(total - 1), abs(total / 100 - 1)) < 0.03)
+            is_one &= bool(is_whole(total, slack=0.03, points=3))
         names = names.set(rows, spellings[0]) if is_one else names
         outcome = "were taken for one strategy" if is_one else "were kept as different strategies"
         cells.notices.append(f"{listed(spellings)} differ only in case or spaces, and {outcome}.")

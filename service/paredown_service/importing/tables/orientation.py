@@ -11,7 +11,7 @@ from ..cells import Column, folded
 from ..grid import Grid
 from ..reading import letters
 from .headers import criteria_column, is_goal_row
-from .peeks import Peek, unevenness
+from .peeks import Peek, is_whole, unevenness
 from .roles import Heading
 from .wishes import Wishes
 from .words import CRITERIA, NAMES, PROBABILITIES, goal_in
@@ -83,7 +83,7 @@ def _has_scenarios_in_rows(peek: Peek, header: int, body: list[int], wishes: Wis
         for name in names
     )
     return bool(
-        min(abs(total - 1), abs(total / 100 - 1)) < 0.02
+        is_whole(total)
         and not (options.maximize and options.minimize)
         and not (
             has_parts or names[numeric.argmin()] in NAMES or options.strategy in filter(None, names)

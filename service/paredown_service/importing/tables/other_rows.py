@@ -20,6 +20,7 @@ from ...engine.arrays import Floats, Mask
 from ...errors import quoted
 from ..cells import Cells, Column, folded
 from .edges import BOTTOM, Edges
+from .peeks import is_whole
 from .words import GOALS, PROBABILITIES, UNITS, WEIGHTS, goal_in
 
 _MOST_AT_AN_EDGE = 5
@@ -235,7 +236,7 @@ def _sum_to_one(amounts: Floats) -> Mask:
     totals, slack = np.nansum(amounts, axis=-1), 0.0051 * np.isfinite(amounts).sum(axis=-1)
     beyond_hundredths = np.nan_to_num(np.abs(amounts * 100 - np.round(amounts * 100)))
     slack = np.where((beyond_hundredths < 1e-6).all(axis=-1), np.minimum(slack, 0.0101), slack / 10)
-    return np.asarray((np.abs(totals - 1) <= slack) | (np.abs(totals - 100) <= 0.11))
+    return is_whole(totals, slack, points=0.11)
 
 
 def _sign(text: str, amount: float) -> int | None:

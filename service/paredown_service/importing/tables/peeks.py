@@ -56,6 +56,11 @@ class Peek:
         return " ".join(filter(None, self.texts[row]))
 
 
+def is_whole(total: Floats | float, slack: Floats | float = 0.02, points: float = 2) -> Mask:
+    """Whether it is within `slack` of 1, or within `points` of 100."""
+    return np.asarray((np.abs(total - 1) < slack) | (np.abs(total - 100) < points))
+
+
 def unevenness(amounts: Floats) -> float:
     """How far the amounts in a column differ in size, on average. A criterion's hardly do."""
     spreads = []

@@ -11,12 +11,10 @@ from paredown.v1.model_pb2 import GOAL_UNSPECIFIED, SHAPE_PAYOFF
 from ....errors import listed
 from ...cells import Cells, Column
 from ..edges import Edges
-from ..peeks import Peek
+from ..peeks import Peek, is_whole
 from ..roles import Heading
 from ..wishes import Wishes
-from ..words import (
-    SCENARIOS,
-)
+from ..words import SCENARIOS
 from .reshaping import constant, refusal, reshaped, with_addresses
 
 _CHANCE_IN_HEADER = re.compile(r"(.*?)[\s(\[]*(?:p ?= ?)?([0-9.,]+ ?%|0[.,][0-9]+)[)\]]?")
@@ -65,7 +63,7 @@ def _chances_in(headers: dict[int, str]) -> dict[int, tuple[str, Column]]:
         if (match := _CHANCE_IN_HEADER.fullmatch(header[:200]))
     }
     total = _total(chance for _, chance in stated.values()) if len(stated) > 1 else 0
-    return stated if min(abs(total - 1), abs(total / 100 - 1)) < 0.02 else {}
+    return stated if is_whole(total) else {}
 
 
 def _payoff(edges: Edges, scenarios: dict[int, str]) -> Column:
