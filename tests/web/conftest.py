@@ -11,6 +11,20 @@ from tests.support.processes import EXAMPLES, Service, node_package, outside_pro
 
 expect.set_options(timeout=30_000)
 LOOKS = [("light", 1100, 800), ("dark", 375, 720)]
+# Even headless, each window would load these parts of the browser as pages, for 1.5 s.
+BROWSER_PAGES = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,"
+    "WebUIReloadButton,PreloadTopChromeWebUI,SpareRendererForSitePerProcess"
+)
+# Playwright's own list, which ours replaces. Some of these would call outside hosts.
+OFF_IN_PLAYWRIGHT = (
+    "AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,"
+    "HttpsFirstBalancedModeAutoEnable,LensOverlay,MediaRouter,PaintHolding,"
+    "SuppressFullscreenFromUnfocusedView,ThirdPartyStoragePartitioning,"
+    "AvoidCorsURLLoaderRestartOnRedirect,OptimizationHints,NetworkTimeServiceQuerying,"
+    "AimEnabled,PreconnectToSearch"
+)
+FLAGS = ["--no-proxy-server", f"--disable-features={BROWSER_PAGES},{OFF_IN_PLAYWRIGHT}"]
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +39,7 @@ def site(redis_url):
 def chromium():
     path = outside_program("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--no-proxy-server"])
+        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
         yield browser
         browser.close()
 
