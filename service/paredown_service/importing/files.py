@@ -1,27 +1,27 @@
-"""An uploaded file → a problem. The name only hints at the format; no path is ever opened."""
+"""An uploaded file → a problem. The name only hints at the format; no path is ever opened.
+
+What reads tables is imported only when there is one, since polars takes a while to load.
+"""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from paredown.v1.model_pb2 import Model, TableOptions
 
 from ..errors import FailedPrecondition, Invalid, quoted
 from . import limits
-from .cells import Cells
 from .faults import malformed
 from .formats.decoding import utf8
-from .formats.delimited import read_delimited
-from .formats.parquet_json import read_parquet, read_records
-from .formats.workbooks import in_sheet, read_workbook
 from .formats.yaml_json import parse_json, read_json, read_yaml
-from .from_table import from_model_table, from_table
 from .models.inline import from_model
 from .models.model_files import read_model
 from .problem_data import ProblemData
-from .tables.layout import arranged, table_in
+
+if TYPE_CHECKING:
+    from .cells import Cells
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 _NOT_TABLES = {
@@ -62,22 +62,30 @@ def read_problem(upload: Upload) -> ProblemData:
         data = _from_model_file(found, upload)
         data.header.notices.extend(notices)
         return data
+    from .formats.workbooks import in_sheet
+    from .from_table import from_table
+
     try:
         return from_table(found, upload.options, upload.options.title or upload.title)
     except Invalid as error:
         raise in_sheet(error, found.sheet, found.sheets) from None
 
 
-def read_file(upload: Upload, notices: list[str], wanted: Sequence[str] = ()) -> Cells | Model:
+def read_file(upload: Upload, notices: list[str], wanted: Sequence[str] = ()) -> "Cells | Model":
     content, options = upload.content, upload.options
     wanted = [*wanted, *options.maximize, *options.minimize][: 2 * limits.COLUMNS]
     suffix = PurePosixPath(upload.name).suffix.lower()
     if content.startswith(_WORKBOOK_MARKS):
+        from .formats.workbooks import read_workbook
+
         return read_workbook(content, options, wanted)
     if options.sheet:
         message = "Only a workbook has sheets, and this file is not one."
         raise Invalid("SHEET_UNKNOWN", message, "options.sheet")
     if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\x00" in content):
+        from .formats.parquet_json import read_parquet
+        from .tables.layout import arranged
+
         return arranged(read_parquet(content), wanted, options)
     for marks, what in _NOT_TABLES.items():
         if content.startswith(marks):
@@ -90,13 +98,17 @@ def read_file(upload: Upload, notices: list[str], wanted: Sequence[str] = ()) ->
     is_json = suffix in (".json", ".jsonl", ".ndjson") or _JSON_START.match(content)
     if suffix in (".yaml", ".yml") or (not is_json and _YAML_KEY.search(content[:20_000])):
         return read_model(read_yaml(_model_text(content)))
-    if is_json:
-        records = _json_records(content.decode())
-        if records is None:
-            return read_model(read_json(_model_text(content)))
-        cells = arranged(read_records(records), wanted, options)
-    else:
+    records = _json_records(content.decode()) if is_json else None
+    if is_json and records is None:
+        return read_model(read_json(_model_text(content)))
+    from .formats.delimited import read_delimited
+    from .formats.parquet_json import read_records
+    from .tables.layout import arranged, table_in
+
+    if records is None:
         cells = table_in(read_delimited(content), wanted, options)
+    else:
+        cells = arranged(read_records(records), wanted, options)
     cells.notices[:0] = notices
     return cells
 
@@ -149,6 +161,8 @@ def _from_model_file(model: Model, upload: Upload) -> ProblemData:
     if upload.table is None:
         message = f"The model's table {quoted(model.table.file)} must be sent with it."
         raise FailedPrecondition("TABLE_NEEDED", message, details={"file": model.table.file})
+    from .from_table import from_model_table
+
     options = model.table.options
     options.MergeFrom(upload.options)
     try:
