@@ -95,9 +95,9 @@ def inspect():
         for scheme, width, height in LOOKS[::-1]:
             page.emulate_media(color_scheme=scheme, reduced_motion="reduce")
             page.set_viewport_size({"width": width, "height": height})
-            found = page.evaluate("axe.run({resultTypes: ['violations'], preload: false})")[
-                "violations"
-            ]
+            found = page.evaluate(
+                "axe.run({resultTypes: ['violations'], preload: false}).then(r => r.violations)"
+            )
             serious = [
                 (v["id"], v["nodes"][0]["html"])
                 for v in found
