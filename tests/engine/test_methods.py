@@ -162,5 +162,5 @@ def test_ties_that_flatten_the_region_leave_an_exact_result(settings, kind):
             prepared, settings, lambda _, rng=rng: Best([(0, 1), (0,), (1,)][rng.integers(3)])
         )
         region = run.end.contest.region
-        for rival in prepared.points - prepared.points[run.end.standing().best[0]]:
-            assert greatest(region, rival) <= 1e-8
+        rivals = prepared.points - prepared.points[run.end.standing().best[0]]
+        assert greatest(region, rivals).max() <= 1e-8

@@ -27,8 +27,8 @@ def test_vertices_and_programs_agree_with_an_outside_solver(width, integers):
         region = random_region(rng, width, 10, integers)
         program = region.program()
         assert len(np.unique(region.corners.round(9), axis=0)) == len(region.corners)
-        for objective in rng.normal(size=(5, width)):
-            expected = greatest(region, objective)
+        objectives = rng.normal(size=(5, width))
+        for objective, expected in zip(objectives, greatest(region, objectives), strict=True):
             assert (region.corners @ objective).max() == pytest.approx(expected, abs=1e-8)
             assert program.maximize(objective).bound == pytest.approx(expected, abs=1e-8)
 

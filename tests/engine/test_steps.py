@@ -44,7 +44,7 @@ def test_a_tolerance_ends_as_soon_as_it_is_proved(method, limit, monkeypatch):
         prepared, weights = setting(seed, rows=40)
         *earlier, (state, last) = steps(prepared, {"method": method, "tolerance": 0.05}, weights)
         leads = prepared.points[prepared.efficient] - prepared.points[last.standing.best[0]]
-        true_regret = max(greatest(state.contest.region, lead) for lead in leads)
+        true_regret = greatest(state.contest.region, leads).max()
         assert true_regret == pytest.approx(last.standing.regret, abs=1e-7)
         assert last.standing.regret <= 0.05 < min(step.standing.regret for _, step in earlier)
 
