@@ -101,8 +101,9 @@ def test_adaptive_repeats_itself_and_does_not_put_the_favourite_first():
 
 
 def test_adaptive_asks_less_than_linear_and_less_still_with_more_options():
+    cases = [setting(seed, rows=300) for seed in range(8)]
+
     def asked(settings):
-        cases = [setting(seed, rows=300) for seed in range(8)]
         return sum(
             len(walk(p, settings, partial(answer, p, linear_utility(w))).questions)
             for p, w in cases
