@@ -56,12 +56,17 @@ def _walk(samples: Floats, region: WeightRegion, rng: Generator, steps: int) -> 
     """
     walls, flatten = walls_and_flattener(region)
     # One column a sample, since numpy is slow along a short last axis.
-    columns, count = np.ascontiguousarray(samples.T), len(samples)
+    columns, count = samples.T.copy(), len(samples)
+    closeness, room = np.empty((2, len(walls), count))
+    # Against an array, since numpy's maximum is several times slower against one number.
+    least_room, least_closeness = np.full(count, 1e-14), np.full(count, 1e-2)
     for _ in range(steps):
         first, second = rng.integers(count, size=(2, count))
         directions = flatten @ (columns.take(first, axis=1) - columns.take(second, axis=1))
-        closeness = (walls @ directions) / np.maximum(walls @ columns, 1e-14)
-        forward = 1 / np.maximum(-closeness.min(axis=0), 1e-2)
-        backward = 1 / np.maximum(closeness.max(axis=0), 1e-2)
-        columns = columns + (rng.random(count) * (forward + backward) - backward) * directions
+        np.matmul(walls, directions, out=closeness)
+        closeness /= np.maximum(np.matmul(walls, columns, out=room), least_room, out=room)
+        forward = 1 / np.maximum(-closeness.min(axis=0), least_closeness)
+        backward = 1 / np.maximum(closeness.max(axis=0), least_closeness)
+        directions *= rng.random(count) * (forward + backward) - backward
+        columns += directions
     return np.ascontiguousarray(columns.T)
