@@ -1,6 +1,7 @@
 """`python -m paredown_service`, which `paredown serve` runs."""
 
 import asyncio
+import gc
 import os
 import sys
 
@@ -17,8 +18,12 @@ def main() -> int:
         os.environ[variable] = "1"
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     os.environ["GRPC_ENABLE_FORK_SUPPORT"] = "0"
+    # What is loaded here stays for good, so a search of it for garbage would find none.
+    gc.disable()
     from .server import serve
 
+    gc.freeze()
+    gc.enable()
     status = 0
     try:
         # Not asyncio.run, which waits for every task: a Redis call can swallow its cancellation.
