@@ -14,7 +14,14 @@ from opentelemetry.proto.collector.trace.v1 import trace_service_pb2, trace_serv
 from paredown import Client, ParedownError, verify
 from tests.support.deciders import student
 from tests.support.faults import fault_run
-from tests.support.processes import EXAMPLES, Service, eventually, free_port, outside_program
+from tests.support.processes import (
+    EXAMPLES,
+    PAREDOWN,
+    Service,
+    eventually,
+    free_port,
+    outside_program,
+)
 from tests.support.redises import DURABLE, RedisServer, Watched, cluster
 
 UNIVERSITY = EXAMPLES / "university.yaml"
@@ -98,7 +105,7 @@ def test_a_redis_that_evicts_or_forgets_is_warned_of(tmp_path):
 
 
 def test_after_sigterm_clients_carry_on_at_another_replica(redis_url, replica):
-    leaving = Service("--redis", redis_url)
+    leaving = Service("--redis", redis_url, program=(PAREDOWN, "serve"))
     with Client([leaving.address, replica.address]) as client:
         session, statuses = client.start(client.upload(UNIVERSITY)), []
 

@@ -19,6 +19,8 @@ ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"
 SHEETS = ROOT / "tests" / "sheets"
 PAREDOWN = str(Path(sys.executable).with_name("paredown"))
+# What `paredown serve` hands over to, once it has loaded the whole command line.
+_SERVICE = (sys.executable, "-P", "-m", "paredown_service")
 _PORTS, _ports_taken = range(10_000, 32_000), itertools.count()
 
 
@@ -76,16 +78,17 @@ def kill_all(processes):
 
 
 class Service:
-    """`paredown serve` on a loopback port, which it keeps across restarts."""
+    """The service on a loopback port, which it keeps across restarts."""
 
-    def __init__(self, *flags, log=None, web=False, **env):
+    def __init__(self, *flags, log=None, web=False, program=_SERVICE, **env):
+        self.program = program
         self.flags, self.env, self.log = [str(flag) for flag in flags], environment(**env), log
         self.address = f"127.0.0.1:{free_port()}"
         self.web = f"127.0.0.1:{free_port()}" if web else ""
         self.start()
 
     def start(self):
-        command = [PAREDOWN, "serve", "--listen", self.address, "--web", self.web, *self.flags]
+        command = [*self.program, "--listen", self.address, "--web", self.web, *self.flags]
         self.process = subprocess.Popen(
             command, stdout=subprocess.PIPE, stderr=self.log, env=self.env, text=True
         )
