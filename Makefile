@@ -11,10 +11,9 @@ demo: .venv/installed
 install: .venv/installed
 
 # Three workers for two cores, since many tests wait for a server. They start hundreds of processes,
-# and each would compile the source again where Python may not write bytecode.
+# and each would compile the source and the tests again if Python might not write bytecode.
 test: .venv/installed-dev node-packages .venv/format-1
-	@$(BIN)/python -m compileall -q service clients/python
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 bench: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks $(ARGS)

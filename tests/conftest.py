@@ -1,3 +1,4 @@
+import gc
 import os
 
 # Before numpy loads: the tests run side by side, as the service's steps do.
@@ -21,6 +22,11 @@ def pytest_collection_modifyitems(items):
     """Slow files go first, so that no worker is left alone with one at the end."""
     slow = ("web", "operation", "cli", "panels", "records")
     items.sort(key=lambda item: item.path.parent.name not in slow)
+
+
+def pytest_collection_finish():
+    # What is imported by now stays, and each search of it for garbage would take 0.2 s.
+    gc.freeze()
 
 
 def docker_answers():
