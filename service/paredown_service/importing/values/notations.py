@@ -52,6 +52,8 @@ _WITH_WORD = (
 )
 # Accounting formats write zero as a dash beside the currency.
 _NOTHING = rf"^(?:({_CURRENCY}) *[-—]{{1,2}}|[-—]{{1,2}} *({_CURRENCY}))$"
+_IS_MISSING = pl.first().str.to_lowercase().is_in(MISSING_WORDS).fill_null(True)
+_HAS_NUMBER = pl.col(".").is_not_null() | pl.col(",").is_not_null()
 _REPEATS_SAMPLE = 4000
 _LONGEST_WORD = 20
 
@@ -61,7 +63,7 @@ def is_currency(text: str) -> bool:
 
 
 def is_missing(text: pl.Series) -> pl.Series:
-    return text.str.to_lowercase().is_in(MISSING_WORDS).fill_null(True)
+    return text.to_frame().select_seq(_IS_MISSING).to_series()
 
 
 @remembering
@@ -109,7 +111,7 @@ def _quantities(text: pl.Series) -> pl.DataFrame:
 
 
 def has_number(read: pl.DataFrame) -> pl.Series:
-    return read["."].is_not_null() | read[","].is_not_null()
+    return read.select_seq(_HAS_NUMBER).to_series()
 
 
 def _value(mark: str) -> pl.Expr:
@@ -127,6 +129,6 @@ def _value(mark: str) -> pl.Expr:
 
 def marks_shown(read: pl.DataFrame) -> dict[str, int]:
     """For each decimal mark, how many cells can be read in no other way."""
-    point, comma = read["."].is_not_null(), read[","].is_not_null()
-    counts = {".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())}
+    either = int(has_number(read).sum())
+    counts = {".": either - read[","].count(), ",": either - read["."].count()}
     return {mark: count for mark, count in counts.items() if count}
