@@ -24,6 +24,8 @@ class RedisServer:
             folder,
             "--save",
             "",
+            "--repl-diskless-sync-delay",
+            0,
             *settings,
         ]
         if sentinel_config:
@@ -59,7 +61,7 @@ DURABLE = ("--appendonly", "yes", "--appendfsync", "always")
 def cluster(folder, replicas=False):
     """Three primaries, perhaps with a replica each. Yields the URL."""
     with ExitStack() as stack:
-        settings = ("--cluster-enabled", "yes", "--repl-diskless-sync-delay", 0, "--cluster-port")
+        settings = ("--cluster-enabled", "yes", "--cluster-port")
         nodes = [
             stack.enter_context(RedisServer(folder / str(n), *settings, free_port()))
             for n in range(6 if replicas else 3)
@@ -81,9 +83,7 @@ class Watched:
 
     def __init__(self, folder, stack):
         def server(name, *settings):
-            return stack.enter_context(
-                RedisServer(folder / name, "--repl-diskless-sync-delay", 0, *settings)
-            )
+            return stack.enter_context(RedisServer(folder / name, *settings))
 
         self.primary = server("primary")
         self.replicas = [
