@@ -18,6 +18,9 @@ def main() -> int:
         os.environ[variable] = "1"
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     os.environ["GRPC_ENABLE_FORK_SUPPORT"] = "0"
+    if not options.otlp_endpoint:
+        # redis-py would load all of it, wherever it is installed, for metrics that we never use.
+        sys.modules["opentelemetry"] = None  # type: ignore[assignment]
     # What is loaded here stays for good, so a search of it for garbage would find none.
     gc.disable()
     from .server import serve
