@@ -229,9 +229,10 @@ def _with_names(cells: Cells, edges: Edges) -> Cells:
     called = (text for c in cells.columns for text in (Heading.of(c.header).bare, *c.aliases))
     if any(folded(text) in NAME_HEADERS for text in called):
         return cells
-    first = int(np.argmax(edges.criteria | edges.scored))
     words = [
-        n for n in range(first) if not edges.peek.numeric()[n] and edges.peek.filled[:, n].any()
+        n
+        for n in range(edges.first_criterion)
+        if not edges.peek.numeric()[n] and edges.peek.filled[:, n].any()
     ]
     # Of a group's name and a strategy's, the strategy's differs more often.
     for n in sorted(words, key=lambda n: -len({row[n] for row in edges.peek.texts}))[:1]:
@@ -248,10 +249,7 @@ def _sample(grid: Grid, reading: Reading) -> None:
     taken = np.flatnonzero(np.isin(numbers, list(reading.rows)[:_ROWS_SHOWN]))
     rows = np.unique(np.concatenate([np.arange(_ROWS_SHOWN), taken, np.arange(end, end + 6)]))
     rows, columns = rows[rows < len(numbers)], range(min(len(grid.columns), _COLUMNS_SHOWN))
-    texts = [
-        grid.columns[n].only(rows).as_text().fill_null("").str.slice(0, _LONGEST_SHOWN)
-        for n in columns
-    ]
+    texts = [grid.columns[n].only(rows).texts(_LONGEST_SHOWN) for n in columns]
     reading.sample_columns = [grid.places[n] + 1 for n in columns]
     for number, cells in zip(numbers[rows].tolist(), zip(*texts, strict=True), strict=True):
         is_inside = reading.top <= number <= reading.bottom

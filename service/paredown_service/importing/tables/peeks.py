@@ -28,7 +28,7 @@ class Peek:
             Column.stacked([c.only(chosen) for c in columns]),
             (len(columns), len(chosen)),
         )
-        texts = cells.as_text().fill_null("").str.slice(0, _LONGEST_TEXT).to_list()
+        texts = cells.texts(_LONGEST_TEXT)
         amounts = rough_amounts(cells).reshape(shape).T
         return cls(
             np.array(texts, object).reshape(shape).T.tolist(),
@@ -54,6 +54,11 @@ class Peek:
 
     def line(self, row: int) -> str:
         return " ".join(filter(None, self.texts[row]))
+
+
+def is_whole(total: Floats | float, slack: Floats | float = 0.02, points: float = 2) -> Mask:
+    """Whether it is within `slack` of 1, or within `points` of 100."""
+    return np.asarray((np.abs(total - 1) < slack) | (np.abs(total - 100) < points))
 
 
 def unevenness(amounts: Floats) -> float:
