@@ -95,9 +95,8 @@ class ReadyProblem:
         return self if self.learns_curves else replace(self, learns_curves=True)
 
     def is_gamble(self, strategy: int, component: int) -> bool:
-        lotteries = self.data.lotteries
         return bool(
-            np.ptp(self.components[component].amounts(lotteries.outcomes[lotteries.rows(strategy)]))
+            np.ptp(self.components[component].gamble(self.data.lotteries, strategy).amounts)
         )
 
     def is_open(self, component: int) -> bool:

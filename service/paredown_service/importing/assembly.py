@@ -8,7 +8,10 @@ from paredown.v1.model_pb2 import Model
 from paredown.v1.problem_pb2 import Problem
 
 from ..engine.arrays import Floats, Indices
-from ..engine.problem.lotteries import Lotteries
+from ..engine.problem.curves import Exponential
+from ..engine.problem.distributions import Atoms
+from ..engine.problem.lotteries import Cells, Lotteries, cells_in
+from ..engine.problem.sums import exponential_worth
 from ..errors import listed, quoted
 from .faults import SHOWN, Faults
 from .problem_data import ProblemData
@@ -16,6 +19,8 @@ from .texts import Texts
 
 # No rounding excuses a sum further from 1 than this.
 _WORST_ROUNDING = 0.025
+# A lognormal cell's worth may hang on outcomes rarer than this by so much of its SD.
+_RARE, _SLIGHT = 1e-9, 1e-3
 
 
 @dataclass
@@ -29,6 +34,8 @@ class OutcomeRows:
     probabilities: Floats
     outcomes: Floats
     notes: dict[str, Texts] = field(default_factory=dict)
+    # The uncertain cells, whose means are in `outcomes`.
+    cells: Cells = field(default_factory=dict)
 
 
 def assemble(header: Problem, model: Model, rows: OutcomeRows) -> ProblemData:
@@ -40,9 +47,16 @@ def assemble(header: Problem, model: Model, rows: OutcomeRows) -> ProblemData:
     elif len(order) == len(probabilities):
         order = slice(None)  # type: ignore[assignment]
     starts = np.concatenate([[0], np.cumsum(np.bincount(rows.strategies[order]))])
-    lotteries = Lotteries(starts, probabilities[order], rows.scenarios[order], rows.outcomes[order])
+    lotteries = Lotteries(
+        starts,
+        probabilities[order],
+        rows.scenarios[order],
+        rows.outcomes[order],
+        cells_in(rows.cells, np.arange(len(probabilities))[order]),
+    )
     data = ProblemData(header, rows.names, rows.scenario_names, rows.notes, lotteries)
     _check_curves_cover(data)
+    _check_tails(data)
     return data
 
 
@@ -126,14 +140,40 @@ def _check_curves_cover(data: ProblemData) -> None:
         if not declared.HasField("piecewise"):
             continue
         ends = [point.value for point in declared.piecewise.points]
-        amounts = component.amounts(data.lotteries.outcomes)
+        lotteries, amounts = component.margin(data.lotteries)
         slack = 1e-12 * max(map(abs, ends))
         outside = np.flatnonzero((amounts < min(ends) - slack) | (amounts > max(ends) + slack))
         if len(outside):
-            owner = int(np.searchsorted(data.lotteries.starts, outside[0], side="right")) - 1
+            owner = int(np.searchsorted(lotteries.starts, outside[0], side="right")) - 1
             faults.add(
                 f"Component {quoted(declared.name)}: the curve runs from {min(ends):g} to "
                 f"{max(ends):g}, but {quoted(data.names[owner])} has an outcome of "
                 f"{amounts[outside[0]]:g}. Add a point that covers it."
             )
+    faults.refuse_if_any()
+
+
+def _check_tails(data: ProblemData) -> None:
+    """To an exponential curve a lognormal loss is infinitely bad, if the tail is followed far enough."""
+    faults = Faults("MODEL_INVALID")
+    for declared, component in zip(data.header.components, data.components(), strict=True):
+        if not isinstance(component.curve, Exponential):
+            continue
+        tolerance = component.curve.risk_tolerance
+        for row, own in component.sums(data.lotteries, component.sign).items():
+            for factor, cell in (term for term in own.terms if term[1].family == "lognormal"):
+                amounts, chances = cell.atoms()
+                is_usual = np.cumsum(chances[::-1])[::-1] > _RARE
+                whole, usual = (
+                    exponential_worth(Atoms(factor * amounts[kept], chances[kept]), tolerance)
+                    for kept in (chances > 0, is_usual)
+                )
+                if abs(whole - usual) > _SLIGHT * abs(factor) * cell.parameters[1]:
+                    owner = int(np.searchsorted(data.lotteries.starts, row, side="right")) - 1
+                    faults.add(
+                        f"Strategy {quoted(data.names[owner])}, {quoted(declared.name)}: under this "
+                        f"risk tolerance, {quoted(cell.text)} hangs on outcomes that are rarer than "
+                        "one in a billion."
+                    )
+                    faults.advise("Give it an upper end, with pert(low, likely, high).")
     faults.refuse_if_any()

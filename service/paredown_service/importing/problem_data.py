@@ -1,6 +1,7 @@
 """A problem as it was read, and the bytes in which it is stored."""
 
 import io
+import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,11 +12,13 @@ from paredown.v1.problem_pb2 import Problem
 
 from ..engine.arrays import Indices
 from ..engine.problem import components, curves
+from ..engine.problem.distributions import Distribution
 from ..engine.problem.lotteries import Lotteries
 from ..errors import format_too_new
 from .texts import Texts
 
-FORMAT_VERSION = 1
+# Only a problem with uncertain cells needs 2. A release that knows none would take their means.
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,9 @@ class ProblemData:
 
     @property
     def nbytes(self) -> int:
-        parts = (self.names, self.scenarios, *self.notes.values(), *vars(self.lotteries).values())
-        return sum(part.nbytes for part in parts)
+        return self.lotteries.nbytes + sum(
+            texts.nbytes for texts in (self.names, self.scenarios, *self.notes.values())
+        )
 
     def only(self, strategies: Indices) -> "ProblemData":
         return ProblemData(
@@ -74,13 +78,20 @@ class ProblemData:
     def to_bytes(self) -> bytes:
         """A NumPy .npz archive, with no pickled objects."""
         arrays: dict[str, Any] = {
-            "format": np.array(FORMAT_VERSION),
+            "format": np.array(FORMAT_VERSION if self.lotteries.cells else 1),
             "header": np.frombuffer(self.header.SerializeToString(deterministic=True), np.uint8),
             "starts": self.lotteries.starts.astype("<i4"),
             "probabilities": self.lotteries.probabilities,
             "scenario_numbers": self.lotteries.scenarios.astype("<i4"),
             "outcomes": self.lotteries.outcomes,
         }
+        if self.lotteries.cells:
+            cells = [
+                (row, attribute, cell.family, cell.parameters, cell.text)
+                for row, own in self.lotteries.cells.items()
+                for attribute, cell in own.items()
+            ]
+            arrays["cells"] = np.frombuffer(json.dumps(cells).encode(), np.uint8)
         texts = {"names": self.names, "scenarios": self.scenarios, "notes": Texts.of(self.notes)}
         texts |= {f"note{number}": note for number, note in enumerate(self.notes.values())}
         for key, text in texts.items():
@@ -98,6 +109,10 @@ class ProblemData:
             def texts(key: str) -> Texts:
                 return Texts(stored[key], stored[f"{key}_starts"].astype(np.intp, copy=False))
 
+            cells: dict[int, dict[int, Distribution]] = {}
+            listed = json.loads(stored["cells"].tobytes()) if "cells" in stored else ()
+            for row, attribute, family, parameters, text in listed:
+                cells.setdefault(row, {})[attribute] = Distribution(family, tuple(parameters), text)
             return cls(
                 Problem.FromString(stored["header"].tobytes()),
                 texts("names"),
@@ -108,6 +123,7 @@ class ProblemData:
                     stored["probabilities"],
                     stored["scenario_numbers"].astype(np.intp),
                     stored["outcomes"],
+                    cells,
                 ),
             )
 

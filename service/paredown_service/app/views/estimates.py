@@ -120,7 +120,7 @@ def _attitude(
 ) -> RiskAttitude:
     header, lotteries = problem.data.header, problem.data.lotteries
     component, mean = header.components[index], float(problem.prepared.values[strategy, index])
-    amounts = problem.components[index].amounts(lotteries.outcomes[lotteries.rows(strategy)])
+    amounts = problem.components[index].gamble(lotteries, strategy).amounts
     ends = [float(amounts.min()), float(amounts.max())]
     # No finer than a hundredth of the gamble's spread, which is all that answers can tell.
     places = 2 - int(np.floor(np.log10(ends[1] - ends[0])))

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from .lotteries import Lotteries
+from .sums import Sum
 
 # In risk tolerances. Over a wider range, products of utilities would leave what a float holds.
 SHARPEST_BEND = 200
@@ -38,6 +39,11 @@ class Curve(ABC):
     @abstractmethod
     def assess(self, gains: Floats, sizes: Floats, lotteries: Lotteries) -> Assessment:
         """`sizes` are those of the terms that each outcome's gain was summed from."""
+
+    def worth(self, gains: Sum) -> float:
+        """The sure gain that is as good as one outcome with uncertain cells."""
+        amounts, chances = gains.atoms()
+        return float(amounts @ chances)
 
     @property
     def is_straight(self) -> bool:
@@ -110,6 +116,9 @@ class Exponential(Curve):
         felt = lotteries.total(terms * sizes) / sharp + np.abs(premiums)
         return Assessment(pivots - premiums, felt * lotteries.size_of_sum(np.ones(len(gains))))
 
+    def worth(self, gains: Sum) -> float:
+        return gains.worth(self.risk_tolerance)
+
     @property
     def is_straight(self) -> bool:
         return False
@@ -161,6 +170,13 @@ class Piecewise(Curve):
         slopes = self._slopes[self._piece(equivalents)]
         detour = bent * noise / np.where(slopes > 0, slopes, np.inf)
         return Assessment(equivalents, lotteries.size_of_sum(sizes) + detour, utilities)
+
+    def worth(self, gains: Sum) -> float:
+        """What little lies beyond the curve's ends counts as at them."""
+        amounts, chances = gains.atoms()
+        held, none = np.clip(amounts, *self.gains[[0, -1]]), np.zeros(len(amounts), np.intp)
+        lottery = Lotteries(np.array([0, len(held)]), chances, none, held[:, None])
+        return float(self.assess(held, np.abs(held), lottery).equivalents[0])
 
     @cached_property
     def _slopes(self) -> Floats:

@@ -12,9 +12,7 @@ _MOST_OUTCOMES = 64
 
 def former(prepared: Prepared, name: str, lottery: Lotteries) -> Option:
     """Utilities add up over the components, so each one's own chances are all that count."""
-    gambles = (
-        _gamble(c.amounts(lottery.outcomes), lottery.probabilities) for c in prepared.components
-    )
+    gambles = (_gamble(*c.gamble(lottery, 0)) for c in prepared.components)
     return Option(
         tuple(prepared.values_of(lottery)[0].tolist()), former=Former(name, tuple(gambles))
     )

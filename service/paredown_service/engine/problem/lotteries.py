@@ -1,10 +1,22 @@
 """Strategies as lotteries over outcomes."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 
 from ..arrays import Floats, Indices
+from .distributions import Distribution
+
+Cells: TypeAlias = Mapping[int, Mapping[int, Distribution]]
+
+
+def cells_in(cells: Cells, rows: Indices) -> Cells:
+    """Of these rows, by their places among them."""
+    return {
+        new: cells[old] for new, old in enumerate(rows.tolist() if cells else ()) if old in cells
+    }
 
 
 @dataclass(frozen=True)
@@ -15,6 +27,8 @@ class Lotteries:
     probabilities: Floats
     scenarios: Indices
     outcomes: Floats
+    # The uncertain cells, by row and attribute. `outcomes` has their means.
+    cells: Cells = field(default_factory=dict)
 
     @property
     def count(self) -> int:
@@ -22,22 +36,39 @@ class Lotteries:
 
     @property
     def all_sure(self) -> bool:
+        return self._one_row_each and not self.cells
+
+    @property
+    def _one_row_each(self) -> bool:
         return self.count == len(self.probabilities)
+
+    @property
+    def nbytes(self) -> int:
+        arrays = (self.starts, self.probabilities, self.scenarios, self.outcomes)
+        return sum(array.nbytes for array in arrays) + 600 * sum(map(len, self.cells.values()))
 
     def rows(self, strategy: int) -> slice:
         return slice(int(self.starts[strategy]), int(self.starts[strategy + 1]))
+
+    def has_cells(self, strategy: int) -> bool:
+        rows = self.rows(strategy)
+        return bool(self.cells) and any(row in self.cells for row in range(rows.start, rows.stop))
 
     def only(self, strategies: Indices) -> "Lotteries":
         counts = self.starts[strategies + 1] - self.starts[strategies]
         starts = np.append(0, np.cumsum(counts))
         rows = np.repeat(self.starts[strategies] - starts[:-1], counts) + np.arange(starts[-1])
         return Lotteries(
-            starts, self.probabilities[rows], self.scenarios[rows], self.outcomes[rows]
+            starts,
+            self.probabilities[rows],
+            self.scenarios[rows],
+            self.outcomes[rows],
+            cells_in(self.cells, rows),
         )
 
     def expect(self, amounts: Floats) -> Floats:
         """Each strategy's expectation of one number an outcome."""
-        if self.all_sure:
+        if self._one_row_each:
             return amounts
         # Measuring from the first outcome keeps an amount that never varies exact.
         first = amounts[self.starts[:-1]]
@@ -54,7 +85,7 @@ class Lotteries:
 
     def size_of_sum(self, sizes: Floats) -> Floats:
         """What `expect`'s rounding error is in proportion to, for amounts of these sizes."""
-        if self.all_sure:
+        if self._one_row_each:
             return sizes
         counts = np.diff(self.starts)
         summed = self.total(sizes * self.probabilities) + (counts > 1) * sizes[self.starts[:-1]]

@@ -100,8 +100,9 @@ class StochasticFront:
             if component.is_stated or lotteries.all_sure:
                 tables.append(self._heights(column, gains[:, index]))
             else:
-                each = self._heights(column, component.sign * component.amounts(lotteries.outcomes))
-                tables.append(lotteries.total(each * lotteries.probabilities[:, None]))
+                own, amounts = component.margin(lotteries)
+                each = self._heights(column, component.sign * amounts)
+                tables.append(own.total(each * own.probabilities[:, None]))
         return np.hstack(tables)
 
     def point_of(self, option: Option, gains: Floats) -> Floats:
@@ -141,10 +142,8 @@ class _Part:
     def of(cls, component: Component, lotteries: Lotteries, gains: Floats) -> "_Part":
         if component.is_stated or not component.is_risky(lotteries).any():
             return cls(component, lotteries, gains[:, None])
-        outcomes, firsts = (
-            component.sign * component.amounts(lotteries.outcomes),
-            lotteries.starts[:-1],
-        )
+        lotteries, amounts = component.margin(lotteries)
+        outcomes, firsts = component.sign * amounts, lotteries.starts[:-1]
         ends = (extreme.reduceat(outcomes, firsts) for extreme in (np.minimum, np.maximum))
         summary = np.column_stack([gains, *(with_exact_ties(end, np.abs(end)) for end in ends)])
         return cls(component, lotteries, summary, outcomes)
