@@ -99,6 +99,7 @@ def unscored(client):
         ("prize<=1000", 'Did you mean "Price"?'),
         ("price", "a column, a sign and an amount"),
         ("price<=cheap", "is not an amount"),
+        ("price<=1e999", "is too large"),
         ("Screen quality>=shiny", "is not one of"),
         ("Link>=3", "score that column"),
         ("Touchscreen=perhaps", "no strategy has"),

@@ -1,5 +1,6 @@
 """A requirement as a person writes it, read in the notation of its column."""
 
+import math
 import operator
 import re
 from collections.abc import Callable, Iterable
@@ -56,6 +57,8 @@ def read_requirement(text: str, data: ProblemData) -> pb.Requirement:
             requirement.text, requirement.comparison = text, _SIGNS[sign]
             requirement.reading = limit
             _read_limit(requirement, limit.strip("\"'“”") or limit, data)
+            if not math.isfinite(requirement.amount):
+                raise ValueError(f"{quoted(limit)} is too large")
             return requirement
     hint = suggestion(splits[0][0], (name for _, name in _subjects(data)))
     raise ValueError(f"there is no column {quoted(splits[0][0])}. {hint.removesuffix('.')}")
