@@ -259,3 +259,10 @@ def test_rows_with_no_names_are_known_again_after_one_has_gone(client, tmp_path)
         ["2"],
         False,
     )
+
+
+def test_a_numbered_row_is_ruled_out_and_let_in_as_it_is_spoken_of(client, tmp_path):
+    session = client.start(upload_text(client, tmp_path, "a,b\n1,1\n2,2\n", maximize=["a", "b"]))
+    for words, best in [("rule out No. 2", "1"), ("lift No. 2", "2")]:
+        assert session.answer(words).result.best == [best]
+        assert verify(client.export(session))

@@ -1,6 +1,6 @@
 """Changing which strategies a decision is among. Every scope made here leaves at least one."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from itertools import islice
@@ -16,10 +16,21 @@ _MOST_REQUIREMENTS, _MOST_RULED_OUT = 30, 200
 _NAMES_SEARCHED = 20_000
 
 
+def _found(data: ProblemData, name: str) -> int | None:
+    found = map(data.names.find, (name, name.strip(), name.strip().removeprefix("No. ")))
+    return next((strategy for strategy in found if strategy is not None), None)
+
+
+def own_spelling(data: ProblemData, name: str, among: Collection[int] | None = None) -> str:
+    """The strategy's name as the problem has it, by which a record's checker will know it."""
+    strategy = _found(data, name)
+    is_meant = among is None or strategy in among
+    return data.names[strategy] if strategy is not None and is_meant else name
+
+
 def strategy_called(data: ProblemData, name: str, field: str = "strategy") -> int:
-    for spelling in (name, name.strip().removeprefix("No. ")):
-        if (strategy := data.names.find(spelling)) is not None:
-            return strategy
+    if (strategy := _found(data, name)) is not None:
+        return strategy
     known = {other.casefold(): other for other in islice(data.names, _NAMES_SEARCHED)}
     nearest = get_close_matches(name.casefold()[:100], known, n=1)
     hint = f" Did you mean {quoted(known[nearest[0]])}?" if nearest else ""
@@ -39,7 +50,7 @@ def rescoped(
     if max(len(require), len(lift)) > _MOST_REQUIREMENTS or len(rule_out) > _MOST_RULED_OUT:
         raise _too_many(field)
     for text in lift:
-        scope = _lifted(scope, data, text.strip(), field)
+        scope = _lifted(scope, data, text, field)
     new = [_read(text, data, field) for text in dict.fromkeys(require)]
     kept = [old for old in scope.requirements if not any(replaces(one, old) for one in new)]
     out = dict.fromkeys([*scope.ruled_out, *(strategy_called(data, n, field) for n in rule_out)])
@@ -82,7 +93,7 @@ def _lifted(scope: Scope, data: ProblemData, text: str, field: str) -> Scope:
         return "".join(words.casefold().split())
 
     requirements = scope.requirements
-    if (strategy := data.names.find(text)) in scope.ruled_out:
+    if (strategy := _found(data, text)) in scope.ruled_out:
         return replace(scope, ruled_out=tuple(s for s in scope.ruled_out if s != strategy))
     gone = [r for r in requirements if plain(r.text) == plain(text)] or [
         r

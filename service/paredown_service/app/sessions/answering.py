@@ -12,7 +12,7 @@ from ...errors import Aborted, FailedPrecondition, Invalid, ServiceError, reques
 from ..access.callers import Caller
 from ..names import fingerprint, request_id_or_new
 from ..problems.repository import Library
-from ..problems.scoping import rescoped
+from ..problems.scoping import own_spelling, rescoped
 from ..runtime.workers import Workers
 from ..views.reasons import numbered
 from .answer_parsing import engine_answer, invalid_answer
@@ -127,14 +127,16 @@ class Answering:
             message = "A panel's members choose among the same strategies. Ask its facilitator."
             raise FailedPrecondition("PANEL_MEMBER", message)
         problem, said = await self._library.ready(history.path.problem), Answer()
-        change = partial(rescoped, problem.scope, problem.whole.data, "answer")
+        scope, data = problem.scope, problem.whole.data
+        change = partial(rescoped, scope, data, "answer")
         if answer.HasField("rule_out"):
-            said.rule_out.strategy = _named_by(answer.rule_out, session)
+            said.rule_out.strategy = own_spelling(data, _named_by(answer.rule_out, session))
             change = partial(change, rule_out=[said.rule_out.strategy])
         elif answer.HasField("require"):
             said.require, change = answer.require.strip(), partial(change, require=[answer.require])
         else:
-            said.lift, change = answer.lift, partial(change, lift=[answer.lift])
+            said.lift = own_spelling(data, answer.lift, scope.ruled_out)
+            change = partial(change, lift=[said.lift])
         action = Rescoped(await self._workers.run(change, heavy=True), said.SerializeToString())
         await self._stepper.check_agreement(history.outcome_of(action).path, "With that change")
         return Event(action)
