@@ -266,3 +266,13 @@ def test_a_numbered_row_is_ruled_out_and_let_in_as_it_is_spoken_of(client, tmp_p
     for words, best in [("rule out No. 2", "1"), ("lift No. 2", "2")]:
         assert session.answer(words).result.best == [best]
         assert verify(client.export(session))
+
+
+@pytest.mark.parametrize("method", ["adaptive", "learning"])
+def test_a_near_miss_is_not_judged_on_what_no_answer_weighs(client, tmp_path, method):
+    text = "name,size,price,brand\nA,5,990,x\nB,5.1,1100,x\nC,5,900,y\n"
+    problem = upload_text(client, tmp_path, text, maximize=["size"], minimize=["price"])
+    session = client.start(problem, method=method, requirements=["price<=1000", "brand=x"])
+    miss = session.result.near_miss
+    assert (miss.strategy, miss.certain) == ("C", method == "adaptive")
+    assert not session.answer("rule out C").result.HasField("near_miss")

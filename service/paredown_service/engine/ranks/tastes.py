@@ -101,15 +101,24 @@ class Tastes:
         return ordered[tail], ordered[-1 - tail]
 
     def upsets(self, lotteries: Lotteries, values: Floats) -> Floats:
-        """For strategies from outside, the chance that each would beat all of the problem's."""
-        prepared = self.prepared
+        """For strategies from outside, the chance that each would beat all of the problem's.
+
+        No answer that counts has weighed a component with no axis. So a lead there only breaks a
+        tie, and nothing is known to make up for a loss.
+        """
+        prepared, off = self.prepared, self._off_axis
         rivals = (prepared.stochastic if self.is_learnt else prepared).front.strategies
         own = self._described(prepared.lotteries.only(rivals), prepared.values[rivals])
+        table = np.vstack([own, self._described(lotteries, values)])
+        axes = table.shape[1] - len(off)
+        gaps = table[len(own) :, axes:].copy()
+        table[:, axes:] = 0
+        margins = np.where((gaps > 0).any(axis=1), -ROUNDING, ROUNDING)
         beats = [
-            scores[:, len(own) :] > scores[:, : len(own)].max(axis=1, keepdims=True) + ROUNDING
-            for scores in self._each(np.vstack([own, self._described(lotteries, values)]))
+            scores[:, len(own) :] > scores[:, : len(own)].max(axis=1, keepdims=True) + margins
+            for scores in self._each(table)
         ]
-        return np.asarray(np.vstack(beats).mean(axis=0))
+        return np.asarray(np.vstack(beats).mean(axis=0) * (gaps >= 0).all(axis=1))
 
     def ranking(self, places: Sequence[Place], chance: Callable[[int], float]) -> Ranking:
         """For a method that proves nothing."""

@@ -76,4 +76,5 @@ class WeightedBounds:
         gaps = scale.points(values) - self.prepared.points[strategy]
         off = np.delete(scale.gains(values) - self._gains[:, strategy], scale.active, axis=1)
         trails = leads_at(self._vertices, -gaps).any(axis=0) | (off < 0).any(axis=1)
-        return np.asarray(~trails & leads_at(self._vertices, gaps).any(axis=0))
+        leads = leads_at(self._vertices, gaps).any(axis=0) | (off > 0).any(axis=1)
+        return np.asarray(~trails & leads)
