@@ -276,3 +276,12 @@ def test_a_near_miss_is_not_judged_on_what_no_answer_weighs(client, tmp_path, me
     miss = session.result.near_miss
     assert (miss.strategy, miss.certain) == ("C", method == "adaptive")
     assert not session.answer("rule out C").result.HasField("near_miss")
+
+
+def test_a_requirement_outlives_the_last_row_with_its_word(client, tmp_path):
+    text = "name,a,brand\nA,1,Acme\nB,2,Zenith\n"
+    problem = upload_text(client, tmp_path, text + "C,3,Orbit\n", maximize=["a"])
+    earlier = client.start(problem, requirements=["brand!=Orbit", "brand=Acme|Orbit"])
+    later = client.start(upload_text(client, tmp_path, text, maximize=["a"]), from_session=earlier)
+    assert later.result.best == ["A"]
+    assert verify(client.export(later))

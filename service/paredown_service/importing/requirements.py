@@ -4,6 +4,7 @@ import math
 import operator
 import re
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -41,8 +42,11 @@ _ORDERS: dict[int, Callable[[float, float], bool]] = {
 }
 
 
-def read_requirement(text: str, data: ProblemData) -> pb.Requirement:
-    """Raises ValueError, with why. The `reading` is only the limit as written, so far."""
+def read_requirement(text: str, data: ProblemData, *, is_carried: bool = False) -> pb.Requirement:
+    """Raises ValueError, with why. The `reading` is only the limit as written, so far.
+
+    A word that no strategy has is taken for a typing error, unless an earlier table had it.
+    """
     text = text.strip()
     if len(text) > _LONGEST_TEXT:
         raise ValueError(f"it is longer than {_LONGEST_TEXT} characters")
@@ -56,7 +60,7 @@ def read_requirement(text: str, data: ProblemData) -> pb.Requirement:
         if limit and (requirement := subject_called(name, data)):
             requirement.text, requirement.comparison = text, _SIGNS[sign]
             requirement.reading = limit
-            _read_limit(requirement, limit.strip("\"'“”") or limit, data)
+            _read_limit(requirement, limit.strip("\"'“”") or limit, data, is_carried)
             if not math.isfinite(requirement.amount):
                 raise ValueError(f"{quoted(limit)} is too large")
             return requirement
@@ -89,11 +93,14 @@ def subject_called(name: str, data: ProblemData) -> pb.Requirement | None:
     return requirement
 
 
-def _read_limit(requirement: pb.Requirement, limit: str, data: ProblemData) -> None:
+def _read_limit(
+    requirement: pb.Requirement, limit: str, data: ProblemData, is_carried: bool
+) -> None:
     header = data.header
     if requirement.HasField("note"):
         notes = sorted(set(data.notes[requirement.note]) - {""})
-        passing = _ordered if requirement.comparison in _ORDERS else _equal
+        is_ordered = requirement.comparison in _ORDERS
+        passing = _ordered if is_ordered else partial(_equal, may_be_gone=is_carried)
         requirement.wordings.extend(passing(requirement, limit, notes, _mark(notes, data)))
         if requirement.ByteSize() > _WORDING_BYTES:
             raise ValueError("a note cannot have so many different values; score that column")
@@ -117,7 +124,9 @@ def _mark(notes: list[str], data: ProblemData) -> str:
     return "." if any(re.match(r"[$£¥₹]\d+,\d{3}\b", note) for note in notes) else ""
 
 
-def _equal(requirement: pb.Requirement, limit: str, notes: list[str], mark: str) -> Iterable[str]:
+def _equal(
+    requirement: pb.Requirement, limit: str, notes: list[str], mark: str, may_be_gone: bool
+) -> Iterable[str]:
     is_one = any(folded(note) == folded(limit) for note in notes)
     for word in [limit] if is_one else map(str.strip, limit.split("|")):
         found = [note for note in notes if folded(note) == folded(word)]
@@ -125,6 +134,8 @@ def _equal(requirement: pb.Requirement, limit: str, notes: list[str], mark: str)
             found = [note for note in notes if grades.ranks.get(note) == grades.ranks[word]]
         elif not found and (amounts := _amounts(requirement.note, word, notes, mark)):
             found = [note for note, amount in amounts[0].items() if amount == amounts[1]]
+        if not found and may_be_gone and word:
+            found = [word]
         if not found and not grades:
             raise ValueError(
                 f"no strategy has {quoted(word)}. {suggestion(word, notes[:1000])}".removesuffix(

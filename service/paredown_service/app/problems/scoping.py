@@ -45,13 +45,17 @@ def rescoped(
     lift: Sequence[str] = (),
     require: Sequence[str] = (),
     rule_out: Sequence[str] = (),
+    carried: Collection[str] = (),
 ) -> Scope:
-    """New requirements replace earlier ones on the same thing, but not each other."""
+    """New requirements replace earlier ones on the same thing, but not each other.
+
+    `carried` are the texts of an earlier table's requirements.
+    """
     if max(len(require), len(lift)) > _MOST_REQUIREMENTS or len(rule_out) > _MOST_RULED_OUT:
         raise _too_many(field)
     for text in lift:
         scope = _lifted(scope, data, text, field)
-    new = [_read(text, data, field) for text in dict.fromkeys(require)]
+    new = [_read(text, data, field, text in carried) for text in dict.fromkeys(require)]
     kept = [old for old in scope.requirements if not any(replaces(one, old) for one in new)]
     out = dict.fromkeys([*scope.ruled_out, *(strategy_called(data, n, field) for n in rule_out)])
     scope = replace(scope, serialized=_serialized(kept + new), ruled_out=tuple(out))
@@ -74,15 +78,16 @@ def _serialized(requirements: Sequence[Requirement]) -> tuple[bytes, ...]:
     return tuple(one.SerializeToString(deterministic=True) for one in requirements)
 
 
-def _read(text: str, data: ProblemData, field: str) -> Requirement:
+def _read(text: str, data: ProblemData, field: str, is_carried: bool) -> Requirement:
     # The table libraries take a while to load, and a replica may never need them.
     from ...importing.requirements import read_requirement
 
     try:
-        requirement = read_requirement(text, data)
+        requirement = read_requirement(text, data, is_carried=is_carried)
     except ValueError as error:
         why = str(error) if str(error).endswith("?") else f"{error}."
         message = f"The requirement {quoted(text)} cannot be used: {why}"
+        message += " It held earlier, and holds here unless others are given." * is_carried
         raise Invalid("REQUIREMENT_INVALID", message, field) from None
     requirement.reading = reading(Screen(requirement, data))
     return requirement

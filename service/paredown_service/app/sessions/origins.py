@@ -45,7 +45,10 @@ def first_scope(
     """What was ruled out earlier stays out."""
     out = carrier.successors[list(carrier.old.scope.ruled_out)].tolist() if carrier else []
     names = [problem.data.names[strategy] for strategy in out if strategy >= 0]
-    scope = rescoped(WHOLE, problem.data, field, require=requirements, rule_out=names)
+    earlier = [one.text for one in carrier.old.scope.requirements] if carrier else []
+    scope = rescoped(
+        WHOLE, problem.data, field, require=requirements, rule_out=names, carried=earlier
+    )
     return replace(scope, depth=max(top, 1))
 
 
