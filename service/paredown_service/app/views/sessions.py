@@ -98,17 +98,18 @@ def scope_notices(problem: ReadyProblem, exchanges: Exchanges, background: Backg
     is_start = bool(origin.name) and origin.answer_count >= len(exchanges)
     notices = origin_notices(origin) if is_start else []
     notices += filter(None, [what_is_left(problem), averages_caveat(problem)])
-    if exchanges and not is_start:
-        notices.append(f"The {counted(len(exchanges), 'answer')} so far will still count.")
     silent = [
         place
         for place, (question, answer) in enumerate(exchanges)
         if isinstance(answer, Best | Matched) and not facts_in(problem.prepared, question, answer)
     ]
+    if exchanges and not is_start and not silent:
+        notices.append(f"The {counted(len(exchanges), 'answer')} so far will still count.")
     if silent:
+        others = " The others still count." * (len(silent) < len(exchanges))
         notices.append(
             f"Set aside for now: {numbered(silent)}, which turned on something that does not come "
-            "into the choice that is left."
+            f"into the choice that is left.{others}"
         )
     return notices
 
