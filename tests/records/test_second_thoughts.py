@@ -83,7 +83,14 @@ def test_a_false_order_or_a_dropped_requirement_is_refused(client, method):
     def restate(forged):
         forged["answers"][0]["question"]["choice"]["options"][0]["values"]["c0"] *= 1 + 1e-6
 
+    def then(*answers):
+        last = next(entry for entry in record["answers"] if "require" in entry["answer"])
+        return lambda forged: forged["answers"].extend(last | {"answer": one} for one in answers)
+
     forgeries = [
+        then({"lift": "C1"}),
+        then({"lift": gone}),
+        then({"lift": "c0"}, {"ruleOut": {"strategy": session.result.best[0]}}),
         swap,
         restate,
         lambda forged: forged["result"].update(settledCount=2),

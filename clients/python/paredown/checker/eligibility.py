@@ -6,6 +6,7 @@ from .refusals import Json, number, require
 
 # An amount this near a limit, as a share of the terms that it was summed from, is at the limit.
 _ROUNDING = 1e-12
+_KINDS = ("attribute", "component", "note")
 # Whether an amount passes if it is under the limit, at it, and over it.
 _COMPARISONS = {
     "COMPARISON_AT_MOST": ("at most", (True, True, False)),
@@ -19,7 +20,7 @@ _COMPARISONS = {
 
 class Requirement:
     def __init__(self, stated: Json, problem: Json) -> None:
-        kinds = [kind for kind in ("attribute", "component", "note") if kind in stated]
+        kinds = [kind for kind in _KINDS if kind in stated]
         require(len(kinds) == 1, "A requirement is not about one thing.")
         self._subject: str = stated[kinds[0]]
         self._words, self._passes = _COMPARISONS[stated["comparison"]]
@@ -83,20 +84,36 @@ def _check_nothing_is_dropped(record: Json, stated: Json) -> None:
     if "settings" not in record:
         return
     said = [entry["answer"] for entry in record["answers"] if not entry["undone"]]
-    asked = [("require", text) for text in record["settings"].get("requirements", [])]
-    count = len(asked)
-    asked += [(kind, a[kind]) for a in said for kind in ("require", "lift") if kind in a]
-    names = [answer["ruleOut"]["strategy"] for answer in said if "ruleOut" in answer]
-    texts = {one["text"] for one in stated["requirements"]}
-    required = [text.strip() for kind, text in asked if kind == "require"]
-    # Only the last change is sure to stand, or all of the first ones if there was none.
-    standing = [
-        text.strip() for kind, text in asked[-1 if len(asked) > count else 0 :] if kind == "require"
-    ]
-    is_lifted = any(kind == "lift" for kind, _ in asked)
+    applied, out = {one["text"]: one for one in stated["requirements"]}, set(stated["ruledOut"])
+    # Requirements that may stand, and those that nothing later can have replaced or lifted.
+    possible = {text.strip() for text in record["settings"].get("requirements", [])}
+    certain = set(possible)
+    # Whether each strategy that was named is out. Any other may have been ruled out in the origin.
+    is_out: dict[str, bool] = {}
+    names = {strategy["name"] for strategy in record["problem"]["strategies"]}
+    is_carried = "origin" in record
+    for answer in said:
+        if "ruleOut" in answer:
+            is_out[answer["ruleOut"]["strategy"]] = True
+        elif "require" in answer:
+            certain = {answer["require"].strip()}
+            possible |= certain
+        elif "lift" in answer:
+            text, certain = answer["lift"], set()
+            if text in names and is_out.get(text, is_carried):
+                is_out[text] = False
+            else:
+                possible -= {own for own, one in applied.items() if _is_called(one, text)}
     require(
-        set(standing) <= texts <= set(required)
-        and (is_lifted or set(names) <= set(stated["ruledOut"]))
-        and ("origin" in record or set(stated["ruledOut"]) <= set(names)),
+        certain <= applied.keys() <= possible
+        and all((name in out) == is_now_out for name, is_now_out in is_out.items())
+        and (is_carried or out <= is_out.keys()),
         "The record applies other requirements than were asked for.",
     )
+
+
+def _is_called(requirement: Json, text: str) -> bool:
+    subject = next(requirement[kind] for kind in _KINDS if kind in requirement)
+    names = (text, requirement["text"], subject, subject.partition("(")[0])
+    wanted, *own = ("".join(name.casefold().split()) for name in names)
+    return wanted in own
