@@ -294,3 +294,12 @@ def test_answers_that_are_set_aside_are_not_said_to_count(client, tmp_path):
     notices = " ".join(session.answer("rule out A").notices)
     assert "Set aside for now: answer 1" in notices
     assert "still count" not in notices
+
+
+def test_the_pick_after_a_stop_is_not_compared_as_a_winner(client, problem):
+    stopped, ended = client.start(problem), client.start(problem)
+    stopped.answer("stop")
+    assert not client.start(problem, from_session=stopped).run(TASTE).since_origin
+    ended.run(TASTE)
+    later = client.start(upload_table(client, ROWS[:, ::-1]), from_session=ended)
+    assert not later.answer("stop").result.since_origin

@@ -10,7 +10,7 @@ from ..problems.scoping import rescoped
 from ..ready_problem import ReadyProblem
 from ..scope import WHOLE, Scope
 from ..views.labels import spoken
-from ..views.origins import table_changes
+from ..views.origins import has_winner, table_changes
 
 UNFIT_FOR_EXACT = (
     "The learning method allows for slips, but for one that takes every answer at its word"
@@ -54,7 +54,8 @@ def first_scope(
 
 def origin_of(carrier: Carrier, name: str, result: Result, answer_count: int) -> bytes:
     old, new, best = carrier.old.whole, carrier.new, []
-    for strategy in old.data.names.find_all(result.best[:_EARLIER_BEST]).tolist():
+    winners = result.best[:_EARLIER_BEST] if has_winner(result) else []
+    for strategy in old.data.names.find_all(winners).tolist():
         successor = int(carrier.successors[strategy])
         gone = f"{spoken(old.data.names[strategy])} (now gone)"
         best.append(gone if successor < 0 else new.data.names[successor])

@@ -56,8 +56,14 @@ def origin_notices(origin: pb.Origin) -> list[str]:
     return [f"Carried over from {origin.name}: {carried}.", *origin.changes]
 
 
+def has_winner(result: pb.Result) -> bool:
+    """The pick after a stop, or after answers that say nothing, has not won."""
+    is_cut_short = result.ending in (pb.ENDING_STOPPED, pb.ENDING_ERRATIC)
+    return bool(result.best) and not (is_cut_short and result.max_regret)
+
+
 def compare_with_origin(result: pb.Result, origin: pb.Origin) -> None:
-    if not origin.best or not result.best:
+    if not origin.best or not has_winner(result):
         return
     kept = [name for name in origin.best if name in result.best]
     result.winner_changed = not kept
