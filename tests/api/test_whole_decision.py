@@ -10,6 +10,7 @@ from paredown import ParedownError, verify
 from paredown.v1.record_service_pb2 import VERDICT_INELIGIBLE, ListRankingRequest
 from paredown.v1.record_service_pb2_grpc import RecordServiceStub
 from tests.records.decisions import upload_model
+from tests.releases.test_stored_data import release  # noqa: F401
 from tests.support.deciders import by_values, upload_table
 from tests.support.processes import ROOT
 from tests.support.simulation import table
@@ -303,3 +304,11 @@ def test_the_pick_after_a_stop_is_not_compared_as_a_winner(client, problem):
     ended.run(TASTE)
     later = client.start(upload_table(client, ROWS[:, ::-1]), from_session=ended)
     assert not later.answer("stop").result.since_origin
+
+
+def test_what_format_1_stored_takes_second_thoughts(release):  # noqa: F811
+    client, expected, _ = release
+    panel = client.panel(expected["panels"][0]["name"])
+    panel.change_requirements(rule_out=["p15"])
+    panel.close()
+    assert verify(client.export(panel))

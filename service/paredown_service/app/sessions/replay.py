@@ -16,7 +16,7 @@ from ..runtime.workers import Workers
 from ..views.reasons import answers_clash
 from ..views.sessions import Background, mark_revisit, session_view
 from .history import Path, PathKey
-from .settings import begin
+from .settings import begin, completed
 
 # Above this many strategies × components, a step may take long enough to hold others up.
 _HEAVY_CELLS = 20_000
@@ -111,7 +111,9 @@ class Stepper:
 
 
 def _begun(problem: ReadyProblem, path: Path) -> Method:
-    return begin(Settings.FromString(path.settings), problem, path.given)
+    settings = Settings.FromString(path.settings)
+    # In format 1, the log of a panel's member had no settings.
+    return begin(settings if settings.method else completed(settings), problem, path.given)
 
 
 def _continued(state: Method, path: Path, count: int) -> Method:
