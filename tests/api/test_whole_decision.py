@@ -312,3 +312,8 @@ def test_what_format_1_stored_takes_second_thoughts(release):  # noqa: F811
     panel.change_requirements(rule_out=["p15"])
     panel.close()
     assert verify(client.export(panel))
+
+    session = client.session(expected["sessions"][6]["name"])
+    session.answer("rule out p15")
+    assert session.answer("undo").HasField("result")
+    assert verify(client.export(session))

@@ -148,7 +148,13 @@ class Answering:
         match event.action:
             case Undone(steps):
                 # The question comes back from the log, exactly as it was shown.
-                return event, (await self._logs.entry(ref, history.undone(steps)[1])).view
+                position, revision = history.undone(steps)
+                entry = await self._logs.entry(ref, revision)
+                if entry.version > 1 or event.question:
+                    return event, entry.view
+                # A result of format 1 was stated on a scale that no longer goes with the log.
+                if position.stopped:
+                    return event, await self._stepper.stopped_view(position.path)
             case Stopped():
                 return event, await self._stepper.stopped_view(history.path)
             case Revisited(number):
