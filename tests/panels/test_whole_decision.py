@@ -74,3 +74,10 @@ def test_a_panel_keeps_its_answers_through_requirements_and_a_new_table(client, 
     if method == "adaptive":
         assert verify(client.export(panel))
         assert verify(client.export(later))
+
+
+def test_a_learning_panel_that_is_closed_early_has_settled_no_place(client):
+    panel = client.create_panel(upload_table(client, ROWS), list(WEIGHTS), method="learning", top=2)
+    panel.close()
+    assert (len(panel.state.result.ranking), panel.state.result.settled_count) == (2, 0)
+    assert panel.state.result.ranking_reason.startswith("The order is only a guess")

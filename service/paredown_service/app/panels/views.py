@@ -185,7 +185,10 @@ class PanelViews:
         reason = self._estimated(estimate, result.rivals) if estimate else self._bounded()
         result.reason = f"{footing.qualified(reason)} {what_is_left(self._problem)}".strip()
         if self._roster.top or self._problem.scope.serialized:
-            add_ranking(result, self._problem, found.ranking(), found.places, self._roster.top)
+            # An estimate always has an order, however early the questions ended.
+            is_guess = bool(estimate) and self._round.ending != "little_at_stake"
+            settled = () if is_guess else found.places
+            add_ranking(result, self._problem, found.ranking(), settled, self._roster.top)
         compare_with_origin(result, self._origin)
         return result
 

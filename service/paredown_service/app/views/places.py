@@ -26,7 +26,8 @@ def add_places(
         sentences.append(f"{how}: {'; then '.join(_named(problem, place) for place in settled)}.")
     if count < len(order):
         rest = ", ".join(spoken(name) for name in result.ranking[count:])
-        sentences.append(f"From place {count + 1} on, the order is only a guess: {rest}.")
+        lead = f"From place {count + 1} on, the" if count else "The"
+        sentences.append(f"{lead} order is only a guess: {rest}.")
     result.ranking_reason = " ".join(sentences)
 
 
