@@ -28,7 +28,9 @@ def in_order(result: Result, problem: Problem) -> list[str]:
         return []
     names = ", ".join(problem.names[strategy] for strategy in result.settled)
     slack = f", each to within {result.slack:.3g}" if result.slack else ""
-    shown = [f"The first {len(result.settled)} are, in order{slack}: {names}."] * bool(names)
+    shown = [f"The first {len(result.settled)} are, in order{slack}: {names}."]
+    # The winner has its own sentence.
+    shown *= len(result.settled) > 1
     return shown + ["The later places are estimates, and are not checked."] * (
         not result.is_complete
     )
