@@ -10,6 +10,7 @@ from paredown import ParedownError, verify
 from paredown.v1.record_service_pb2 import VERDICT_INELIGIBLE, ListRankingRequest
 from paredown.v1.record_service_pb2_grpc import RecordServiceStub
 from tests.records.decisions import upload_model
+from tests.releases.test_stored_data import release  # noqa: F401
 from tests.support.deciders import by_values, upload_table
 from tests.support.processes import ROOT
 from tests.support.simulation import table
@@ -99,6 +100,7 @@ def unscored(client):
         ("prize<=1000", 'Did you mean "Price"?'),
         ("price", "a column, a sign and an amount"),
         ("price<=cheap", "is not an amount"),
+        ("price<=1e999", "is too large"),
         ("Screen quality>=shiny", "is not one of"),
         ("Link>=3", "score that column"),
         ("Touchscreen=perhaps", "no strategy has"),
@@ -258,3 +260,60 @@ def test_rows_with_no_names_are_known_again_after_one_has_gone(client, tmp_path)
         ["2"],
         False,
     )
+
+
+def test_a_numbered_row_is_ruled_out_and_let_in_as_it_is_spoken_of(client, tmp_path):
+    session = client.start(upload_text(client, tmp_path, "a,b\n1,1\n2,2\n", maximize=["a", "b"]))
+    for words, best in [("rule out No. 2", "1"), ("lift No. 2", "2")]:
+        assert session.answer(words).result.best == [best]
+        assert verify(client.export(session))
+
+
+@pytest.mark.parametrize("method", ["adaptive", "learning"])
+def test_a_near_miss_is_not_judged_on_what_no_answer_weighs(client, tmp_path, method):
+    text = "name,size,price,brand\nA,5,990,x\nB,5.1,1100,x\nC,5,900,y\n"
+    problem = upload_text(client, tmp_path, text, maximize=["size"], minimize=["price"])
+    session = client.start(problem, method=method, requirements=["price<=1000", "brand=x"])
+    miss = session.result.near_miss
+    assert (miss.strategy, miss.certain) == ("C", method == "adaptive")
+    assert not session.answer("rule out C").result.HasField("near_miss")
+
+
+def test_a_requirement_outlives_the_last_row_with_its_word(client, tmp_path):
+    text = "name,a,brand\nA,1,Acme\nB,2,Zenith\n"
+    problem = upload_text(client, tmp_path, text + "C,3,Orbit\n", maximize=["a"])
+    earlier = client.start(problem, requirements=["brand!=Orbit", "brand=Acme|Orbit"])
+    later = client.start(upload_text(client, tmp_path, text, maximize=["a"]), from_session=earlier)
+    assert later.result.best == ["A"]
+    assert verify(client.export(later))
+
+
+def test_answers_that_are_set_aside_are_not_said_to_count(client, tmp_path):
+    problem = upload_text(client, tmp_path, "name,a,b\nA,1,2\nB,2,1\n", maximize=["a", "b"])
+    session = client.start(problem)
+    session.answer(1)
+    notices = " ".join(session.answer("rule out A").notices)
+    assert "Set aside for now: answer 1" in notices
+    assert "still count" not in notices
+
+
+def test_the_pick_after_a_stop_is_not_compared_as_a_winner(client, problem):
+    stopped, ended = client.start(problem), client.start(problem)
+    stopped.answer("stop")
+    assert not client.start(problem, from_session=stopped).run(TASTE).since_origin
+    ended.run(TASTE)
+    later = client.start(upload_table(client, ROWS[:, ::-1]), from_session=ended)
+    assert not later.answer("stop").result.since_origin
+
+
+def test_what_format_1_stored_takes_second_thoughts(release):  # noqa: F811
+    client, expected, _ = release
+    panel = client.panel(expected["panels"][0]["name"])
+    panel.change_requirements(rule_out=["p15"])
+    panel.close()
+    assert verify(client.export(panel))
+
+    session = client.session(expected["sessions"][6]["name"])
+    session.answer("rule out p15")
+    assert session.answer("undo").HasField("result")
+    assert verify(client.export(session))

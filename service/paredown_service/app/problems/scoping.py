@@ -1,6 +1,6 @@
 """Changing which strategies a decision is among. Every scope made here leaves at least one."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from itertools import islice
@@ -16,10 +16,21 @@ _MOST_REQUIREMENTS, _MOST_RULED_OUT = 30, 200
 _NAMES_SEARCHED = 20_000
 
 
+def _found(data: ProblemData, name: str) -> int | None:
+    found = map(data.names.find, (name, name.strip(), name.strip().removeprefix("No. ")))
+    return next((strategy for strategy in found if strategy is not None), None)
+
+
+def own_spelling(data: ProblemData, name: str, among: Collection[int] | None = None) -> str:
+    """The strategy's name as the problem has it, by which a record's checker will know it."""
+    strategy = _found(data, name)
+    is_meant = among is None or strategy in among
+    return data.names[strategy] if strategy is not None and is_meant else name
+
+
 def strategy_called(data: ProblemData, name: str, field: str = "strategy") -> int:
-    for spelling in (name, name.strip().removeprefix("No. ")):
-        if (strategy := data.names.find(spelling)) is not None:
-            return strategy
+    if (strategy := _found(data, name)) is not None:
+        return strategy
     known = {other.casefold(): other for other in islice(data.names, _NAMES_SEARCHED)}
     nearest = get_close_matches(name.casefold()[:100], known, n=1)
     hint = f" Did you mean {quoted(known[nearest[0]])}?" if nearest else ""
@@ -34,13 +45,17 @@ def rescoped(
     lift: Sequence[str] = (),
     require: Sequence[str] = (),
     rule_out: Sequence[str] = (),
+    carried: Collection[str] = (),
 ) -> Scope:
-    """New requirements replace earlier ones on the same thing, but not each other."""
+    """New requirements replace earlier ones on the same thing, but not each other.
+
+    `carried` are the texts of an earlier table's requirements.
+    """
     if max(len(require), len(lift)) > _MOST_REQUIREMENTS or len(rule_out) > _MOST_RULED_OUT:
         raise _too_many(field)
     for text in lift:
-        scope = _lifted(scope, data, text.strip(), field)
-    new = [_read(text, data, field) for text in dict.fromkeys(require)]
+        scope = _lifted(scope, data, text, field)
+    new = [_read(text, data, field, text in carried) for text in dict.fromkeys(require)]
     kept = [old for old in scope.requirements if not any(replaces(one, old) for one in new)]
     out = dict.fromkeys([*scope.ruled_out, *(strategy_called(data, n, field) for n in rule_out)])
     scope = replace(scope, serialized=_serialized(kept + new), ruled_out=tuple(out))
@@ -63,15 +78,16 @@ def _serialized(requirements: Sequence[Requirement]) -> tuple[bytes, ...]:
     return tuple(one.SerializeToString(deterministic=True) for one in requirements)
 
 
-def _read(text: str, data: ProblemData, field: str) -> Requirement:
+def _read(text: str, data: ProblemData, field: str, is_carried: bool) -> Requirement:
     # The table libraries take a while to load, and a replica may never need them.
     from ...importing.requirements import read_requirement
 
     try:
-        requirement = read_requirement(text, data)
+        requirement = read_requirement(text, data, is_carried=is_carried)
     except ValueError as error:
         why = str(error) if str(error).endswith("?") else f"{error}."
         message = f"The requirement {quoted(text)} cannot be used: {why}"
+        message += " It held earlier, and holds here unless others are given." * is_carried
         raise Invalid("REQUIREMENT_INVALID", message, field) from None
     requirement.reading = reading(Screen(requirement, data))
     return requirement
@@ -82,7 +98,7 @@ def _lifted(scope: Scope, data: ProblemData, text: str, field: str) -> Scope:
         return "".join(words.casefold().split())
 
     requirements = scope.requirements
-    if (strategy := data.names.find(text)) in scope.ruled_out:
+    if (strategy := _found(data, text)) in scope.ruled_out:
         return replace(scope, ruled_out=tuple(s for s in scope.ruled_out if s != strategy))
     gone = [r for r in requirements if plain(r.text) == plain(text)] or [
         r
