@@ -10,6 +10,7 @@ from ..proofs.certificates import Certificate, Claim
 from ..proofs.refutations import Refutation
 from ..questions import Answer, Exchanges, Question
 from ..ranks.ranking import Place, Ranking
+from ..ranks.tastes import Tastes
 
 Ending = Literal[
     "proved",
@@ -169,6 +170,9 @@ class Method(Protocol):
         """The places of some of these answers that cannot all be true. Empty if there are none."""
 
     def ranking(self, exchanges: Exchanges) -> Ranking: ...
+
+    def tastes(self, exchanges: Exchanges) -> Tastes:
+        """Samples of the decision makers who may have given these answers."""
 
     def standing(self) -> Standing: ...
 

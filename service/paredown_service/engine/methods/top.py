@@ -15,6 +15,7 @@ from ..problem.prepared import Prepared
 from ..proofs.certificates import Certificate, Claim
 from ..questions import Answer, Exchanges, Question
 from ..ranks.ranking import Place, Ranking
+from ..ranks.tastes import Tastes
 from .interface import Assumptions, CommonSettings, Ending, Evidence, Method, Standing
 
 _SETTLED = ("proved", "tolerance", "confident", "little_at_stake")
@@ -119,6 +120,9 @@ class Top:
 
     def shortlist(self, enough: int | None = None) -> Indices:
         return self.first.shortlist(enough)
+
+    def tastes(self, exchanges: Exchanges) -> Tastes:
+        return self.first.tastes(exchanges)
 
     def clash(self, exchanges: Exchanges) -> list[int]:
         return self.first.clash(exchanges)

@@ -62,10 +62,13 @@ class Weighted:
     def clash(self, exchanges: Exchanges) -> list[int]:
         return clash_of_weights(self.contest.prepared, self.contest.prior, exchanges)
 
+    def tastes(self, exchanges: Exchanges) -> Tastes:
+        return Tastes(self.contest.prepared, [self.contest.samples])
+
     def ranking(self, exchanges: Exchanges) -> Ranking:
         contest, prepared, best = self.contest, self.contest.prepared, self.contest.best()
         tastes, by_pairs = (
-            Tastes(prepared, [contest.samples]),
+            self.tastes(exchanges),
             WeightedBounds(prepared, contest.region),
         )
         front = prepared.front

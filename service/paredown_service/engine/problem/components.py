@@ -95,6 +95,8 @@ class Component:
         gains = self.sign * ours.amounts, self.sign * theirs.amounts
         if gains[0].min() < gains[1].min() or gains[0].max() < gains[1].max():
             return False
+        if len(gains[0]) == len(gains[1]) and not np.ptp(np.append(ours.chances, theirs.chances)):
+            return bool((np.sort(gains[0]) >= np.sort(gains[1])).all())
         _, levels = np.unique(np.concatenate(gains), return_inverse=True)
         chances = np.append(-ours.chances, theirs.chances)
         return bool(np.bincount(levels, chances).cumsum().min() >= -ROUNDING)

@@ -1,7 +1,7 @@
 """Uncertain cells, and the outcomes that stand for them. Nothing here is drawn at random.
 
-Every continuous family is a normal or a beta distribution under some map. Its outcomes lie on an even
-grid of a variable in which the density is smooth, and have chances in proportion to that density.
+Every continuous family is a normal or a beta distribution under some map. Its outcomes lie on an
+even grid of a variable in which the density is smooth, and have chances in proportion to that.
 Such a sum converges faster than any power of the grid's step, far into the tails.
 """
 
@@ -189,7 +189,7 @@ def _normal_atoms() -> Atoms:
 
 @lru_cache(256)
 def _beta_atoms(alpha: float, beta: float) -> Atoms:
-    """The grid is densest at the mode of the logit, and still follows a sharp curve to either end."""
+    """Densest at the mode of the logit, and still able to follow a sharp curve to either end."""
     logits = math.log(alpha / beta) + math.sqrt(1 / alpha + 1 / beta) * np.sinh(_REACH * _GRID)
     log_shares = -np.logaddexp(0, -logits)
     heights = alpha * log_shares - beta * np.logaddexp(0, logits)

@@ -12,13 +12,13 @@ _MOST_OUTCOMES = 64
 
 def former(prepared: Prepared, name: str, lottery: Lotteries) -> Option:
     """Utilities add up over the components, so each one's own chances are all that count."""
-    gambles = (_gamble(*c.gamble(lottery, 0)) for c in prepared.components)
+    gambles = (pooled_gamble(*c.gamble(lottery, 0)) for c in prepared.components)
     return Option(
         tuple(prepared.values_of(lottery)[0].tolist()), former=Former(name, tuple(gambles))
     )
 
 
-def _gamble(amounts: Floats, chances: Floats) -> tuple[tuple[float, float], ...]:
+def pooled_gamble(amounts: Floats, chances: Floats) -> tuple[tuple[float, float], ...]:
     """Many outcomes are pooled by their amounts, which keeps the mean and any rare extreme."""
     distinct, pools = np.unique(amounts, return_inverse=True)
     if len(distinct) == 1:

@@ -37,7 +37,7 @@ class Tastes:
         active = prepared.stochastic.active if self.is_learnt else prepared.scale.active
         return np.delete(np.arange(len(prepared.components)), active)
 
-    def _described(self, lotteries: Lotteries, values: Floats) -> Floats:
+    def described(self, lotteries: Lotteries, values: Floats) -> Floats:
         prepared, scale, off = self.prepared, self.prepared.scale, self._off_axis
         gains, spans = scale.gains(values), np.ptp(prepared.values[:, off], axis=0)
         points = (
@@ -50,10 +50,10 @@ class Tastes:
 
     @cached_property
     def _table(self) -> Floats:
-        return self._described(self.prepared.lotteries, self.prepared.values)
+        return self.described(self.prepared.lotteries, self.prepared.values)
 
     @cached_property
-    def _samples(self) -> list[Floats]:
+    def samples(self) -> list[Floats]:
         rng, off = np.random.default_rng(0), len(self._off_axis)
         usual = 1 / (len(self.prepared.components) - off)
         return [
@@ -61,8 +61,8 @@ class Tastes:
         ]
 
     def _count(self, strategies: int) -> int:
-        affordable = max(int(_BUDGET / strategies / len(self._samples)), _FEWEST_SAMPLES)
-        return min(affordable, _MOST_SAMPLES, len(self._samples[0]))
+        affordable = max(int(_BUDGET / strategies / len(self.samples)), _FEWEST_SAMPLES)
+        return min(affordable, _MOST_SAMPLES, len(self.samples[0]))
 
     def _scores(self, samples: Sequence[Floats], table: Floats) -> Floats:
         if self.rule is None:
@@ -73,12 +73,12 @@ class Tastes:
     def _each(self, table: Floats) -> Iterator[Floats]:
         """The scores of a few samples at a time."""
         count = self._count(len(table))
-        for block in blocks(count, len(table) * len(self._samples)):
-            yield self._scores([own[:count][block] for own in self._samples], table)
+        for block in blocks(count, len(table) * len(self.samples)):
+            yield self._scores([own[:count][block] for own in self.samples], table)
 
     def mean_scores(self) -> Floats:
         if self.rule is None:
-            return np.asarray(self._table @ self._samples[0].mean(axis=0))
+            return np.asarray(self._table @ self.samples[0].mean(axis=0))
         return np.asarray(sum(scores.sum(axis=0) for scores in self._each(self._table)))
 
     def chances(self) -> Floats:
@@ -108,8 +108,8 @@ class Tastes:
         """
         prepared, off = self.prepared, self._off_axis
         rivals = (prepared.stochastic if self.is_learnt else prepared).front.strategies
-        own = self._described(prepared.lotteries.only(rivals), prepared.values[rivals])
-        table = np.vstack([own, self._described(lotteries, values)])
+        own = self.described(prepared.lotteries.only(rivals), prepared.values[rivals])
+        table = np.vstack([own, self.described(lotteries, values)])
         axes = table.shape[1] - len(off)
         gaps = table[len(own) :, axes:].copy()
         table[:, axes:] = 0

@@ -162,14 +162,18 @@ class Learning:
     def clash(self, exchanges: Exchanges) -> list[int]:
         return []
 
-    def ranking(self, exchanges: Exchanges) -> Ranking:
-        front, now, first = self.prepared.stochastic.front, self.outlook, self.first_outlook
+    def tastes(self, exchanges: Exchanges) -> Tastes:
+        now, first = self.outlook, self.first_outlook
         samples = now.coefficients / now.ranges[:, None]
         # As often as the answers may say nothing, a sample is the prior's.
         is_blind = np.random.default_rng(0).random(len(samples)) < self.attention.doubt
         samples[is_blind] = (first.coefficients / first.ranges[:, None])[is_blind]
-        return Tastes(self.prepared, [samples.astype(float)], is_learnt=True).ranking(
-            [Place(front.strategies_in(np.array([now.recommended])))],
+        return Tastes(self.prepared, [samples.astype(float)], is_learnt=True)
+
+    def ranking(self, exchanges: Exchanges) -> Ranking:
+        front = self.prepared.stochastic.front
+        return self.tastes(exchanges).ranking(
+            [Place(front.strategies_in(np.array([self.outlook.recommended])))],
             lambda s: 0.0 if (row := front.row_of(s)) is None else self._chance_of(row),
         )
 

@@ -32,10 +32,11 @@ from ...questions import (
     strategies_in,
 )
 from ...ranks.ranking import Place, Ranking
+from ...ranks.tastes import Tastes
 from ..interface import Assumptions, CommonSettings, Evidence, Standing
 from ..weighted import NO_SLIPS
 from .preferences import Preferences
-from .ranking import ranking_by_chains
+from .ranking import fitting_tastes, ranking_by_chains
 from .rays import Ray
 
 # People tire after about this many questions.
@@ -195,6 +196,9 @@ class Monotone:
 
     def clash(self, exchanges: Exchanges) -> list[int]:
         return clash_of_chains(self.prepared, exchanges)
+
+    def tastes(self, exchanges: Exchanges) -> Tastes:
+        return fitting_tastes(self.prepared, exchanges)
 
     def ranking(self, exchanges: Exchanges) -> Ranking:
         places = (Place(self.shortlist(), is_proved=True),) if len(self.anchors) == 1 else ()

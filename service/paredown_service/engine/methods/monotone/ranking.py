@@ -20,15 +20,24 @@ from ...weights.sampling import fresh_samples
 _LATEST = 30
 
 
-def ranking_by_chains(
-    prepared: Prepared, exchanges: Exchanges, shortlist: Indices, places: tuple[Place, ...]
-) -> Ranking:
-    chains, front = ChainBounds.of(prepared, exchanges), prepared.front
+def fitting_tastes(prepared: Prepared, exchanges: Exchanges) -> Tastes:
     region = WeightRegion.everything(prepared.width)
     for _, fact in reversed(numbered_facts(prepared, exchanges[-_LATEST:])):
         with suppress(Contradiction):
             region = region if fact.tied else region.cut(fact.gap)
-    samples = fresh_samples(region.with_equalities_found(), np.random.default_rng(0), 1000)
+    # A weight of zero would tie a strategy with one that it dominates.
+    return Tastes(
+        prepared,
+        [1e-6 + fresh_samples(region.with_equalities_found(), np.random.default_rng(0), 1000)],
+    )
+
+
+def ranking_by_chains(
+    prepared: Prepared, exchanges: Exchanges, shortlist: Indices, places: tuple[Place, ...]
+) -> Ranking:
+    chains, front = ChainBounds.of(prepared, exchanges), prepared.front
+    tastes = fitting_tastes(prepared, exchanges)
+    samples = tastes.coefficients[0]
     rows = front.rows_among(shortlist)
     wins = np.bincount(rows[winners(front.points[rows], samples)], minlength=len(front.points))
 
@@ -42,7 +51,6 @@ def ranking_by_chains(
         return certain.astype(float), certain
 
     def scores() -> Floats:
-        # A weight of zero would tie a strategy with one that it dominates.
-        return chains.in_keeping(Tastes(prepared, [samples + 1e-6]).mean_scores())
+        return chains.in_keeping(tastes.mean_scores())
 
     return Ranking(scores, places, chains.bounds, chance, upsets)

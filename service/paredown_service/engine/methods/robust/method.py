@@ -122,10 +122,13 @@ class Robust:
     def clash(self, exchanges: Exchanges) -> list[int]:
         return []
 
+    def tastes(self, exchanges: Exchanges) -> Tastes:
+        return Tastes(self.prepared, [self.posterior.weights])
+
     def ranking(self, exchanges: Exchanges) -> Ranking:
         rows, chance = self._best()
         best = self.prepared.front.strategies_in(rows)
-        return Tastes(self.prepared, [self.posterior.weights]).ranking(
+        return self.tastes(exchanges).ranking(
             [Place(best)], lambda s: chance if s in best else self._chance_of(s) or 0.0
         )
 

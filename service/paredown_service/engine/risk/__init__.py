@@ -1,0 +1,1 @@
+"""The strategies' chances in full: on one component, and scenario by scenario."""
