@@ -7,11 +7,17 @@ import numpy as np
 
 from paredown.v1 import requirement_pb2 as pb
 
-from ..engine.arrays import ROUNDING, Floats, Mask
+from ..engine.arrays import ROUNDING, Floats, Indices, Mask
+from ..engine.problem.components import Component
+from ..engine.problem.curves import Linear
+from ..engine.problem.sums import Sum
 from ..importing.problem_data import ProblemData
 
 # A miss is near if it is within this share of the limit, or of the middle of the column's range.
 _NEAR = 0.15
+# A chance is summed from many terms.
+_CHANCE_ROUNDINGS = 1000
+_NEAR_CHANCE = 0.05
 # Whether an amount passes if it is under the limit, at it, and over it.
 _PASSES = {
     pb.COMPARISON_AT_MOST: (True, True, False),
@@ -51,7 +57,17 @@ def replaces(new: pb.Requirement, old: pb.Requirement) -> bool:
     """Whether they limit the same thing in the same direction."""
     sides = {_PASSES[one.comparison][::2] for one in (new, old)}
     adds_up = new.comparison == pb.COMPARISON_OTHER_THAN and new.text != old.text
-    return subject_of(new) == subject_of(old) and len(sides) == 1 and not adds_up
+    return (
+        subject_of(new) == subject_of(old)
+        and new.event == old.event
+        and len(sides) == 1
+        and not adds_up
+    )
+
+
+def _sides(excess: Floats, sizes: Floats) -> Indices:
+    """0 for under a limit, 1 for at it, and 2 for over it."""
+    return np.where(np.abs(excess) <= ROUNDING * sizes, 1, 1 + np.sign(excess)).astype(np.intp)
 
 
 @dataclass(frozen=True)
@@ -62,28 +78,46 @@ class Screen:
     data: ProblemData
 
     @cached_property
-    def _terms(self) -> Floats:
-        """Outcomes × the terms of the subject's sum."""
+    def _factors(self) -> Floats:
+        """Of each attribute, in the subject."""
         header, requirement = self.data.header, self.requirement
         factors = {requirement.attribute: 1.0}
         if requirement.HasField("component"):
             factors = next(
                 dict(c.attributes) for c in header.components if c.name == requirement.component
             )
-        names, outcomes = [a.name for a in header.attributes], self.data.lotteries.outcomes
-        return np.column_stack([f * outcomes[:, names.index(n)] for n, f in factors.items()])
+        return np.array([factors.get(attribute.name, 0.0) for attribute in header.attributes])
+
+    @cached_property
+    def _terms(self) -> Floats:
+        """Outcomes × the terms of the subject's sum."""
+        used = np.flatnonzero(self._factors)
+        return np.asarray(self.data.lotteries.outcomes[:, used] * self._factors[used])
+
+    @cached_property
+    def _sums(self) -> dict[int, Sum]:
+        return Component(self._factors, 1.0, Linear()).sums(self.data.lotteries)
 
     @cached_property
     def amounts(self) -> Floats:
-        """Expected values."""
-        return self.data.lotteries.expect(self._terms.sum(axis=1))
+        """Expected values, or the chances of the event."""
+        lotteries, each = self.data.lotteries, self._terms.sum(axis=1)
+        if not self.requirement.HasField("event"):
+            return lotteries.expect(each)
+        event = self.requirement.event
+        counts = np.array(_PASSES[event.comparison], dtype=float)
+        chances = counts[_sides(each - event.amount, np.abs(self._terms).sum(axis=1))]
+        for row, own in self._sums.items():
+            under, at = own.chances_around(event.amount)
+            chances[row] = counts @ [under, at, 1 - under - at]
+        return lotteries.expect(chances)
 
     @property
     def is_on_gambles(self) -> bool:
-        if self.requirement.HasField("note"):
+        if self.requirement.HasField("note") or self.requirement.HasField("event"):
             return False
         lotteries, each = self.data.lotteries, self._terms.sum(axis=1)
-        return bool((each != lotteries.repeat(each[lotteries.starts[:-1]])).any())
+        return bool(self._sums or (each != lotteries.repeat(each[lotteries.starts[:-1]])).any())
 
     @cached_property
     def passes(self) -> Mask:
@@ -94,9 +128,10 @@ class Screen:
             return ~listed if requirement.comparison == pb.COMPARISON_OTHER_THAN else listed
         # Rounding must not take 0.1 + 0.2 over a limit of 0.3.
         sizes = lotteries.total(np.abs(self._terms).sum(axis=1) * lotteries.probabilities)
-        excess = self.amounts - requirement.amount
-        sides = np.where(np.abs(excess) <= ROUNDING * sizes, 0, np.sign(excess)).astype(np.intp)
-        return np.asarray(np.array(_PASSES[requirement.comparison])[sides + 1])
+        if requirement.HasField("event"):
+            sizes = np.full(lotteries.count, _CHANCE_ROUNDINGS * requirement.amount)
+        sides = _sides(self.amounts - requirement.amount, sizes)
+        return np.asarray(np.array(_PASSES[requirement.comparison])[sides])
 
     @cached_property
     def misses(self) -> Floats:
@@ -111,7 +146,9 @@ class Screen:
         low, high = np.quantile(self.amounts, [0.1, 0.9], method="nearest")
         is_date = attribute is not None and attribute.notation.dates
         near = _NEAR * max(0 if is_date else abs(requirement.amount), high - low) or 1.0
-        if attribute is not None and attribute.categories:
+        if requirement.HasField("event"):
+            near = _NEAR_CHANCE
+        elif attribute is not None and attribute.categories:
             near = 1.0
         return np.where(
             self.passes, 0.0, np.maximum(np.abs(self.amounts - requirement.amount) / near, ROUNDING)

@@ -154,7 +154,7 @@ def _check_curves_cover(data: ProblemData) -> None:
 
 
 def _check_tails(data: ProblemData) -> None:
-    """To an exponential curve a lognormal loss is infinitely bad, if the tail is followed far enough."""
+    """Followed far enough, a lognormal loss is infinitely bad under an exponential curve."""
     faults = Faults("MODEL_INVALID")
     for declared, component in zip(data.header.components, data.components(), strict=True):
         if not isinstance(component.curve, Exponential):
@@ -171,9 +171,9 @@ def _check_tails(data: ProblemData) -> None:
                 if abs(whole - usual) > _SLIGHT * abs(factor) * cell.parameters[1]:
                     owner = int(np.searchsorted(data.lotteries.starts, row, side="right")) - 1
                     faults.add(
-                        f"Strategy {quoted(data.names[owner])}, {quoted(declared.name)}: under this "
-                        f"risk tolerance, {quoted(cell.text)} hangs on outcomes that are rarer than "
-                        "one in a billion."
+                        f"Strategy {quoted(data.names[owner])}, {quoted(declared.name)}: under "
+                        f"this risk tolerance, {quoted(cell.text)} hangs on outcomes that are "
+                        "rarer than one in a billion."
                     )
                     faults.advise("Give it an upper end, with pert(low, likely, high).")
     faults.refuse_if_any()

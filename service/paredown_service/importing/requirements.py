@@ -20,6 +20,7 @@ from .scored_columns import describe
 from .values.grades import known_grades
 from .values.levels import is_called
 from .values.numbers import NumberReader
+from .values.scalars import read_scalar
 from .values.typed import read_amount
 
 _LONGEST_TEXT = 300
@@ -34,6 +35,11 @@ _SIGNS = {
     ">": pb.COMPARISON_OVER,
 }
 _SIGN = re.compile("|".join(_SIGNS))
+_CHANCE = re.compile(
+    r"(?:p|pr|prob|probability|chance) ?\((?P<event>.+)\)\s*"
+    rf"(?P<sign>{_SIGN.pattern})(?P<limit>[^()]+)",
+    re.IGNORECASE,
+)
 _ORDERS: dict[int, Callable[[float, float], bool]] = {
     pb.COMPARISON_AT_MOST: operator.le,
     pb.COMPARISON_UNDER: operator.lt,
@@ -50,6 +56,8 @@ def read_requirement(text: str, data: ProblemData, *, is_carried: bool = False) 
     text = text.strip()
     if len(text) > _LONGEST_TEXT:
         raise ValueError(f"it is longer than {_LONGEST_TEXT} characters")
+    if (chance := _CHANCE.fullmatch(text)) and not subject_called(f"P({chance['event']})", data):
+        return _on_a_chance(text, chance, data)
     # A column's name may have a sign in it, too.
     splits = [
         (text[: s.start()].strip(), s[0], text[s.end() :].strip()) for s in _SIGN.finditer(text)
@@ -66,6 +74,24 @@ def read_requirement(text: str, data: ProblemData, *, is_carried: bool = False) 
             return requirement
     hint = suggestion(splits[0][0], (name for _, name in _subjects(data)))
     raise ValueError(f"there is no column {quoted(splits[0][0])}. {hint.removesuffix('.')}")
+
+
+def _on_a_chance(text: str, match: re.Match[str], data: ProblemData) -> pb.Requirement:
+    requirement = read_requirement(match["event"], data)
+    if requirement.HasField("note") or requirement.HasField("event"):
+        raise ValueError("only a scored column has chances")
+    chance = read_scalar(match["limit"].replace(",", "."), is_probability=True)
+    if not 0 <= chance <= 1 or _SIGNS[match["sign"]] not in _ORDERS:
+        raise ValueError('limit the chance with < or >, from 0 to 100%, as in "P(cost>1000)<=5%"')
+    requirement.event.CopyFrom(
+        pb.Event(comparison=requirement.comparison, amount=requirement.amount)
+    )
+    requirement.text, requirement.comparison, requirement.amount = (
+        text,
+        _SIGNS[match["sign"]],
+        chance,
+    )
+    return requirement
 
 
 def _subjects(data: ProblemData) -> list[tuple[str, str]]:

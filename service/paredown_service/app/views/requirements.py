@@ -33,15 +33,36 @@ def _label(screen: Screen, value: float) -> str:
     else:
         unit = next(a.unit for a in header.attributes if a.name == requirement.attribute)
         component = Component(attributes={requirement.attribute: 1}, unit=unit)
-    values = list(dict.fromkeys([value, requirement.amount]))
+    values = list(
+        dict.fromkeys(
+            [
+                value,
+                requirement.event.amount if requirement.HasField("event") else requirement.amount,
+            ]
+        )
+    )
     digits = 12 if len(values) == 1 else 4
     label = value_labels(header, component, values, len(values), digits)[0]
     return amount(label, "" if component.unit in subject_of(requirement) else component.unit)
 
 
+def _percent(chance: float, digits: int = 6) -> str:
+    return f"{100 * chance:.{digits}g}%"
+
+
+def _event(screen: Screen) -> str:
+    event, subject = screen.requirement.event, shortened(subject_of(screen.requirement), 40)
+    words = _WORDS[event.comparison]
+    verb = words if words.startswith("is") else f"is {words}"
+    return f"that {subject} {verb} {_label(screen, event.amount)}"
+
+
 def reading(screen: Screen) -> str:
     """Of a requirement that has just been read."""
     requirement = screen.requirement
+    if requirement.HasField("event"):
+        limit = f"{_WORDS[requirement.comparison]} {_percent(requirement.amount)}"
+        return f"a chance of {limit} {_event(screen)}"
     is_note = requirement.HasField("note")
     limit = (
         requirement.reading.replace("|", " or ") if is_note else _label(screen, requirement.amount)
@@ -52,6 +73,12 @@ def reading(screen: Screen) -> str:
 
 def what_it_has(screen: Screen, strategy: int) -> str:
     requirement = screen.requirement
+    if requirement.HasField("event"):
+        chance = float(screen.amounts[strategy])
+        digits = next(
+            (n for n in range(3, 12) if _percent(chance, n) != _percent(requirement.amount, n)), 3
+        )
+        return f"a chance of {_percent(chance, digits)} {_event(screen)}"
     if requirement.HasField("note"):
         own = shortened(screen.data.notes[requirement.note][strategy], 40) or "nothing"
     else:
