@@ -119,14 +119,15 @@ class ReadyProblem:
         return [(sign * row.min() + 0.0, sign * row.max() + 0.0) for sign, row in rows]
 
     @cached_property
+    def risky(self) -> list[int]:
+        """The components on which some strategy is a gamble."""
+        return [n for n, c in enumerate(self.components) if c.is_risky(self.data.lotteries).any()]
+
+    @cached_property
     def averaged(self) -> list[int]:
-        """The components on which some strategy is a gamble, and which a straight curve judges."""
+        """Those of them that a straight curve judges."""
         return [
-            index
-            for index, component in enumerate(self.components)
-            if component.curve.is_straight
-            and not self.is_open(index)
-            and component.is_risky(self.data.lotteries).any()
+            n for n in self.risky if self.components[n].curve.is_straight and not self.is_open(n)
         ]
 
     def summary(self) -> Problem:
@@ -135,6 +136,7 @@ class ReadyProblem:
         problem.strategy_count = self.data.lotteries.count
         problem.outcome_count = len(self.data.lotteries.probabilities)
         problem.note_subjects.extend(self.data.notes)
+        problem.risky_components.extend(problem.components[index].name for index in self.risky)
         self.count_sets(problem)
         return problem
 

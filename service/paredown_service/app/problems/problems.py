@@ -5,7 +5,7 @@ from functools import partial
 
 from paredown.v1 import problem_pb2 as pb
 
-from ...errors import FailedPrecondition, Invalid, not_found, request_id_reused
+from ...errors import FailedPrecondition, not_found, request_id_reused
 from ...store import keys
 from ...store.catalog import USERS
 from ...store.store import Store
@@ -15,6 +15,7 @@ from ..names import fingerprint, id_for, id_in, request_id_or_new
 from ..paging import catalog_page, page_bounds
 from ..runtime.workers import Workers
 from ..views.analysis import analysis_page
+from ..views.figures import kind_of
 from ..views.plots import draw, plot_of
 from .preparation import NewProblem, declare, import_upload, preview_upload
 from .repository import Library, ProblemRef
@@ -132,10 +133,7 @@ class Problems:
         return await self._workers.run(job, heavy=True)
 
     async def plot(self, caller: Caller, request: pb.PlotProblemRequest) -> pb.PlotProblemResponse:
-        if request.format not in pb.ImageFormat.values():
-            raise Invalid("FIELD_INVALID", "This service does not know that format.", "format")
+        kind = kind_of(request.format)
         ref = await self._library.find(caller.tenant, id_in(request.name, "problems"))
         plot = await self._workers.run(partial(plot_of, await self._library.ready(ref)), heavy=True)
-        kind = "svg" if request.format == pb.IMAGE_FORMAT_SVG else "png"
-        # matplotlib keeps global state, and is large, so it stays out of this process.
         return pb.PlotProblemResponse(image=await self._workers.isolated(draw, plot, kind))

@@ -9,7 +9,7 @@ from ...errors import Invalid
 from ..paging import fitting
 from ..ready_problem import ReadyProblem
 from .labels import categories_of, notation_of, value_labels
-from .options import notes_view
+from .options import as_written, notes_view
 
 
 def analysis_page(
@@ -37,6 +37,7 @@ def analysis_page(
             values=dict(zip(names, values, strict=True)),
             utilities=dict(zip(names, utilities, strict=True)),
             labels={c.name: value_labels(data.header, c, [values[i]])[0] for i, c in worded},
+            written=as_written(problem, strategy),
             efficient=efficient,
             approximation=approximation,
             notes=notes_view(problem, strategy, most=len(data.notes), longest=2000),

@@ -12,6 +12,7 @@ from ...engine.arrays import Indices
 from ...engine.methods.interface import Ending, Evidence, Standing
 from ..ready_problem import ReadyProblem
 from .labels import amount, categories_of, joined, rounded, spoken, value_labels
+from .options import as_written
 from .reasons import chance_in_words, subject_of
 from .trade_offs import currency, quantity_of, quoted_name, size_label, trade_offs
 
@@ -132,7 +133,8 @@ def _attitude(
     sign = 1 if component.goal == GOAL_MAXIMIZE else -1
     premiums = sign * (mean - np.array([low, high])) / (ends[1] - ends[0])
     leaning = "dislike" if premiums.min() > 0.005 else "like" if premiums.max() < -0.005 else ""
-    name = problem.data.names[strategy]
+    name, written = problem.data.names[strategy], as_written(problem, strategy).get(component.name)
+    runs = f"is {written}" if written else f"runs from {spread[0]} to {spread[1]}"
     doubt = f" (probably {least} to {most})" if least != most else ""
     return RiskAttitude(
         component=component.name,
@@ -142,6 +144,6 @@ def _attitude(
         maximum=high,
         text=(f"You {leaning} risk in {quoted_name(component)}. " if leaning else "")
         + f"You would take about {sure}{doubt} for sure in place of {spoken(name)}'s "
-        f"{quoted_name(component)}, which runs from {spread[0]} to {spread[1]} and averages "
+        f"{quoted_name(component)}, which {runs} and averages "
         f"{average}.",
     )

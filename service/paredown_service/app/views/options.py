@@ -6,13 +6,18 @@ import numpy as np
 
 from paredown.v1 import question_pb2 as pb
 
-from ...engine.arrays import Floats
 from ...engine.questions import Choice, Option, Question
+from ...engine.risk.profiles import Profile
 from ..ready_problem import ReadyProblem
 from .labels import shortened, spoken, value_labels
 
 _MOST_OUTCOMES_LISTED = 6
 _MOST_NOTES = 12
+_OUTCOMES_OF_A_CELL = 100
+# Counted from both ends, so that at least 8 in 10 lie between the low and the high.
+_SHARES = np.array([0, 0.1 + 2e-9, 0.5, 0.9, 2])
+# A normal distribution has no ends to show.
+_FAR_OUT = 0.001
 
 
 def question_view(problem: ReadyProblem, question: Question) -> pb.Question:
@@ -61,11 +66,11 @@ def _presume_no_curve(
             gamble = option.former.gambles[position] if option.former else ()
             amounts = np.array([amount for amount, _ in gamble] or [0.0])
         else:
-            amounts = component.amounts(lotteries.outcomes[lotteries.rows(option.strategy)])
+            amounts = component.gamble(lotteries, option.strategy).amounts
         if np.ptp(amounts):
             view.uncertain.append(name)
             ends = value_labels(header, declared, [amounts.min(), amounts.max()], distinct=2)
-            view.labels[name] = " to ".join(ends)
+            view.labels[name] = view.written.get(name) or " to ".join(ends)
             if name in view.spreads:
                 spread = view.spreads[name]
                 spread.median_label = value_labels(header, declared, [spread.median])[0]
@@ -92,28 +97,31 @@ def _described(problem: ReadyProblem, option: Option) -> pb.Option:
     if (strategy := option.strategy) is None:
         return pb.Option(outcome_count=1)
     data = problem.data
-    rows = data.lotteries.rows(strategy)
+    rows, has_cells = data.lotteries.rows(strategy), data.lotteries.has_cells(strategy)
     chances = data.lotteries.probabilities[rows]
     view = pb.Option(
         strategy=data.names[strategy],
-        outcome_count=len(chances),
+        outcome_count=max(len(chances), _OUTCOMES_OF_A_CELL * has_cells),
         notes=notes_view(problem, strategy, _MOST_NOTES, longest=200),
+        written=as_written(problem, strategy),
     )
-    if len(chances) == 1:
+    if view.outcome_count == 1:
         return view
-    listed = len(chances) <= _MOST_OUTCOMES_LISTED
+    listed = view.outcome_count <= _MOST_OUTCOMES_LISTED
     for scenario, chance in (
         zip(data.lotteries.scenarios[rows], chances, strict=True) if listed else ()
     ):
         view.outcomes.add(scenario=shortened(data.scenarios[scenario]), probability=chance)
     for declared, component in zip(data.header.components, problem.components, strict=True):
-        amounts = component.amounts(data.lotteries.outcomes[rows])
         if listed:
+            amounts = component.amounts(data.lotteries.outcomes[rows])
             labels = value_labels(data.header, declared, amounts.tolist())
             for outcome, amount, label in zip(view.outcomes, amounts, labels, strict=True):
                 outcome.values[declared.name], outcome.labels[declared.name] = amount, label
         else:
-            least, low, median, high, most = _quantiles(amounts, chances)
+            profile = Profile.of(component, data.lotteries, strategy)
+            shares = _SHARES if profile.is_discrete else np.clip(_SHARES, _FAR_OUT, 1 - _FAR_OUT)
+            least, low, median, high, most = profile.amounts_at(shares).tolist()
             label = " to ".join(dict.fromkeys(value_labels(data.header, declared, [low, high])))
             view.spreads[declared.name].CopyFrom(
                 pb.Spread(
@@ -123,9 +131,16 @@ def _described(problem: ReadyProblem, option: Option) -> pb.Option:
     return view
 
 
-def _quantiles(amounts: Floats, chances: Floats) -> list[float]:
-    order = np.argsort(amounts)
-    reached = np.cumsum(chances[order])
-    # Counted from both ends, so that at least 8 in 10 lie between the outer two.
-    inner = np.searchsorted(reached, [0.1 + 1e-9, 0.5 - 1e-9, 0.9 - 1e-9])
-    return list(amounts[order[[0, *inner, -1]]].tolist())
+def as_written(problem: ReadyProblem, strategy: int) -> dict[str, str]:
+    """For each component that is one uncertain cell of a strategy with one outcome."""
+    header, lotteries = problem.data.header, problem.data.lotteries
+    rows = lotteries.rows(strategy)
+    if rows.stop - rows.start > 1 or not (cells := lotteries.cells.get(rows.start)):
+        return {}
+    texts = {header.attributes[attribute].name: cell.text for attribute, cell in cells.items()}
+    return {
+        component.name: texts[name]
+        for component in header.components
+        for name, factor in component.attributes.items()
+        if name in texts and factor == 1 and len(component.attributes) == 1
+    }

@@ -1,7 +1,5 @@
 """A picture of a problem: a scatter for two components, and parallel coordinates otherwise."""
 
-import io
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +12,7 @@ from paredown.v1.problem_pb2 import Problem
 from ...engine.arrays import Floats
 from ...errors import printable
 from ..ready_problem import ReadyProblem
+from .figures import axis_label, new_figure, saved
 from .labels import categories_of, notation_of, value_labels
 
 _MOST_DRAWN = 1000
@@ -21,7 +20,6 @@ _MOST_NAMED = 12
 _MOST_TICKS = 5
 # From the back to the front: colour, marker and line style, so that colour is never all.
 _LOOKS = [("#b4bac4", ".", ":"), ("#d98a1f", "s", "--"), ("#1f5fd1", "o", "-")]
-_WIDE_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "PingFang SC", "Arial Unicode MS")
 
 
 @dataclass(frozen=True)
@@ -61,10 +59,10 @@ def plot_of(problem: ReadyProblem) -> Plot:
     named = prepared.efficient.tolist() if few else dict.fromkeys(prepared.anchors)
     axes = [
         Axis(
-            printable(c.name + (f" ({c.unit})" if c.unit and c.unit not in c.name else ""), 40),
+            axis_label(c.name, c.unit),
             *ends,
             [printable(label, 30) for label in value_labels(header, c, ends)],
-            _ticks(header, c, ends),
+            ticks_of(header, c, ends),
         )
         for c, ends in zip(header.components, problem.value_ranges, strict=True)
     ]
@@ -72,7 +70,7 @@ def plot_of(problem: ReadyProblem) -> Plot:
     return Plot(printable(header.title, 80), axes, groups, labelled)
 
 
-def _ticks(header: Problem, component: Component, ends: Sequence[float]) -> dict[float, str]:
+def ticks_of(header: Problem, component: Component, ends: Sequence[float]) -> dict[float, str]:
     if categories_of(header, component):
         values = np.unique(np.linspace(min(ends), max(ends), _MOST_TICKS).round()).tolist()
     elif notation_of(header, component):
@@ -84,28 +82,12 @@ def _ticks(header: Problem, component: Component, ends: Sequence[float]) -> dict
 
 
 def draw(plot: Plot, kind: str) -> bytes:
-    import matplotlib
-    from matplotlib.figure import Figure
-    from matplotlib.font_manager import fontManager
-
-    installed = [font for font in _WIDE_FONTS if font in fontManager.get_font_names()]
-    # Without parse_math off, a name with two $ signs would be read as a formula.
-    matplotlib.rcParams.update(
-        {
-            "text.parse_math": False,
-            "svg.fonttype": "none",
-            "font.family": ["DejaVu Sans", *installed, "sans-serif"],
-        }
-    )
-    figure = Figure(figsize=(max(8, 1.3 * len(plot.axes)), 5.5), layout="constrained")
+    figure = new_figure(max(8, 1.3 * len(plot.axes)), 5.5)
     axes = figure.subplots()
     (_scatter if len(plot.axes) == 2 else _parallel)(axes, plot)
     axes.set_title(plot.title, loc="left", fontweight="bold")
     figure.legend(loc="outside lower center", ncols=3, frameon=False, reverse=True)
-    image = io.BytesIO()
-    with warnings.catch_warnings(action="ignore"):
-        figure.savefig(image, format=kind, dpi=130)
-    return image.getvalue()
+    return saved(figure, kind)
 
 
 def _scatter(axes: Any, plot: Plot) -> None:
@@ -122,7 +104,7 @@ def _scatter(axes: Any, plot: Plot) -> None:
     axes.set(xlabel=across, ylabel=up)
     for drawn, axis in zip((axes.xaxis, axes.yaxis), plot.axes, strict=True):
         if axis.ticks:
-            drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()))
+            drawn.setticks_of(list(axis.ticks), list(axis.ticks.values()))
     axes.margins(0.08)
     axes.spines[["top", "right"]].set_visible(False)
 
