@@ -25,6 +25,7 @@ UNNAMED = {
     "ListSessions",
     "ListPanels",
 }
+FOR_PANELS_TOO = {"ExportRecord", "RenderReport", "ListRanking", "ListRiskProfiles"}
 FOR_GUESTS = {
     "GetSession",
     "Answer",
@@ -32,6 +33,11 @@ FOR_GUESTS = {
     "WatchSession",
     "ListShortlist",
     "Explain",
+    "ListRanking",
+    "ListAnswers",
+    "ListRiskProfiles",
+    "AnalyzeScenarios",
+    "PlotRisk",
     "RenderReport",
 }
 
@@ -57,6 +63,8 @@ def request_for(method, world, kind=None):
     """A sound request about the first tenant's things."""
     request = GetMessageClass(method.input_type)()
     about = request.watch if method.name == "Converse" else request
+    about = request.profiles if method.name == "PlotRisk" else about
+    kind = "panel" if method.name == "ChangeRequirements" else kind
     kind = kind or next((k for k in ("problem", "panel") if k.title() in method.name), "session")
     named = world | {
         "name": world["invitation"].name if "Invitation" in method.name else world[kind]
@@ -72,7 +80,7 @@ def request_for(method, world, kind=None):
 @pytest.mark.parametrize("call", TRANSPORTS)
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
 def test_outsiders_are_refused(guarded, world, method, call):
-    kinds = ["session", "panel"] if method.name in ("ExportRecord", "RenderReport") else [None]
+    kinds = ["session", "panel"] if method.name in FOR_PANELS_TOO else [None]
     for request in (request_for(method, world, kind) for kind in kinds):
         for token in ("", "wrong", world["invitation"].token[:-1] + "!"):
             assert call(guarded, method, request, token)[0] == "UNAUTHENTICATED"
@@ -91,7 +99,7 @@ def test_outsiders_are_refused(guarded, world, method, call):
 
 @pytest.mark.parametrize("call", TRANSPORTS)
 @pytest.mark.parametrize(
-    "method", [m for m in METHODS if m.name in FOR_GUESTS], ids=lambda m: m.name
+    "method", [m for m in METHODS if m.name in FOR_GUESTS - {"PlotRisk"}], ids=lambda m: m.name
 )
 def test_an_invitation_opens_its_own_session(guarded, acme, world, method, call):
     session = acme.start(world["problem"])

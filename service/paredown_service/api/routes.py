@@ -12,6 +12,7 @@ from paredown.v1 import (
     panel_pb2,
     problem_pb2,
     record_service_pb2,
+    risk_pb2,
     session_service_pb2,
 )
 
@@ -20,7 +21,14 @@ from ..app.application import Application
 
 SERVICES = [
     service
-    for module in (problem_pb2, session_service_pb2, record_service_pb2, panel_pb2, invitation_pb2)
+    for module in (
+        problem_pb2,
+        session_service_pb2,
+        record_service_pb2,
+        panel_pb2,
+        invitation_pb2,
+        risk_pb2,
+    )
     for service in module.DESCRIPTOR.services_by_name.values()
 ]
 
@@ -34,6 +42,9 @@ _FOR_GUESTS = {
     "Explain",
     "ListRanking",
     "ListAnswers",
+    "ListRiskProfiles",
+    "AnalyzeScenarios",
+    "PlotRisk",
     "RenderReport",
 }
 _HEAVY = {
@@ -46,6 +57,9 @@ _HEAVY = {
     "Explain",
     "ListRanking",
     "ListAnswers",
+    "ListRiskProfiles",
+    "AnalyzeScenarios",
+    "PlotRisk",
     "ExportRecord",
     "RenderReport",
 }
@@ -89,6 +103,9 @@ def routes(app: Application) -> list[Route]:
         "ListAnswers": app.accounts.answers,
         "ExportRecord": app.accounts.export,
         "RenderReport": app.accounts.report,
+        "ListRiskProfiles": app.risks.profiles,
+        "AnalyzeScenarios": app.risks.scenarios,
+        "PlotRisk": app.risks.plot,
         "CreatePanel": app.panels.create,
         "GetPanel": app.panels.get,
         "ListPanels": app.panels.list,

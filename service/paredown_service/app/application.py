@@ -13,6 +13,7 @@ from .problems.repository import Library
 from .records.accounts import Accounts
 from .records.cases import Cases
 from .records.rankings import Rankings
+from .records.risks import Risks
 from .runtime.feeds import Feeds
 from .runtime.workers import Workers
 from .sessions.answering import Answering
@@ -46,6 +47,7 @@ class Application:
         self.panels = Panels(store, library, steps, stepper, workers, self.feeds)
         cases = Cases(store.journal, library, logs, stepper, steps)
         self.accounts, self.rankings = Accounts(cases, workers), Rankings(cases, workers)
+        self.risks = Risks(library, cases, workers)
 
     async def keep_tidy(self) -> None:
         """Frees what active tenants are charged for and no longer have. Runs until cancelled."""

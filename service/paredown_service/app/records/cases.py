@@ -11,10 +11,12 @@ from ...engine.methods.interface import Assumptions, Method
 from ...engine.panels.interface import Deliberation
 from ...engine.questions import Exchanges
 from ...engine.ranks.ranking import Ranking
+from ...engine.ranks.tastes import Tastes
 from ...errors import not_found
 from ...store.journal import Journal
+from ..access.callers import Caller
 from ..panels.events import Change, read_change
-from ..panels.facilitating import MOST_CHANGES
+from ..panels.facilitating import MOST_CHANGES, panel_ref
 from ..panels.roster import PanelRef
 from ..panels.steps import PanelSteps
 from ..problems.repository import Library
@@ -22,6 +24,7 @@ from ..ready_problem import ReadyProblem
 from ..sessions.history import History
 from ..sessions.replay import Stepper
 from ..sessions.repository import SessionLogs, SessionRef
+from ..sessions.sessions import session_ref
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,8 @@ class RankingCase:
     revision: int
     is_exact: bool
     ranking: Callable[[], Ranking]
+    # None for a panel.
+    tastes: Callable[[], Tastes] | None = None
 
 
 class Cases:
@@ -99,7 +104,16 @@ class Cases:
             Testimony.of(problem, stage.state.assumptions, history, views), stage.state
         )
 
-    async def session_ranking(self, ref: SessionRef) -> RankingCase:
+    async def ranking(self, caller: Caller, name: str) -> RankingCase:
+        """A member's session has its panel's."""
+        if name.startswith("panels/"):
+            return await self._panel_ranking(panel_ref(caller, name))
+        if (ref := session_ref(caller, name)).panel_id:
+            await self._logs.load(ref)
+            return await self._panel_ranking(PanelRef(ref.tenant, ref.panel_id))
+        return await self._session_ranking(ref)
+
+    async def _session_ranking(self, ref: SessionRef) -> RankingCase:
         history = await self._logs.load(ref)
         path = history.stated_path
         problem, stage = await self._library.ready(path.problem), await self._stepper.stage(path)
@@ -108,9 +122,10 @@ class Cases:
             history.last.revision,
             stage.state.assumptions.exact,
             lambda: stage.state.ranking(problem.said(path.pairs)),
+            lambda: stage.state.tastes(problem.said(path.pairs)),
         )
 
-    async def panel_ranking(self, ref: PanelRef) -> RankingCase:
+    async def _panel_ranking(self, ref: PanelRef) -> RankingCase:
         step, problem, found = await self._panels.present(ref)
         assert step.standing
         return RankingCase(problem, step.standing.revision, found.assumptions.exact, found.ranking)

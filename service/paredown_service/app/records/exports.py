@@ -187,7 +187,7 @@ def _pieces(record: pb.Record, problem: ReadyProblem) -> Iterator[str]:
 def _strategy(problem: ReadyProblem, strategy: int) -> dict[str, Any]:
     data = problem.data
     lotteries, rows = data.lotteries, data.lotteries.rows(strategy)
-    outcomes = [
+    outcomes: list[dict[str, Any]] = [
         {
             **({"scenario": name} if (name := data.scenarios[scenario]) else {}),
             "probability": probability,
@@ -203,6 +203,11 @@ def _strategy(problem: ReadyProblem, strategy: int) -> dict[str, Any]:
             strict=True,
         )
     ]
+    for row, outcome in enumerate(outcomes, rows.start):
+        for place, cell in lotteries.cells.get(row, {}).items():
+            name = data.header.attributes[place].name
+            outcome["values"][name] = str(cell)
+            outcome.setdefault("written", {})[name] = cell.text
     notes = {subject: note for subject, texts in data.notes.items() if (note := texts[strategy])}
     return {"name": data.names[strategy], "outcomes": outcomes} | (
         {"notes": notes} if notes else {}

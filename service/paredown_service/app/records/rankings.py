@@ -6,12 +6,10 @@ from ...engine.ranks.ranking import Ranking
 from ...errors import Aborted
 from ..access.callers import Caller
 from ..paging import fitting, page_bounds
-from ..panels.facilitating import panel_ref
-from ..panels.roster import PanelRef
 from ..ready_problem import ReadyProblem
 from ..runtime.workers import Workers
-from ..sessions.sessions import session_ref
 from ..views.labels import value_labels
+from ..views.options import as_written
 from ..views.requirements import what_is_left
 from ..views.sessions import shown_components
 from .cases import Cases
@@ -31,12 +29,7 @@ class Rankings:
 
     async def list(self, caller: Caller, request: pb.ListRankingRequest) -> pb.ListRankingResponse:
         token, size = page_bounds(request, usual=50, most=2000)
-        if request.name.startswith("panels/"):
-            ranked = await self._cases.panel_ranking(panel_ref(caller, request.name))
-        elif (ref := session_ref(caller, request.name)).panel_id:
-            ranked = await self._cases.panel_ranking(PanelRef(ref.tenant, ref.panel_id))
-        else:
-            ranked = await self._cases.session_ranking(ref)
+        ranked = await self._cases.ranking(caller, request.name)
         revision, start = divmod(token or ranked.revision * _PLACES, _PLACES)
         if revision != ranked.revision:
             raise Aborted("RANKING_CHANGED", "The ranking has changed since its first page.")
@@ -68,6 +61,7 @@ def ranked_views(
             best_rank=one.best_rank,
             worst_rank=one.worst_rank,
             chance_best=one.chance,
+            written=as_written(problem, one.strategy),
         )
         for one in page
     ]
