@@ -98,6 +98,9 @@ class Piecewise(Curve):
         self._pieces = [(a, b, slope) for (a, b), slope in zip(edges, self._slopes, strict=True)]
         self._flats = [n for n, slope in enumerate(self._slopes) if not slope]
 
+    def held(self, gain: float) -> float:
+        return float(min(max(gain, self._gains[0]), self._gains[-1]))
+
     def _piece(self, gain: float) -> int:
         return bisect_right(self._gains, gain, 1, len(self._slopes)) - 1
 

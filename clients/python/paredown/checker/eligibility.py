@@ -1,7 +1,9 @@
 """Which of a record's strategies meet its requirements."""
 
 import math
+from operator import mul
 
+from .amounts import Amount
 from .refusals import Json, number, require
 
 # An amount this near a limit, as a share of the terms that it was summed from, is at the limit.
@@ -25,6 +27,7 @@ class Requirement:
         self._subject: str = stated[kinds[0]]
         self._words, self._passes = _COMPARISONS[stated["comparison"]]
         self._limit = number(stated["amount"])
+        self._event: Json | None = stated.get("event")
         self._wordings = set(stated["wordings"]) if "note" in stated else None
         self._levels = {a["name"]: a.get("categories", []) for a in problem["attributes"]}
         sums = {c["name"]: c["attributes"] for c in problem["components"]}
@@ -34,18 +37,23 @@ class Requirement:
         if self._wordings is not None:
             is_listed = strategy.get("notes", {}).get(self._subject, "") in self._wordings
             return is_listed != (self._words == "other than")
-        terms = [
-            outcome["probability"] * factor * self._amount(name, outcome["values"][name])
-            for outcome in strategy["outcomes"]
-            for name, factor in self._factors.items()
+        terms = [(name, factor, self._levels[name]) for name, factor in self._factors.items()]
+        amounts = [
+            (Amount(terms, outcome), outcome["probability"]) for outcome in strategy["outcomes"]
         ]
-        excess = math.fsum(terms) - self._limit
-        is_at = abs(excess) <= _ROUNDING * math.fsum(map(abs, terms))
-        return self._passes[1 if is_at else 2 * (excess > 0)]
-
-    def _amount(self, attribute: str, value: str | float) -> float:
-        levels = self._levels[attribute]
-        return levels.index(value) if levels else number(value)
+        if self._event:
+            counts, limit = (
+                _COMPARISONS[self._event["comparison"]][1],
+                number(self._event["amount"]),
+            )
+            each = [
+                p * sum(map(mul, counts, amount.chances_around(limit))) for amount, p in amounts
+            ]
+            size = 1000 * self._limit
+        else:
+            each, size = [p * a.mean for a, p in amounts], math.fsum(p * a.size for a, p in amounts)
+        excess = math.fsum(each) - self._limit
+        return self._passes[1 if abs(excess) <= _ROUNDING * size else 2 * (excess > 0)]
 
     def __str__(self) -> str:
         """From what is checked, and not from its text."""
@@ -55,7 +63,11 @@ class Requirement:
             count = "none" if self._words == "other than" else "one"
             return f"{self._subject} {count} of {some}{more}"
         levels = self._levels.get(self._subject)
-        limit = levels[int(self._limit)] if levels else f"{self._limit:,.12g}"
+        amount = self._event["amount"] if self._event else self._limit
+        limit = levels[int(amount)] if levels else f"{amount:,.12g}"
+        if self._event:
+            event = f"{self._subject} is {_COMPARISONS[self._event['comparison']][0]} {limit}"
+            return f"a chance of {self._words} {100 * self._limit:.10g}% that {event}"
         return f"{self._subject} {self._words} {limit}"
 
 

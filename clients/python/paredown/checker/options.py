@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from .amounts import Amount, has_cells
 from .curves import Piecewise
 from .labels import reads_as
 from .problem import ROUNDING, Component, Problem
@@ -12,6 +13,11 @@ from .scale import Axis, Scale
 
 _MOST_OUTCOMES_LISTED = 6
 _MOST_NOTES = 12
+_OUTCOMES_OF_A_CELL = 100
+# On the edge between two amounts, the 10th and the 90th percentile are the inner ones.
+_SHARES = {"minimum": 0, "low": 0.1 + 1e-9, "median": 0.5 - 1e-9, "high": 0.9 - 1e-9, "maximum": 2}
+# How much of the chance an uncertain cell's percentile may be off by.
+_BLUR = 0.005
 # Format 1 made ties of what lay this close on its scale.
 _OLD_TIE = 2e-9
 
@@ -103,10 +109,14 @@ def _shortened(text: str, most: int) -> str:
 def _is_described(view: Json, strategy: int | None, problem: Problem) -> bool:
     declared: Json = {"outcomes": [{}]} if strategy is None else problem.strategies[strategy]
     outcomes, notes = declared["outcomes"], declared.get("notes", {})
-    is_spread = len(outcomes) > _MOST_OUTCOMES_LISTED
+    count = max(len(outcomes), _OUTCOMES_OF_A_CELL * any(map(has_cells, outcomes)))
+    is_spread = count > _MOST_OUTCOMES_LISTED
+    texts = outcomes[0].get("written", {}) if len(outcomes) == 1 else {}
+    written = {c.name: texts[c.attribute] for c in problem.components if c.attribute in texts}
     listed = outcomes if len(outcomes) > 1 and not is_spread else []
     return (
-        (view["outcomeCount"] == len(outcomes) or bool(view.get("former")))
+        (view["outcomeCount"] == count or bool(view.get("former")))
+        and view.get("written", {}) == written
         and len(view["notes"]) == min(len(notes), _MOST_NOTES)
         and all(s in notes and _shortened(notes[s], 200) == n for s, n in view["notes"].items())
         and len(view["outcomes"]) == len(listed)
@@ -119,8 +129,8 @@ def _is_described(view: Json, strategy: int | None, problem: Problem) -> bool:
     )
 
 
-def _is_amount(shown: float, amount: float, size: float) -> bool:
-    return abs(number(shown) - amount) <= ROUNDING * size
+def _is_amount(shown: float, amount: Amount) -> bool:
+    return abs(number(shown) - amount.mean) <= ROUNDING * amount.size
 
 
 def _are_listed(views: list[Json], outcomes: list[Json], components: list[Component]) -> bool:
@@ -128,24 +138,29 @@ def _are_listed(views: list[Json], outcomes: list[Json], components: list[Compon
         view["scenario"] == _shortened(outcome.get("scenario", ""), 80)
         and view["probability"] == outcome["probability"]
         and len(view["values"]) == len(view["labels"]) == len(components)
-        and all(_is_amount(view["values"][c.name], *c.amount(outcome)) for c in components)
+        and all(_is_amount(view["values"][c.name], c.amount(outcome)) for c in components)
         for view, outcome in zip(views, outcomes, strict=True)
     ) and all(_are_labelled(views, component) for component in components)
 
 
 def _is_spread(spread: Json, outcomes: list[Json], component: Component) -> bool:
-    amounts = sorted((*component.amount(o), o["probability"]) for o in outcomes)
+    amounts = sorted(
+        ((component.amount(o), o["probability"]) for o in outcomes), key=lambda a: a[0].mean
+    )
 
-    def quantile(share: float) -> tuple[float, float]:
+    def is_quantile(shown: float, share: float) -> bool:
+        if any(amount.is_uncertain for amount, _ in amounts):
+            margin = 1e-9 * abs(number(shown))
+            under = sum(p * amount.chances_around(shown - margin)[0] for amount, p in amounts)
+            over = sum(p * amount.chances_around(shown + margin)[2] for amount, p in amounts)
+            return bool(under - _BLUR <= min(share, 1) <= 1 - over + _BLUR)
         reached = 0.0
-        for amount, size, chance in amounts:
+        for amount, chance in amounts:
             if (reached := reached + chance) >= share:
-                return amount, size
-        return amounts[-1][:2]
+                return _is_amount(shown, amount)
+        return _is_amount(shown, amounts[-1][0])
 
-    # On the edge between two amounts, the 10th and the 90th percentile are the inner ones.
-    shares = {"minimum": 0, "low": 0.1 + 1e-9, "median": 0.5 - 1e-9, "high": 0.9 - 1e-9}
-    if not all(_is_amount(spread[k], *quantile(s)) for k, s in (shares | {"maximum": 2}).items()):
+    if not all(is_quantile(spread[key], share) for key, share in _SHARES.items()):
         return False
     label, low, high = spread["label"], spread["low"], spread["high"]
     largest = max(abs(low), abs(high))

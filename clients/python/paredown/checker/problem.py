@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from .amounts import Amount, Term
 from .curves import Outcome, Piecewise, curve_of, mean
 from .dominance import band, undominated
 from .refusals import Json, Point, number, require
@@ -18,12 +19,14 @@ class Component:
         self.sign = _SIGNS[declared["goal"]]
         self.curve = curve_of(declared, self.sign)
         attributes = {attribute["name"]: attribute for attribute in problem["attributes"]}
-        self._terms: list[tuple[str, float, list[str]]] = []
+        self._terms: list[Term] = []
         for name, factor in declared["attributes"].items():
             agrees = _SIGNS[attributes[name]["goal"]] * self.sign * number(factor) > 0
             require(agrees, f"The goal of {name} is at odds with its component's.")
             self._terms.append((name, factor, attributes[name].get("categories", [])))
         is_plain = [factor for _, factor, _ in self._terms] == [1]
+        # The attribute that it is, if it is just one.
+        self.attribute = self._terms[0][0] if is_plain else None
         self.categories = self._terms[0][2] if is_plain else []
         self.notation: Json = attributes[self._terms[0][0]].get("notation", {}) if is_plain else {}
 
@@ -42,26 +45,18 @@ class Component:
         self.equivalents = _with_ties([gain for gain, _ in assessed], self.noise)
         require(math.isfinite(sum(self.noise)), "An outcome is not a finite number.")
 
-    def amount(self, outcome: Json) -> tuple[float, float]:
-        """In the component's unit, with the size of its terms."""
-        values, total, size = outcome["values"], 0.0, 0.0
-        for name, factor, categories in self._terms:
-            term = factor * (categories.index(values[name]) if categories else values[name])
-            total, size = total + term, size + abs(term)
-        return total, size
+    def amount(self, outcome: Json) -> Amount:
+        """In the component's unit."""
+        return Amount(self._terms, outcome)
 
     def _assessed(self, outcomes: list[Json]) -> tuple[float, float]:
-        if len(outcomes) == 1 and not self._divisors:
-            amount, size = self.amount(outcomes[0])
-            return self.sign * amount, size
-        amounts = [self.amount(outcome) for outcome in outcomes]
-        self.is_gamble |= len({amount for amount, _ in amounts}) > 1
+        gains = [Amount(self._terms, outcome, self.sign) for outcome in outcomes]
+        self.is_gamble |= len({g.mean for g in gains}) > 1 or any(g.is_uncertain for g in gains)
         lottery = []
-        for outcome, (amount, size) in zip(outcomes, amounts, strict=True):
+        for outcome, gain in zip(outcomes, gains, strict=True):
             divisor = self._divisor(outcome)
-            lottery.append(
-                Outcome(outcome["probability"], self.sign * amount / divisor, size / divisor)
-            )
+            worth, size = gain.worth(self.curve) / divisor, gain.size_with_cells / divisor
+            lottery.append(Outcome(outcome["probability"], worth, size))
         return self.curve.equivalent(lottery) if len(lottery) > 1 else lottery[0][1:]
 
     def _divisor(self, outcome: Json) -> float:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from .amounts import has_cells
 from .chains import check_chains
 from .curves import SHARPEST_BEND
 from .eligibility import eligible_strategies
@@ -123,6 +124,8 @@ def _caveats(facts: list[Fact], scale: Scale) -> Iterator[str]:
             f"Risk is ignored in {', '.join(averaged)}: a gamble counts for its average. To bring "
             "it in, give a risk tolerance."
         )
+    if any(has_cells(o) for strategy in scale.problem.strategies for o in strategy["outcomes"]):
+        yield "Uncertain cells are taken to be independent of each other."
     for axis in (axis for axis in scale.axes if axis.is_softened):
         yield (
             f"The curve of “{axis.component.name}” is softened: between strategies, its risk "
