@@ -11,7 +11,7 @@ from .refusals import Json, number
 Term = tuple[str, float, list[str]]
 
 _ROUNDING = 1e-12
-_MOST_EXACT, _LATTICE, _LATTICE_REACH = 4096, 1024, 40
+_MOST_EXACT, _STEPS_A_CELL, _LATTICE_REACH = 4096, 400, 40
 
 
 def has_cells(outcome: Json) -> bool:
@@ -92,7 +92,9 @@ class Amount:
         parts = [
             p if c.is_discrete else _held(p) for p, (_, c) in zip(parts, self._cells, strict=True)
         ]
-        step = sum(max(part)[0] - min(part)[0] for part in parts) / _LATTICE or 1.0
+        step = (
+            sum(max(part)[0] - min(part)[0] for part in parts) / len(parts) / _STEPS_A_CELL or 1.0
+        )
         total = {0: 1.0}
         for part in parts:
             masses, lowest = dict[int, float](), min(part)[0]

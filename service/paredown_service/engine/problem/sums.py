@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import ROUNDING, Floats
 from .distributions import Atoms, Distribution
 
-_MOST_EXACT, _LATTICE = 4096, 1024
+_MOST_EXACT, _STEPS_A_CELL = 4096, 400
 # In SDs. A longer tail would leave the lattice too few points for the rest.
 _LATTICE_REACH = 40
 # Past this SD over the risk tolerance, a normal cell is judged beyond the end of its grid.
@@ -53,7 +53,7 @@ class Sum:
             part.amounts if cell.is_discrete else _held(part)
             for part, (_, cell) in zip(parts, self.terms, strict=True)
         ]
-        step = sum(float(np.ptp(amounts)) for amounts in held) / _LATTICE or 1.0
+        step = sum(float(np.ptp(amounts)) for amounts in held) / len(held) / _STEPS_A_CELL or 1.0
         total = np.ones(1)
         for amounts, (_, chances) in zip(held, parts, strict=True):
             places = (amounts - amounts.min()) / step

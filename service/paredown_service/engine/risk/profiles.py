@@ -46,7 +46,7 @@ class Profile:
             return cls(np.repeat(places, 2), np.repeat(totals, 2)[1:-1], mean, component.sign, True)
         knots = np.unique(np.concatenate([curve.amounts for curve in curves]))
         knots = np.union1d(knots[:: len(knots) // _MOST_KNOTS + 1], np.append(places, knots[-1]))
-        smooth = sum(np.interp(knots, x, np.cumsum(p) - p / 2, 0, p.sum()) for x, p in curves)
+        smooth = sum(np.interp(knots, x, _reached(p), 0, p.sum()) for x, p in curves)
         sides = [
             smooth + totals[np.searchsorted(places, knots, side)] for side in ("left", "right")
         ]
@@ -107,6 +107,12 @@ class Profile:
         return (
             2 if (np.cumsum(leads * widths) >= -blur * np.cumsum(widths) - rounding).all() else None
         )
+
+
+def _reached(chances: Floats) -> Floats:
+    """Up to each point of a smooth density: the trapezoid rule, less its error at the end."""
+    reached = np.cumsum(chances) - chances / 2 - np.minimum(np.gradient(chances) / 12, chances / 4)
+    return np.minimum(np.maximum.accumulate(reached), chances.sum())
 
 
 def _sorted(gains: Floats, chances: Floats) -> Atoms:
