@@ -79,7 +79,6 @@ def test_a_unit_in_the_header_or_the_model_is_the_one_converted_to():
         ("480|1,23,4", '"1,23,4" is not a number'),
         ("High|3|Low", '"High" is not a number'),
         ("480|Free", '"Free" is not a number'),
-        ("10-15|5-7|20", '"10-15" is not a number'),
         ("10-12 days|5 days", '"10-12 days" is not a number'),
         ("2010-12|2011-12", '"2010-12" is not a number'),
         ("12 pm|1 pm", '"12 pm" is not a number'),

@@ -25,9 +25,23 @@ _BY_CELL: dict[str, type[pl.DataType]] = {
     "typed": pl.Float64,
     "formats": pl.String,
     "addresses": pl.String,
+    "is_label": pl.Boolean,
+    "whole": pl.String,
 }
 # The format that shows 0.12 as 12%.
 FRACTION_FORMAT = "0%"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """How several columns make one of uncertain cells."""
+
+    family: str
+    # For percentiles: the chance of less than the lowest.
+    share: float = 0.0
+    # Whether the first may be the high end.
+    is_reversible: bool = False
+    members: tuple["Column", ...] = ()
 
 
 @dataclass(frozen=True)
@@ -47,6 +61,12 @@ class Column:
     aliases: tuple[str, ...] = ()
     # Each cell's place in the file, such as "C7", where a table was reshaped.
     addresses: pl.Series | None = None
+    # Where a range such as 18-25 is a name, as far as the layout goes.
+    is_label: pl.Series | None = None
+    # The uncertain cells that the texts were taken from.
+    whole: pl.Series | None = None
+    # For a group of columns, whose text is only for show.
+    estimate: Estimate | None = None
 
     @classmethod
     def of_text(cls, text: pl.Series, header: str = "") -> "Column":
@@ -111,6 +131,9 @@ class Column:
     def _with(self, change: Callable[[pl.Series], pl.Series]) -> "Column":
         found = {name: getattr(self, name) for name in _BY_CELL}
         changed: dict[str, Any] = {n: change(s) for n, s in found.items() if s is not None}
+        if self.estimate:
+            members = tuple(member._with(change) for member in self.estimate.members)
+            changed["estimate"] = replace(self.estimate, members=members)
         return replace(self, **changed)
 
 

@@ -12,6 +12,10 @@ class Faults:
         self._count = 0
         self._advice: list[str] = []
 
+    @property
+    def count(self) -> int:
+        return self._count
+
     def add(self, line: str) -> None:
         self._count += 1
         if len(self._lines) < SHOWN:

@@ -28,8 +28,10 @@ from .scored_columns import (
     report_missing,
     with_remainders,
 )
+from .tables.estimates import with_estimates
 from .tables.grouping import group_rows, notes_of, numbered, texts_of
 from .tables.roles import Heading, Roles, assign_roles, find_column, stated_goals
+from .uncertainty import Uncertainty
 
 _MINUTES = re.compile(r"[(\[]min\.?[)\]]", re.IGNORECASE)
 _TIME = re.compile(
@@ -44,9 +46,11 @@ _MAY_BE_CHANCES = re.compile(r"p$|prob|chance|likelihood|wahrsch", re.IGNORECASE
 
 def from_table(cells: Cells, options: TableOptions, title: str) -> ProblemData:
     """Each column with a goal is an attribute, and a component of the same name."""
+    cells = with_estimates(cells, [*options.maximize, *options.minimize], options)
     goals = stated_goals(cells.columns, options)
     scored = [column for column in cells.columns if column.header in goals]
     if not scored:
+        cells = with_estimates(cells, [], options, keeps_notes=False)
         others = listed((c.header for c in assign_roles(cells.columns, options, []).others), 20)
         raise Invalid(
             "GOALS_NEEDED",
@@ -94,14 +98,17 @@ def from_model_table(model: Model, cells: Cells, options: TableOptions) -> Probl
     if options.maximize or options.minimize or options.risk_tolerances:
         message = "A model states its goals and curves itself, not among its table's options."
         raise Invalid("MODEL_INVALID", message)
+    cells = with_estimates(cells, [a.name for a in model.attributes], options)
     scored = [find_column(cells.columns, a.name, "an attribute") for a in model.attributes]
     return _build(model, cells, options, scored)
 
 
 def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Column]) -> ProblemData:
     roles = assign_roles(cells.columns, options, scored)
-    faults = Faults("CELLS_INVALID")
-    outcomes, probabilities = read_amounts(model, cells, options, scored, roles, faults)
+    faults, uncertainty = Faults("CELLS_INVALID"), Uncertainty()
+    outcomes, probabilities = read_amounts(
+        model, cells, options, scored, roles, faults, uncertainty
+    )
     header = declared_header(model)
     missing = np.isnan(outcomes)
     if options.missing not in (MISSING_POLICY_DROP, MISSING_POLICY_WORST):
@@ -112,14 +119,16 @@ def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Colum
     if missing.any() and options.missing == MISSING_POLICY_DROP:
         kept, strategies, names = drop(np.asarray(missing.any(axis=1)), strategies, names, cells)
         outcomes, probabilities = outcomes[kept], probabilities[kept]
+        uncertainty.keep(kept)
     elif missing.any():
-        fill_with_worst(outcomes, header, cells)
+        fill_with_worst(outcomes, header, cells, uncertainty)
     if roles.probability and np.isnan(probabilities).any():
         probabilities = with_remainders(
             probabilities, strategies, cells.only(np.flatnonzero(kept)), roles.probability
         )
     rows = _rows(roles, kept, strategies, names, probabilities, outcomes, cells)
-    header.notices.extend(cells.notices)
+    rows.cells = uncertainty.by_row()
+    header.notices.extend([*cells.notices, *uncertainty.notices()])
     _offer_weights(header, scored)
     return assemble(header, model, rows)
 

@@ -8,6 +8,9 @@ COLUMNS = 200
 # Counting the empty ones, before they are left out.
 GRID_COLUMNS = 2 * COLUMNS + 1
 COMPONENTS = 20
+UNCERTAIN_CELLS = 100_000
+# In one cell.
+CELL_OUTCOMES = 100
 CELL_CHARACTERS = 1_000_000
 LINE_CHARACTERS = 4_000_000
 MODEL_BYTES = 64 * 1024 * 1024
@@ -31,6 +34,11 @@ def too_large(what: str, limit: str) -> Invalid:
 def check_rows(count: int) -> None:
     if count > OUTCOME_ROWS:
         raise too_large("There are too many outcome rows", f"{OUTCOME_ROWS:,}")
+
+
+def check_uncertain_cells(count: int) -> None:
+    if count > UNCERTAIN_CELLS:
+        raise too_large("There are too many uncertain cells", f"{UNCERTAIN_CELLS:,}")
 
 
 def check_columns(count: int) -> None:

@@ -6,6 +6,7 @@ from paredown.v1.model_pb2 import Model
 from .files import Upload, read_file
 from .models.starter import starter_model
 from .reading import letters
+from .tables.estimates import with_estimates
 from .tables.grouping import likely_names
 from .tables.roles import assign_roles, stated_goals
 from .values.numbers import describe
@@ -19,6 +20,8 @@ def preview(upload: Upload) -> pb.PreviewTableResponse:
     cells = read_file(upload, [])
     if isinstance(cells, Model):
         return pb.PreviewTableResponse(is_model=True)
+    wanted = [*upload.options.maximize, *upload.options.minimize]
+    cells = with_estimates(cells, wanted, upload.options, keeps_notes=False)
     goals = stated_goals(cells.columns, upload.options)
     roles = assign_roles(
         cells.columns, upload.options, [c for c in cells.columns if c.header in goals]

@@ -20,10 +20,12 @@ from .faults import SHOWN, Faults
 from .limits import LABEL_CHARACTERS, MAGNITUDE
 from .tables.grouping import numbered
 from .tables.roles import Roles
+from .uncertainty import Uncertainty
 from .values.findings import Amounts, Remarks
 from .values.levels import is_called, read_levels, stated_levels
 from .values.numbers import NumberReader
 from .values.probabilities import REMAINDER
+from .values.uncertain import expanded
 
 # For the cells' own text, which every description of the problem repeats.
 _WRITTEN_BYTES, _ENTRY_BYTES = 48 * 1024, 16
@@ -36,6 +38,7 @@ def read_amounts(
     scored: list[Column],
     roles: Roles,
     faults: Faults,
+    uncertainty: Uncertainty,
 ) -> tuple[Floats, Floats]:
     """The outcomes and the probabilities, NaN where missing. Completes the model's attributes."""
     allows_gaps = options.missing in (MISSING_POLICY_DROP, MISSING_POLICY_WORST)
@@ -44,13 +47,24 @@ def read_amounts(
     outcomes = np.empty((len(cells.row_numbers), len(scored)), order="F")
     for position, (attribute, column) in enumerate(zip(model.attributes, scored, strict=True)):
         levels = stated_levels(column, options) or list(attribute.categories)
-        if found := None if levels else reader.amounts(column, attribute.unit):
+        remarks, own_reader, faults_before = Remarks(cells, column, faults), reader, faults.count
+        if longer := expanded(remarks, attribute.unit, levels):
+            remarks = longer.remarks
+            own_reader = reader.over(remarks.cells, has_commas=longer.has_commas)
+        if found := None if levels else own_reader.amounts(remarks.column, attribute.unit):
             numbers = found.numbers
             describe(attribute, column, found, _WRITTEN_BYTES // len(scored))
         else:
-            remarks = Remarks(cells, column, faults)
             numbers, attribute.categories[:] = read_levels(remarks, levels, allows_gaps=allows_gaps)
-        outcomes[:, position] = numbers.to_numpy()
+        if not longer:
+            outcomes[:, position] = numbers.to_numpy()
+        elif faults.count > faults_before:
+            # What stands in for a wrong amount would only make more faults.
+            outcomes[:, position] = 0
+        else:
+            if attribute.categories:
+                longer.check_are_outcomes()
+            outcomes[:, position] = longer.means(numbers.to_numpy(), position, uncertainty)
     if roles.probability:
         return outcomes, reader.probabilities(roles.probability)
     return outcomes, np.full(len(outcomes), np.nan)
@@ -132,8 +146,11 @@ def drop(
     return kept, (np.cumsum(whole) - 1)[strategies[kept]], names.filter(whole)
 
 
-def fill_with_worst(outcomes: Floats, header: Problem, cells: Cells) -> None:
-    for attribute, column in zip(header.attributes, outcomes.T, strict=True):
+def fill_with_worst(
+    outcomes: Floats, header: Problem, cells: Cells, uncertainty: Uncertainty
+) -> None:
+    """An uncertain cell counts by its mean, and is filled in whole."""
+    for n, (attribute, column) in enumerate(zip(header.attributes, outcomes.T, strict=True)):
         gaps = np.isnan(column)
         if gaps.all():
             message = f"The column {quoted(attribute.name)} is empty, so it has no worst value."
@@ -143,6 +160,11 @@ def fill_with_worst(outcomes: Floats, header: Problem, cells: Cells) -> None:
             column[gaps] = worst
             written = [w.text for w in attribute.notation.written if w.value == worst]
             words = [attribute.categories[int(worst)]] if attribute.categories else written
+            own = (row[n] for row in uncertainty.cells.values() if n in row)
+            if cell := next((cell for cell in own if cell.mean == worst), None):
+                words = [cell.text]
+                for row in np.flatnonzero(gaps).tolist():
+                    uncertainty.put(row, n, cell)
             shown = quoted(words[0]) if words else f"{worst:.10g}"
             count = np.count_nonzero(gaps)
             cells.notices.append(

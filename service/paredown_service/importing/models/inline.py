@@ -1,7 +1,6 @@
 """A model whose strategies are written inside it."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 from google.protobuf.struct_pb2 import Value
@@ -14,7 +13,9 @@ from ..assembly import OutcomeRows, assemble
 from ..faults import Faults
 from ..problem_data import ProblemData
 from ..texts import Texts
+from ..uncertainty import Uncertainty
 from ..values.scalars import read_scalar
+from ..values.spreads import Spread, spread_in
 from .declaration import check_names, declared_header
 
 
@@ -27,7 +28,10 @@ def from_model(model: Model) -> ProblemData:
         raise Invalid("MODEL_INVALID", message, "model.strategies")
     if any(strategy.utilities for strategy in model.strategies):
         model = _with_utilities_as_attributes(model)
-    return assemble(declared_header(model), model, _rows(model))
+    header, uncertainty = declared_header(model), Uncertainty()
+    rows = _rows(model, uncertainty)
+    header.notices.extend(uncertainty.notices())
+    return assemble(header, model, rows)
 
 
 def _with_utilities_as_attributes(given: Model) -> Model:
@@ -52,13 +56,14 @@ def _with_utilities_as_attributes(given: Model) -> Model:
     return model
 
 
-def _rows(model: Model) -> OutcomeRows:
+def _rows(model: Model, uncertainty: Uncertainty) -> OutcomeRows:
     faults = Faults("MODEL_INVALID")
     names = [strategy.name for strategy in model.strategies]
     check_names("strategy", names, faults, limits.STRATEGY_NAME_CHARACTERS)
     attributes = {attribute.name: attribute for attribute in model.attributes}
     scenarios: dict[str, int] = {}
-    owners, scenario_numbers, probabilities, outcomes = [], [], [], []
+    outcomes: list[list[float]] = []
+    owners, scenario_numbers, probabilities = [], [], []
     for number, strategy in enumerate(model.strategies):
         place = f"Strategy {quoted(strategy.name)}"
         if bool(strategy.outcomes) == bool(strategy.values):
@@ -71,7 +76,9 @@ def _rows(model: Model) -> OutcomeRows:
             owners.append(number)
             scenario_numbers.append(scenarios.setdefault(outcome.scenario, len(scenarios)))
             probabilities.append(outcome.probability if outcome.HasField("probability") else np.nan)
-            outcomes.append(_numbers(outcome.values, attributes, where, faults))
+            outcomes.append(
+                _numbers(outcome, len(outcomes), attributes, where, faults, uncertainty)
+            )
     for scenario, probability in sorted(model.scenarios.items()):
         if not 0 <= probability <= 1:
             faults.add(f"The scenario {quoted(scenario)} cannot have probability {probability:g}.")
@@ -87,21 +94,48 @@ def _rows(model: Model) -> OutcomeRows:
         probabilities=np.array(probabilities),
         outcomes=np.array(outcomes),
         notes={key: Texts.of(s.notes.get(key, "") for s in model.strategies) for key in subjects},
+        cells=uncertainty.by_row(),
     )
 
 
 def _numbers(
-    values: Mapping[str, Value], attributes: dict[str, Attribute], place: str, faults: Faults
+    outcome: Outcome,
+    row: int,
+    attributes: dict[str, Attribute],
+    place: str,
+    faults: Faults,
+    uncertainty: Uncertainty,
 ) -> list[float]:
-    for name in sorted(set(values) - set(attributes)):
+    values = outcome.values
+    for name in sorted({*values, *outcome.written} - set(attributes)):
         faults.add(f"{place}: there is no attribute {quoted(name)}. {suggestion(name, attributes)}")
     numbers = []
-    for name, attribute in attributes.items():
+    for position, (name, attribute) in enumerate(attributes.items()):
         try:
             numbers.append(_number(values.get(name), attribute))
         except ValueError as error:
-            faults.add(f"{place}, {quoted(name)}: {error}.")
+            text = values[name].string_value if name in values else ""
+            try:
+                if found := _uncertain(text, attribute):
+                    shown = outcome.written.get(name, "").strip() or text
+                    numbers.append(uncertainty.add(row, position, *found, shown))
+                else:
+                    faults.add(f"{place}, {quoted(name)}: {error}.")
+            except ValueError as why:
+                faults.add(f"{place}, {quoted(name)}: {quoted(text)} cannot be read: {why}.")
     return numbers
+
+
+def _uncertain(text: str, attribute: Attribute) -> tuple[Spread, list[float]] | None:
+    spread = spread_in(text, attribute.name, in_percent="%" in attribute.unit)
+    if not spread or (attribute.categories and spread.family != "outcomes"):
+        return None
+    if attribute.categories and text.startswith("outcomes("):
+        ranks = [read_scalar(amount) for amount in spread.amounts]
+        if not set(ranks) <= set(range(len(attribute.categories))):
+            raise ValueError(f"its amounts must be ranks from 0 to {len(attribute.categories) - 1}")
+        return spread, ranks
+    return spread, [_number(Value(string_value=amount), attribute) for amount in spread.amounts]
 
 
 def _number(value: Value | None, attribute: Attribute) -> float:

@@ -19,6 +19,7 @@ from ..reading import Reading, letters
 from .blocks import Body, Extent, main_columns, note_the_side
 from .cropping import cropped, unskipped
 from .edges import Edges
+from .estimates import groups_among, groups_of
 from .headers import (
     find_header,
     header_rows,
@@ -27,6 +28,7 @@ from .headers import (
     under_two_rows,
     with_headers,
 )
+from .labels import with_labels
 from .orientation import has_criteria_in_rows, transposed
 from .other_rows import OtherRows
 from .peeks import Peek
@@ -37,7 +39,7 @@ from .shapes.long import from_long
 from .shapes.payoff import from_payoff
 from .summaries import Summaries
 from .wishes import Wishes
-from .words import GOALS, PROBABILITIES, WEIGHTS
+from .words import GOALS, PROBABILITIES, SCENARIOS, WEIGHTS
 
 _SEARCH_ROWS = 100
 _ROWS_SHOWN, _COLUMNS_SHOWN, _LONGEST_SHOWN = 40, 40, 80
@@ -63,7 +65,9 @@ def arranged(cells: Cells, wanted: Sequence[str], options: TableOptions) -> Cell
     if not (kept := unskipped(cells.row_numbers, options, cells.reading)).any():
         raise malformed("--skip-rows leaves no rows.")
     cells = cells if kept.all() else cells.only(np.flatnonzero(kept))
-    return _plain(cells, Wishes(wanted, options), frozenset(), is_apart=False)
+    wishes = Wishes(wanted, options)
+    cells = replace(cells, columns=with_labels(cells.columns, wishes))
+    return _plain(cells, wishes, frozenset(), is_apart=False)
 
 
 def _without_empty_rows(grid: Grid) -> tuple[Grid, Indices]:
@@ -78,9 +82,28 @@ def _peek(grid: Grid) -> Peek:
     return Peek.at(grid.columns, range(min(_SEARCH_ROWS, len(grid.row_numbers))))
 
 
+def _with_members(wishes: Wishes, peek: Peek) -> Wishes:
+    """A name that no cell has may be that of a group, whose members then show where the table is."""
+    texts = np.where(peek.is_word, np.array(peek.texts, object), "")
+    words = {folded(Heading.of(text[:300]).bare) for text in set(texts.flat)}
+    if not (absent := [name for name in wishes.wanted if folded(name) not in words]):
+        return wishes
+    lines = [*texts[:_ROWS_SHOWN].tolist(), *texts.T[:2].tolist()]
+    members = [
+        line[n]
+        for line in lines
+        for group in groups_among(line)
+        if group.is_among(absent)
+        for n in group.places
+    ]
+    return replace(wishes, wanted=[*wishes.wanted, *members])
+
+
 def _table(grid: Grid, wishes: Wishes, reading: Reading) -> Cells:
     options = wishes.options
     grid, counts = _without_empty_rows(grid)
+    if not reading.transposed:
+        grid = replace(grid, columns=with_labels(grid.columns, wishes))
     if options.header_row and not reading.transposed:
         top, has_header = stated_header(grid, options.header_row), not options.no_header
         _note_above(grid, top, reading)
@@ -88,16 +111,18 @@ def _table(grid: Grid, wishes: Wishes, reading: Reading) -> Cells:
         peek = _peek(grid)
     else:
         peek = _peek(grid)
-        top, has_header = find_header(grid, peek, wishes)
+        top, has_header = find_header(grid, peek, _with_members(wishes, peek))
     if not options.range and not reading.transposed:
-        kept = main_columns(grid, peek, top, wishes, has_header)
+        kept = main_columns(grid, peek, top, _with_members(wishes, peek), has_header)
         if len(kept) < len(grid.columns):
             note_the_side(grid, kept, slice(top, None), reading)
             number, beside = grid.row_numbers[top], Peek.at(grid.columns, range(top))
             _note_above(grid, top * (not beside.filled[:, kept].any()), reading)
             grid, counts = _without_empty_rows(grid.only(slice(None), kept))
             top, peek = int(np.searchsorted(grid.row_numbers, number)), _peek(grid)
-    is_turned = not reading.transposed and has_criteria_in_rows(peek, top, wishes)
+    is_turned = not reading.transposed and has_criteria_in_rows(
+        peek, top, _with_members(wishes, peek)
+    )
     rows = header_rows(grid, peek, top) if has_header and not is_turned else [top] * has_header
     first, start = rows[0] if rows else top, rows[-1] + 1 if rows else top
     leading = _leading_rows(grid, peek, first)
@@ -220,7 +245,12 @@ def _plain(cells: Cells, wishes: Wishes, after_gap: frozenset[int], is_apart: bo
     edges = then(Summaries(edges, after_gap, is_apart).taken())
     if not len(edges.cells.row_numbers):
         raise malformed("The table has no rows that are strategies. --keep-rows names some.")
-    cells = (None if long else from_payoff(edges, chances) or from_draws(edges)) or edges.cells
+    cells = edges.cells
+    # "Cost low" and "Cost high" are two strategies only where the rows are said to be draws.
+    are_draws = wishes.options.shape or wishes.options.scenario or not groups_of(cells.columns)
+    are_draws = are_draws or any(column.header in SCENARIOS for column in cells.columns)
+    if not long:
+        cells = from_payoff(edges, chances) or (from_draws(edges) if are_draws else None) or cells
     return _with_names(cells, edges) if cells.reading.is_unusual else cells
 
 

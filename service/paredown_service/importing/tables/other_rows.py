@@ -19,9 +19,10 @@ from paredown.v1.model_pb2 import (
 from ...engine.arrays import Floats, Mask
 from ...errors import quoted
 from ..cells import Cells, Column, folded
+from ..values.spreads import whole_ends
 from .edges import BOTTOM, Edges
 from .peeks import is_whole
-from .words import GOALS, PROBABILITIES, UNITS, WEIGHTS, goal_in
+from .words import GOALS, PROBABILITIES, SCALES, UNITS, WEIGHTS, goal_in
 
 _MOST_AT_AN_EDGE = 5
 # An amount is out of its column's scale if it is this many times smaller or larger than all others.
@@ -94,6 +95,8 @@ class OtherRows:
         label, is_unnamed = edges.labels[row], edges.is_unnamed(row)
         if not said:
             return None
+        if edges.peek.is_uncertain[row, list(said)].any():
+            return self._role_with_ranges(row, said, is_edge)
         if self._are_goals(row, said, is_edge):
             return pb.LINE_ROLE_GOALS
         if not edges.peek.is_amount[row, list(said)].any():
@@ -127,6 +130,19 @@ class OtherRows:
         if is_apart or is_odd or shape == SHAPE_PAYOFF:
             return pb.LINE_ROLE_PROBABILITIES if is_payoff else pb.LINE_ROLE_WEIGHTS
         return None
+
+    def _role_with_ranges(
+        self, row: int, said: dict[int, str], is_edge: bool
+    ) -> pb.LineRole.ValueType | None:
+        """The middle of an uncertain cell proves nothing, but a unit may be a scale such as 1-5."""
+        edges, label = self.edges, self.edges.labels[row]
+        if label in WEIGHTS and folded(label).startswith(("weight", "importan")):
+            return pb.LINE_ROLE_WEIGHTS
+        ends = [whole_ends(text) for n, text in said.items() if edges.peek.is_amount[row, n]]
+        are_scales = all(pair and pair[0] <= 1 for pair in ends)
+        is_marked = edges.is_unnamed(row) and is_edge and row < 2 and not self._has_outcome(row)
+        is_called_so = all(ends) and (label in UNITS or label in SCALES)
+        return pb.LINE_ROLE_UNITS if is_called_so or (is_marked and are_scales) else None
 
     def _has_outcome(self, row: int) -> bool:
         """A row with a scenario or a probability of its own is part of a lottery."""
@@ -212,6 +228,7 @@ class OtherRows:
             amounts = edges.peek.amounts[row, edges.criteria]
             if (
                 edges.is_exempt(row)
+                or edges.peek.is_uncertain[row].any()
                 or not edges.labels[row]
                 or len(amounts) < 2
                 or not (amounts > 0).all()

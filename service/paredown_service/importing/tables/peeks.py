@@ -8,7 +8,7 @@ import numpy as np
 
 from ...engine.arrays import Floats, Indices, Mask
 from ..cells import Column
-from ..values.numbers import rough_amounts
+from ..values.numbers import rough_reading
 
 _LONGEST_TEXT = 1000
 
@@ -20,6 +20,8 @@ class Peek:
     texts: list[list[str]]
     # NaN where a cell is no amount.
     amounts: Floats
+    # Such an amount is only the rough middle of its cell.
+    is_uncertain: Mask
 
     @classmethod
     def at(cls, columns: Sequence[Column], rows: Sequence[int] | Indices) -> "Peek":
@@ -29,10 +31,11 @@ class Peek:
             (len(columns), len(chosen)),
         )
         texts = cells.texts(_LONGEST_TEXT)
-        amounts = rough_amounts(cells).reshape(shape).T
+        amounts, is_uncertain = (found.reshape(shape).T for found in rough_reading(cells))
         return cls(
             np.array(texts, object).reshape(shape).T.tolist(),
             np.where(np.abs(amounts) < 1e100, amounts, np.nan),
+            is_uncertain.astype(bool),
         )
 
     @cached_property

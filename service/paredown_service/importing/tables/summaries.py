@@ -19,7 +19,7 @@ from paredown.v1.problem_pb2 import (
 from ...engine.arrays import Floats, Mask
 from ...errors import listed, quoted
 from ..cells import Cells
-from ..values.numbers import rough_amounts
+from ..values.numbers import rough_reading
 from .edges import BOTTOM, Edges
 from .words import PARAMETERS, STATISTICS, SUMS
 
@@ -124,9 +124,12 @@ class Summaries:
         judged = wanted if wanted.any() else edges.criteria
         if judged.any() and (named or count <= _MOST_ROWS_UNPROMPTED):
             amounts = edges.peek.amounts[:, judged]
+            self._is_uncertain = edges.peek.is_uncertain[:, judged]
             if len(amounts) < count:
                 columns = (cells.columns[n] for n in np.flatnonzero(judged))
-                amounts = np.column_stack([rough_amounts(column) for column in columns])
+                found = [rough_reading(column) for column in columns]
+                amounts = np.column_stack([own for own, _ in found])
+                self._is_uncertain = np.column_stack([own for _, own in found])
             self._amounts = np.where(np.abs(amounts) < 1e100, amounts, np.nan)
             self._take_named(named)
             self._take_last(named)
@@ -193,6 +196,13 @@ class Summaries:
             is_subtotal = label.lower().startswith("sub") and (self._out.any() or len(named) > 1)
             for among in (one & some for one in groups for some in (is_plain, ~self._out)):
                 kind, odds = _agreement(amounts[row], amounts[among], is_named=True)
+                if self._is_uncertain[row].any():
+                    # The middles of a plan called Best may be the best by chance.
+                    kind = kind if label in SUMS or kind == "mean" else ""
+                elif not kind and self._is_uncertain.any():
+                    # A spreadsheet's formulas pass over text.
+                    sure = np.where(self._is_uncertain[among], np.nan, amounts[among])
+                    kind, odds = _agreement(amounts[row], sure, is_named=True)
                 if kind and (among.sum() > 1 or is_subtotal) and _suits(label, kind, odds):
                     self._take(row, label, kind)
                     group = row + 1 if is_plain[group:row].any() else group
@@ -202,7 +212,7 @@ class Summaries:
         edges, count = self.edges, len(self._out)
         cells, reading = edges.cells, edges.cells.reading
         for row in range(max(count - BOTTOM, 2), count):
-            if self._out[row] or row in self._exempt:
+            if self._out[row] or row in self._exempt or self._is_uncertain[row].any():
                 continue
             above = self._amounts[:row][~self._out[:row]]
             rest = [own for own in self._amounts[row:][~self._out[row:]] if np.isfinite(own).any()]
@@ -216,7 +226,11 @@ class Summaries:
                 or number in self.after_gap
                 or edges.is_unnamed(int(np.searchsorted(edges.rows, row)))
             )
-            odds = sum(odds for _, odds in found) + _SURE * bool(is_marked)
+            odds = sum(odds for _, odds in found)
+            if self._is_uncertain.any():
+                # Round numbers often lie in the middle of ranges.
+                odds = min(odds, _DOUBTFUL)
+            odds += _SURE * bool(is_marked)
             if odds >= _SURE:
                 self._take(row, label, found[0][0])
             elif odds >= _DOUBTFUL and row not in named:

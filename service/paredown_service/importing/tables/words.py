@@ -52,6 +52,7 @@ GOALS = Words(
 UNITS = Words(
     r"units?|uom|einheit(en)?|unit[eé]s?|unidad(es?)?|unità|eenheid|jednostka|ед\w*|单位|単位"
 )
+SCALES = Words(r"(\w+ )?scales?|(score |rating )?range|skala|[eé]chelle|e?scala")
 SUMS = Words(
     r"(grand |sub-? ?)?totals?|sums?|(zwischen|gesamt)?summe|gesamt|(sous-)?total[ei]?|somme|suma",
     r"soma|somma|totaal|razem|toplam|summa|итого|всего|сумма|合計|合计|总计|小計|小计|합계",

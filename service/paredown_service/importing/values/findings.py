@@ -34,7 +34,15 @@ class Remarks:
 
     def cell(self, row: int) -> str:
         text = self.column.only(slice(row, row + 1)).as_text().item()
-        return f"{self.cells.place(row, self.column)}: {quoted(text)}"
+        whole = None if self.column.whole is None else self.column.whole[int(row)]
+        within = f" in {quoted(whole)}" if whole and whole != text else ""
+        return f"{self.cells.place(row, self.column)}: {quoted(text)}{within}"
+
+    def refuse_one(self, row: int, why: ValueError) -> None:
+        if self.faults.count < SHOWN:
+            self.faults.add(f"{self.cell(row)} cannot be read: {why}.")
+        else:
+            self.faults.add_unseen(1)
 
     def refuse(self, wrong: pl.Series, fault: str, advice: str = "") -> None:
         rows = wrong.arg_true()

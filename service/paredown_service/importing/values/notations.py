@@ -52,6 +52,11 @@ _WITH_WORD = (
 )
 # Accounting formats write zero as a dash beside the currency.
 _NOTHING = rf"^(?:({_CURRENCY}) *[-—]{{1,2}}|[-—]{{1,2}} *({_CURRENCY}))$"
+# A quick sieve, which every uncertain cell passes and hardly any number does.
+_MAY_BE_UNCERTAIN = (
+    r"(?i)\d(?:(?:[^\de]|e\pL)\D*)?(?:[-−–—‒‐‑－~～〜…±]|\.\.|\s(?:to|bis|à)\s)\D*\d"
+    r"|[a-z]\s*[(（].*\d|^\d*[.,/]\s*\d+\s*[:：]|^[\d.,]+\s*(?:[%％]\s*[:：]|:\s)"
+)
 _IS_MISSING = pl.first().str.to_lowercase().is_in(MISSING_WORDS).fill_null(True)
 _HAS_NUMBER = pl.col(".").is_not_null() | pl.col(",").is_not_null()
 _REPEATS_SAMPLE = 4000
@@ -64,6 +69,10 @@ def is_currency(text: str) -> bool:
 
 def is_missing(text: pl.Series) -> pl.Series:
     return text.to_frame().select_seq(_IS_MISSING).to_series()
+
+
+def may_be_uncertain(text: pl.Series) -> pl.Series:
+    return text.str.contains(_MAY_BE_UNCERTAIN).fill_null(False)
 
 
 @remembering

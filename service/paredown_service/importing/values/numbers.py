@@ -1,15 +1,17 @@
 """A column's cells as numbers. Where a cell is ambiguous, the table or the user decides."""
 
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
 import polars as pl
 
 from paredown.v1.model_pb2 import TableOptions
 from paredown.v1.problem_pb2 import PreviewColumn
 
-from ...engine.arrays import Floats
+from ...engine.arrays import Floats, Mask
 from ...errors import Invalid
 from .. import limits
 from ..cells import Cells, Column, folded
@@ -21,8 +23,9 @@ from .gaps import INFINITY, stand_ins, without_stand_ins
 from .grades import MOST_LEVELS, known_grades
 from .levels import levels_among, stated_levels, words_of
 from .measures import measured
-from .notations import has_number, is_missing, marks_shown, quantities, readings
+from .notations import has_number, is_missing, marks_shown, may_be_uncertain, quantities, readings
 from .probabilities import written_probabilities
+from .spreads import DateLike, is_range, spread_in
 from .units import unit_in
 
 _SAMPLE_ROWS = 1000
@@ -41,13 +44,55 @@ def is_numeric(column: Column) -> bool:
 
 def rough_amounts(column: Column) -> Floats:
     """To judge a layout by: each cell's amount, by the likeliest reading. NaN where it has none."""
+    return rough_reading(column)[0]
+
+
+def rough_reading(column: Column) -> tuple[Floats, Mask]:
+    """Those amounts, and which of them stand for uncertain cells."""
     numbers = column.text.cast(pl.Float64, strict=False)
+    is_uncertain = np.zeros(len(numbers), dtype=bool)
     # The notations cost many passes, which plain numbers and words can do without.
     if column.text.filter(numbers.is_null()).str.contains(r"\d|[^\w\s] ?[-–]").any():
         numbers = _in_any_notation(column.text)
+        if (middles := _middles(column, numbers.is_null())) is not None:
+            numbers, is_uncertain = numbers.fill_null(middles), middles.is_not_null().to_numpy()
     if column.typed is not None:
         numbers = numbers.fill_null(column.typed.cast(pl.Float64))
-    return numbers.to_numpy()
+    return numbers.to_numpy(), is_uncertain
+
+
+def _amounts_within(text: pl.Series) -> dict[str, tuple[str, ...]]:
+    """For each uncertain cell, those that tell its size. A faulty one is still no word."""
+    found: dict[str, tuple[str, ...]] = {}
+    for cell in text.filter(may_be_uncertain(text)).unique(maintain_order=True):
+        try:
+            spread = spread_in(cell)
+        except DateLike:
+            continue
+        except ValueError:
+            found[cell] = ("0",)
+        else:
+            if spread and spread.family == "outcomes" and not spread.amounts[0][-1:].isdigit():
+                # Its outcomes may be grades.
+                found[cell] = (*spread.amounts, "0")
+            elif spread:
+                found[cell] = spread.amounts[: 1 if spread.family.endswith("normal") else None]
+        if len(found) > limits.UNCERTAIN_CELLS:
+            break
+    return found
+
+
+def _middles(column: Column, is_open: pl.Series) -> pl.Series | None:
+    if not (within := _amounts_within(column.text.filter(is_open))):
+        return None
+    owners = [cell for cell, amounts in within.items() for _ in amounts]
+    numbers = _in_any_notation(pl.Series([a for amounts in within.values() for a in amounts]))
+    means = pl.DataFrame({"cell": owners, "number": numbers}).group_by("cell").mean().drop_nulls()
+    middles = looked_up(column.text, dict(means.iter_rows()))
+    if column.is_label is None:
+        return middles
+    is_name = column.is_label & column.text.is_in(list(filter(is_range, within)))
+    return middles.set(is_name.fill_null(False), None)
 
 
 def _in_any_notation(text: pl.Series) -> pl.Series:
@@ -85,6 +130,9 @@ def describe(column: Column, options: TableOptions, preview: PreviewColumn) -> N
         preview.scorable = True
         preview.levels.extend(stated)
         return
+    if column.estimate:
+        preview.scorable = True
+        return
     cells = head.as_text()
     filled = ~is_missing(cells) & ~stand_ins(cells, among_amounts=False)
     amounts = pl.Series(rough_amounts(head)).is_not_nan().sum()
@@ -112,6 +160,14 @@ class NumberReader:
         self._decimal = {"point": ".", "comma": ","}.get(decimal, decimal)
         if self._decimal not in ("", ".", ","):
             raise Invalid("FIELD_INVALID", 'The decimal mark is "." or ",".', "options.decimal")
+
+    def over(self, cells: Cells, *, has_commas: bool) -> "NumberReader":
+        """For the amounts within uncertain cells. Commas between those point to a decimal point."""
+        reader = copy(self)
+        reader._cells = cells
+        if has_commas:
+            reader._marks_in_table = self._marks_in_table or {"."}
+        return reader
 
     def numbers(self, column: Column) -> tuple[Floats, str]:
         """With the unit that they carry."""
@@ -196,9 +252,15 @@ class NumberReader:
 
     @cached_property
     def _marks_in_table(self) -> set[str]:
-        sampled = (
-            column.text.head(_SAMPLE_ROWS) for column in self._cells.columns if is_numeric(column)
-        )
+        columns = [
+            member
+            for column in self._cells.columns
+            for member in (column.estimate.members if column.estimate else [column])
+        ]
+        sampled = [column.text.head(_SAMPLE_ROWS) for column in columns if is_numeric(column)]
+        for column in (column for column in columns if column.is_label is None):
+            if within := _amounts_within(column.text.head(_TIMES_TRIED)):
+                sampled.append(pl.Series([a for amounts in within.values() for a in amounts]))
         return {mark for text in sampled for mark in marks_shown(readings(text))}
 
     def _mark(self, remarks: Remarks, read: pl.DataFrame) -> str:
