@@ -72,9 +72,18 @@ export function amount(label, unit) {
     : [h("strong", label), unit && h("span.unit", ` ${unit}`)];
 }
 
+/** An uncertain cell as it was written, unless the label is that already. */
+export function asWritten({ written = {} }, name, label) {
+  const cell = entry(written, name);
+  return Boolean(cell) && cell !== label && h("small.written", h("bdi", cell));
+}
+
 function row(component, option, place, mark) {
   const { name, unit, goal } = component;
   const isBest = mark && option.bestOn.includes(name);
+  // The label of a gamble of unknown worth is its range, which would only repeat the cell.
+  const label =
+    (option.uncertain.includes(name) && entry(option.written ?? {}, name)) || option.labels[name];
   return h(
     isBest ? ".measure.best" : ".measure",
     h(
@@ -86,9 +95,10 @@ function row(component, option, place, mark) {
       "dd",
       h(
         ".amount",
-        h("span", amount(option.labels[name], unit)),
+        h("span", amount(label, unit)),
         isBest && h("span.mark", "✓", h("span.spare", ` ${mark}`)),
       ),
+      asWritten(option, name, label),
       // A bar would put one figure on a gamble whose worth is still being learnt.
       !option.uncertain.includes(name) && h(".bar", h("i", { "--to": place(option.values[name]) })),
       risk(name, option, place),

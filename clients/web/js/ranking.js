@@ -1,5 +1,5 @@
 // The ranking of a session or a panel: its first rows as a table, and all of it as a CSV file.
-import { amount } from "./cards.js";
+import { amount, asWritten } from "./cards.js";
 import { action, download, h } from "./dom.js";
 import { drawer } from "./drawer.js";
 import { number, percent, spoken } from "./words.js";
@@ -24,7 +24,9 @@ function table({ strategies, components, proved }) {
       h("th", { scope: "row" }, h("bdi", spoken(row.name))),
       h("td", [...new Set([row.bestRank, row.worstRank])].map((rank) => number(rank)).join("–")),
       h("td", chance(row, proved)),
-      components.map(({ name, unit }) => h("td", amount(row.labels[name], unit))),
+      components.map(({ name, unit }) =>
+        h("td", amount(row.labels[name], unit), asWritten(row, name, row.labels[name])),
+      ),
     ),
   );
   const headings = [...heads, ...components.map(({ name }) => name)].map((text) =>
