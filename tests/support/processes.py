@@ -19,7 +19,7 @@ ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"
 SHEETS = ROOT / "tests" / "sheets"
 PAREDOWN = str(Path(sys.executable).with_name("paredown"))
-# What `paredown serve` hands over to, once it has loaded the whole command line.
+# What `paredown serve` hands over to.
 _SERVICE = (sys.executable, "-P", "-m", "paredown_service")
 _PORTS, _ports_taken = range(10_000, 32_000), itertools.count()
 

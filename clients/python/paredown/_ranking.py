@@ -4,31 +4,15 @@ from collections.abc import AsyncIterator, Iterator
 from typing import Protocol
 
 from ._aio_transport import AsyncTransport
+from ._paging import Reading
 from ._transport import Transport
-from .errors import ParedownError
 from .v1.record_service_pb2 import ListRankingRequest, ListRankingResponse, RankedStrategy
 
 _LARGEST_PAGE = 2_000
 
 
-class _Reading:
-    """One pass over a ranking, which asks for no more rows than are wanted."""
-
-    def __init__(self, name: str, limit: int | None) -> None:
-        if limit is not None and limit < 1:
-            raise ParedownError(
-                f"The limit must be 1 or more, not {limit}.", reason="FIELD_INVALID"
-            )
-        size = min(limit or _LARGEST_PAGE, _LARGEST_PAGE)
-        self.request, self._left = ListRankingRequest(name=name, page_size=size), limit
-
-    def trimmed(self, page: ListRankingResponse) -> ListRankingResponse:
-        if self._left is not None:
-            del page.strategies[self._left :]
-            self._left -= len(page.strategies)
-            if not self._left:
-                page.next_page_token = ""
-        return page
+def _reading(name: str, limit: int | None) -> Reading:
+    return Reading(ListRankingRequest(name=name), "strategies", limit, _LARGEST_PAGE)
 
 
 class Ranked(Protocol):
@@ -44,7 +28,7 @@ class Ranked(Protocol):
 
     def ranking_pages(self, limit: int | None = None) -> Iterator[ListRankingResponse]:
         """The same in pages, each of which also has the count and says what the ranks rest on."""
-        reading = _Reading(self.name, limit)
+        reading = _reading(self.name, limit)
         for page in self._transport.pages(reading.request, ListRankingResponse):
             yield reading.trimmed(page)
 
@@ -61,6 +45,6 @@ class AsyncRanked(Protocol):
                 yield strategy
 
     async def ranking_pages(self, limit: int | None = None) -> AsyncIterator[ListRankingResponse]:
-        reading = _Reading(self.name, limit)
+        reading = _reading(self.name, limit)
         async for page in self._transport.pages(reading.request, ListRankingResponse):
             yield reading.trimmed(page)

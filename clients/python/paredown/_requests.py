@@ -3,18 +3,20 @@
 import secrets
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
-from typing import Protocol, TypeAlias
+from typing import Literal, Protocol, TypeAlias
 
 from google.protobuf.message import Message
 
+from ._paging import Reading
 from .answers import Reply, changes_eligibility, to_answer
 from .errors import ParedownError
-from .settings import SessionSettings, built, session_settings
-from .v1 import invitation_pb2, panel_pb2, problem_pb2, session_service_pb2
+from .settings import Exchange, SessionSettings, built, session_settings
+from .v1 import invitation_pb2, panel_pb2, problem_pb2, risk_pb2, session_service_pb2
 from .v1.session_pb2 import Session
 
 # Names, or each name with its weight if it has one.
 Members: TypeAlias = Sequence[str] | Mapping[str, float | None]
+RiskPicture: TypeAlias = Literal["profiles", "curves", "plane"]
 
 
 class Named(Protocol):
@@ -61,6 +63,27 @@ def analyze(problem: Named | str, only: str | None) -> problem_pb2.AnalyzeProble
     return built(
         problem_pb2.AnalyzeProblemRequest, {"name": name_of(problem), "page_size": 10_000, **chosen}
     )
+
+
+def risk_profiles(resource: Named | str, component: str, limit: int | None) -> Reading:
+    request = risk_pb2.ListRiskProfilesRequest(name=name_of(resource), component=component)
+    return Reading(request, "profiles", limit, largest_page=500)
+
+
+def scenarios(resource: Named | str, exchange: Exchange) -> risk_pb2.AnalyzeScenariosRequest:
+    return built(risk_pb2.AnalyzeScenariosRequest, {"name": name_of(resource), **exchange})
+
+
+def plot_risk(
+    resource: Named | str, subject: str, format: str, component: str, exchange: Exchange
+) -> risk_pb2.PlotRiskRequest:
+    compared = scenarios(resource, exchange)
+    profiles = risk_pb2.ListRiskProfilesRequest(name=compared.name, component=component)
+    subjects = {"profiles": profiles, "curves": compared, "plane": compared}
+    if subject not in subjects:
+        message = f"The subject must be one of {', '.join(subjects)}, not {subject!r}."
+        raise ParedownError(message, reason="SETTINGS_INVALID")
+    return built(risk_pb2.PlotRiskRequest, {subject: subjects[subject], "format": format})
 
 
 def create_panel(

@@ -15,17 +15,18 @@ from ._conversation import Conversation
 from ._credentials import Access, FilePath
 from ._link import Link
 from ._ranking import AsyncRanked
-from ._requests import Members, Named, name_of, new_id
+from ._requests import Members, Named, RiskPicture, name_of, new_id
 from ._state import SessionView
 from ._uploads import OnProgress, Upload
 from .answers import Reply
 from .errors import StaleAnswer
 from .panels import AsyncPanelHandle
-from .settings import SessionSettings, TableSettings, built
+from .settings import Exchange, SessionSettings, TableSettings, built
 from .v1 import invitation_pb2 as invitation_api
 from .v1 import panel_pb2 as panel_api
 from .v1 import problem_pb2 as problem_api
 from .v1 import record_service_pb2 as record_api
+from .v1 import risk_pb2 as risk_api
 from .v1 import session_service_pb2 as session_api
 from .v1.model_pb2 import Model
 from .v1.question_pb2 import Question
@@ -101,6 +102,38 @@ class AsyncClient:
             problem_api.PlotProblemRequest, {"name": name_of(problem), "format": format}
         )
         return (await self._transport.call(request, problem_api.PlotProblemResponse)).image
+
+    async def risk_profiles(
+        self, resource: Named | str, component: str = "", limit: int | None = None
+    ) -> AsyncIterator[risk_api.RiskProfile]:
+        async for page in self.risk_profile_pages(resource, component, limit):
+            for profile in page.profiles:
+                yield profile
+
+    async def risk_profile_pages(
+        self, resource: Named | str, component: str = "", limit: int | None = None
+    ) -> AsyncIterator[risk_api.ListRiskProfilesResponse]:
+        reading = _requests.risk_profiles(resource, component, limit)
+        async for page in self._transport.pages(reading.request, risk_api.ListRiskProfilesResponse):
+            yield reading.trimmed(page)
+
+    async def scenarios(
+        self, resource: Named | str, **exchange: Unpack[Exchange]
+    ) -> risk_api.AnalyzeScenariosResponse:
+        request = _requests.scenarios(resource, exchange)
+        return await self._transport.call(request, risk_api.AnalyzeScenariosResponse)
+
+    async def plot_risk(
+        self,
+        resource: Named | str,
+        subject: RiskPicture = "profiles",
+        format: Literal["png", "svg"] = "png",
+        *,
+        component: str = "",
+        **exchange: Unpack[Exchange],
+    ) -> bytes:
+        request = _requests.plot_risk(resource, subject, format, component, exchange)
+        return (await self._transport.call(request, risk_api.PlotRiskResponse)).image
 
     async def start(
         self,

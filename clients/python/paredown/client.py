@@ -13,18 +13,19 @@ from ._conversation import Conversation
 from ._credentials import Access, FilePath
 from ._link import Link
 from ._ranking import Ranked
-from ._requests import Members, Named, name_of, new_id
+from ._requests import Members, Named, RiskPicture, name_of, new_id
 from ._state import SessionView
 from ._transport import Transport
 from ._uploads import OnProgress, Upload
 from .answers import Reply
 from .errors import StaleAnswer
 from .panels import PanelHandle
-from .settings import SessionSettings, TableSettings, built
+from .settings import Exchange, SessionSettings, TableSettings, built
 from .v1 import invitation_pb2 as invitation_api
 from .v1 import panel_pb2 as panel_api
 from .v1 import problem_pb2 as problem_api
 from .v1 import record_service_pb2 as record_api
+from .v1 import risk_pb2 as risk_api
 from .v1 import session_service_pb2 as session_api
 from .v1.model_pb2 import Model
 from .v1.question_pb2 import Question
@@ -98,6 +99,41 @@ class Client:
             problem_api.PlotProblemRequest, {"name": name_of(problem), "format": format}
         )
         return (self._transport.call(request, problem_api.PlotProblemResponse)).image
+
+    def risk_profiles(
+        self, resource: Named | str, component: str = "", limit: int | None = None
+    ) -> Iterator[risk_api.RiskProfile]:
+        """Of a problem, a session or a panel. The default component is the first risky one."""
+        for page in self.risk_profile_pages(resource, component, limit):
+            yield from page.profiles
+
+    def risk_profile_pages(
+        self, resource: Named | str, component: str = "", limit: int | None = None
+    ) -> Iterator[risk_api.ListRiskProfilesResponse]:
+        """The same in pages, each of which also has the count and names the risky components."""
+        reading = _requests.risk_profiles(resource, component, limit)
+        for page in self._transport.pages(reading.request, risk_api.ListRiskProfilesResponse):
+            yield reading.trimmed(page)
+
+    def scenarios(
+        self, resource: Named | str, **exchange: Unpack[Exchange]
+    ) -> risk_api.AnalyzeScenariosResponse:
+        """How the strategies compare in the scenarios that they share, or why they cannot."""
+        request = _requests.scenarios(resource, exchange)
+        return self._transport.call(request, risk_api.AnalyzeScenariosResponse)
+
+    def plot_risk(
+        self,
+        resource: Named | str,
+        subject: RiskPicture = "profiles",
+        format: Literal["png", "svg"] = "png",
+        *,
+        component: str = "",
+        **exchange: Unpack[Exchange],
+    ) -> bytes:
+        """`component` is for the profiles, and the other keywords for the curves and the plane."""
+        request = _requests.plot_risk(resource, subject, format, component, exchange)
+        return (self._transport.call(request, risk_api.PlotRiskResponse)).image
 
     def start(
         self,

@@ -1,4 +1,4 @@
-"""The keyword arguments that describe a table and a session."""
+"""The keyword arguments that describe a table, a session and a rate of exchange."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
@@ -70,6 +70,16 @@ class SessionSettings(TypedDict, total=False):
     # Each like "price<=1000".
     requirements: Sequence[str]
     top: int
+
+
+class Exchange(TypedDict, total=False):
+    """The fields of `AnalyzeScenariosRequest`, all for a problem of two components."""
+
+    # What one unit of the benefit is worth in the component that is paid in.
+    rate: float | None
+    paid_in: str
+    # The strategy that differences are taken from.
+    against: str
 
 
 def session_settings(settings: SessionSettings) -> Settings:

@@ -4,24 +4,20 @@ import argparse
 import json
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
-from itertools import islice
 from pathlib import Path
-
-from rich import box
-from rich.table import Table
 
 from ..client import Client
 from ..errors import ParedownError
 from ..v1.problem_pb2 import Problem
 from . import flags
-from .exports import analysis_rows, write_csv
+from .exports import analysis_rows, refuse_overwriting, write_csv
 from .flags import Commands, Options
-from .loading import describe, load_problem, names_stored_problem
-from .option_table import unit_beside
-from .screen import console, counted, number, plain, say
+from .loading import borrowed_problem, describe
+from .profiles import profiles_as_json, read_profiles
+from .screen import tell
 
-_USUAL_ROWS = 40
+# For each component. Each is compared with the others, and is a hundred numbers.
+_PROFILES_IN_JSON = 100
 
 
 def register(commands: Commands) -> None:
@@ -43,25 +39,21 @@ def _image_path(text: str) -> Path:
 def _run(options: Options) -> None:
     if options.json and options.csv == "-":
         raise ParedownError("Only one of --json and --csv can go to standard output.")
-    with suppress(OSError):
-        if options.csv and Path(options.csv).samefile(options.file):
-            raise ParedownError(f"--csv would overwrite {options.file}. Name another file.")
-    with flags.connect(options) as client:
-        problem = load_problem(client, options)
-        try:
-            screen = console(stderr=options.json or options.csv == "-")
-            describe(screen, problem)
-            if options.json:
-                _print_json(client, problem)
-            elif options.csv == "-":
-                write_csv("-", analysis_rows(problem, client.analyze(problem)))
-            else:
-                _print_table(client, problem, options.all)
-            for path in _write_files(client, problem, options):
-                say(screen, f"Wrote {path}.")
-        finally:
-            if not names_stored_problem(options.file):
-                client.delete(problem)
+    if options.csv:
+        refuse_overwriting(options.csv, options.file)
+    is_piped = options.json or options.csv == "-"
+    with flags.connect(options) as client, borrowed_problem(client, options) as problem:
+        describe(problem, stderr=is_piped)
+        if options.json:
+            _print_json(client, problem)
+        elif options.csv == "-":
+            write_csv("-", analysis_rows(problem, client.analyze(problem)))
+        else:
+            from .analysis_table import show_analysis
+
+            show_analysis(client, problem, options.all)
+        for path in _write_files(client, problem, options):
+            tell(f"Wrote {path}.", stderr=is_piped)
 
 
 def _write_files(client: Client, problem: Problem, options: Options) -> Iterator[str]:
@@ -75,6 +67,7 @@ def _write_files(client: Client, problem: Problem, options: Options) -> Iterator
 
 def _print_json(client: Client, problem: Problem) -> None:
     names = [component.name for component in problem.components]
+    listings = read_profiles(client, problem.name, problem.risky_components, _PROFILES_IN_JSON)
     efficient, approximation = [], []
     sys.stdout.write('{"strategies": [')
     for position, strategy in enumerate(client.analyze(problem)):
@@ -84,6 +77,8 @@ def _print_json(client: Client, problem: Problem) -> None:
             "utilities": {name: strategy.utilities[name] for name in names},
             "notes": dict(sorted(strategy.notes.items())),
         }
+        if problem.risky_components and strategy.written:
+            row["written"] = dict(sorted(strategy.written.items()))
         sys.stdout.write((", " if position else "") + json.dumps(row))
         if strategy.efficient:
             efficient.append(strategy.name)
@@ -99,54 +94,6 @@ def _print_json(client: Client, problem: Problem) -> None:
             name: problem.sheet_weights[name] for name in names if problem.sheet_weights
         },
         "sheetWinner": problem.sheet_winner,
+        "risk": profiles_as_json(listings),
     }
     print("], " + json.dumps(rest)[1:])
-
-
-def _print_table(client: Client, problem: Problem, everything: bool) -> None:
-    screen = console()
-    if everything:
-        rows = list(client.analyze(problem))
-    else:
-        rows = list(islice(client.analyze(problem, "efficient"), _USUAL_ROWS))
-        others = (row for row in client.analyze(problem, "approximation") if not row.efficient)
-        rows += islice(others, _USUAL_ROWS - len(rows))
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    table.add_column("strategy", overflow="fold")
-    for component in problem.components:
-        labels = (row.labels.get(component.name, "0") for row in rows)
-        heading = plain(component.name) + plain(unit_beside(component.unit, labels), "dim")
-        table.add_column(heading, justify="right", overflow="fold")
-    table.add_column("set", overflow="fold")
-    for row in rows:
-        kind = "efficient" if row.efficient else "approximation" if row.approximation else ""
-        values = (
-            plain(row.labels.get(c.name) or number(row.values[c.name])) for c in problem.components
-        )
-        table.add_row(plain(row.name), *values, kind, style="" if row.efficient else "dim")
-    say(screen)
-    if not screen.is_terminal:
-        # A file has no edge to fold numbers at.
-        screen.width = 10_000
-    screen.print(table)
-    say(screen)
-    efficient = counted(problem.efficient_count, "strategy")
-    say(
-        screen, f"Efficient set: {efficient}. No other is as good on every count and better on one."
-    )
-    approximation = counted(problem.approximation_count, "strategy")
-    say(
-        screen,
-        f"Approximation set: {approximation}, which no anchor beats in that way.",
-    )
-    anchors = zip(problem.components, problem.anchors, strict=True)
-    say(
-        screen,
-        f"Anchors, each best on one count: {', '.join(f'{a} ({c.name})' for c, a in anchors)}.",
-    )
-    if problem.sheet_winner:
-        say(screen, problem.sheet_winner)
-    if problem.assumption:
-        say(screen, problem.assumption, "yellow")
-    if len(rows) < problem.approximation_count:
-        say(screen, f"The first {len(rows)} are shown; --all lists every strategy.", "dim")

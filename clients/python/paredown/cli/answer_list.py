@@ -1,12 +1,15 @@
 """The answers command: the answers that stand, by the numbers that revisit takes."""
 
-from rich.console import Console
+from typing import TYPE_CHECKING
 
 from ..client import SessionHandle
 from ..v1.record_service_pb2 import ListAnswersResponse
 from . import flags
 from .flags import Commands, Options
 from .screen import console, print_json, say, say_command
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 
 def register(commands: Commands) -> None:
@@ -28,7 +31,7 @@ def print_answers(handle: SessionHandle) -> None:
     print_json(ListAnswersResponse(answers=handle.answers()))
 
 
-def show_answers(screen: Console, handle: SessionHandle, how_to_change: str) -> None:
+def show_answers(screen: "Console", handle: SessionHandle, how_to_change: str) -> None:
     answers = list(handle.answers())
     for answer in answers:
         say(screen, answer.text)

@@ -7,18 +7,16 @@ from contextlib import suppress
 from .._examples import example_path
 from ..answers import Reply
 from ..client import Client, SessionHandle
-from ..errors import Unavailable
+from ..errors import ParedownError, Unavailable
 from ..v1.question_pb2 import Answer, RuleOut
 from ..v1.session_pb2 import Session
 from . import flags
-from .browser import hold_in_browser
-from .dialogue import converse
+from .dialogue import Face, converse
 from .flags import Commands, Options, Parser
 from .json_face import JsonFace
 from .loading import describe, discarded_on_error, load_problem
 from .screen import console, say, say_command
 from .session_flags import add_session_flags, method_for_a_person, session_settings
-from .terminal_face import TerminalFace
 
 
 def register(commands: Commands) -> None:
@@ -98,10 +96,9 @@ def _decide(options: Options) -> None:
             handle = client.start(
                 problem, from_session=earlier, **session_settings(options, problem)
             )
-        screen = console(stderr=options.json)
         if not options.json:
             _introduce(handle)
-        describe(screen, problem)
+        describe(problem, stderr=options.json)
         _hold(client, handle, options)
 
 
@@ -130,13 +127,26 @@ def _answerer(options: Options) -> str:
     return ""
 
 
+def _face(client: Client, handle: SessionHandle, options: Options) -> Face:
+    if options.json:
+        return JsonFace(handle)
+    from .terminal_face import TerminalFace
+
+    is_risky = False
+    # A guest may not read the problem.
+    with suppress(ParedownError):
+        is_risky = bool(client.problem(handle.state.problem).risky_components)
+    return TerminalFace(handle, options, is_risky=is_risky)
+
+
 def _hold(client: Client, handle: SessionHandle, options: Options) -> None:
     try:
         if options.web:
+            from .browser import hold_in_browser
+
             hold_in_browser(client, handle, _answerer(options))
         else:
-            face = JsonFace(handle) if options.json else TerminalFace(handle, options)
-            converse(handle, face, _answerer(options))
+            converse(handle, _face(client, handle, options), _answerer(options))
     except (KeyboardInterrupt, Unavailable):
         _say_how_to_resume(handle, options)
         raise

@@ -8,11 +8,11 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
-from .._credentials import Access
-from ..client import Client
-from ..settings import TableSettings
+if TYPE_CHECKING:
+    from ..client import Client
+    from ..settings import TableSettings
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 Parser: TypeAlias = argparse.ArgumentParser
@@ -65,7 +65,11 @@ def add_connection_flags(parser: Parser, top_level: bool = False) -> None:
     group.add_argument("--client-key", metavar="FILE", help="its key (or PAREDOWN_CLIENT_KEY)")
 
 
-def connect(options: Options) -> Client:
+def connect(options: Options) -> "Client":
+    # Here, so that a command that needs no service loads no gRPC.
+    from .._credentials import Access
+    from ..client import Client
+
     return Client(
         options.server, web=getattr(options, "web", False), **given(options, Access.__annotations__)
     )
@@ -146,12 +150,12 @@ def panel_name(text: str) -> str:
     return text if "/" in text else f"panels/{text}"
 
 
-def add_table_flags(parser: Parser, optional: bool = False) -> None:
+def add_table_flags(parser: Parser, optional: bool = False, also: str = "") -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
         nargs="?" if optional else None,
-        help="a table, a YAML or JSON model, or problems/ID",
+        help=f"a table, a YAML or JSON model, or problems/ID{also}",
     )
     table = parser.add_argument_group("reading a table")
     lists: dict[str, Any] = {"type": comma_list, "action": "extend", "metavar": "A,B"}
@@ -215,7 +219,9 @@ def given(options: Options, names: Any) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(options, name, None)) is not None}
 
 
-def table_settings(options: Options) -> TableSettings:
+def table_settings(options: Options) -> "TableSettings":
+    from ..settings import TableSettings
+
     settings = given(options, TableSettings.__annotations__)
     for name in settings.keys() & {"risk_tolerances", "levels"}:
         settings[name] = dict(settings[name])

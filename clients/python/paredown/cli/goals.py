@@ -3,8 +3,7 @@
 import os
 import shlex
 import sys
-
-from rich.console import Console
+from typing import TYPE_CHECKING
 
 from ..client import Client
 from ..errors import ParedownError
@@ -12,6 +11,9 @@ from ..settings import TableSettings
 from ..v1.problem_pb2 import COLUMN_ROLE_NOTE, PreviewColumn, PreviewTableResponse
 from .flags import Options
 from .screen import console, plain, say, say_command
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 _WAYS = {
     **dict.fromkeys(("h", "higher", "high", "max", "+"), "maximize"),
@@ -67,7 +69,7 @@ def ask_names(client: Client, file: str, settings: TableSettings) -> TableSettin
     return settings | added
 
 
-def _confirmed_names(screen: Console, preview: PreviewTableResponse) -> TableSettings:
+def _confirmed_names(screen: "Console", preview: PreviewTableResponse) -> TableSettings:
     for column in preview.columns:
         if column.name == preview.likely_names:
             question = f"Are the strategies named in {_with_examples(column)}? [Y/n]"
@@ -91,7 +93,7 @@ def ask_levels(client: Client, file: str, settings: TableSettings) -> TableSetti
     return settings | {"levels": {**settings.get("levels", {}), **levels}}
 
 
-def _ask_order(screen: Console, column: PreviewColumn) -> list[str]:
+def _ask_order(screen: "Console", column: PreviewColumn) -> list[str]:
     words = {str(number): word for number, word in enumerate(column.levels, 1)}
     say(screen, f"{column.name} holds words. Which is lowest, and which highest?", "bold")
     for number, word in words.items():
@@ -111,7 +113,7 @@ def _with_examples(column: PreviewColumn) -> str:
     return f"{column.name} ({'; '.join(examples)}; …)"
 
 
-def _ask(screen: Console, question: str) -> str:
+def _ask(screen: "Console", question: str) -> str:
     screen.print(plain(f"{question} "), end="")
     # Unbuffered, so that what is typed ahead is left for the session.
     line = os.read(0, 4096)

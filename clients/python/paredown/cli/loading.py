@@ -5,9 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
 from ..client import Client
 from ..errors import ParedownError, Unavailable
 from ..settings import TableSettings
@@ -16,7 +13,7 @@ from ..v1.problem_pb2 import Problem
 from .flags import Options, table_settings
 from .goals import ask_goals, ask_levels, ask_names, can_ask
 from .new_version import settings_as_before, states_goals
-from .screen import console, counted, number, say
+from .screen import console, counted, is_terminal, number, tell
 
 _PROGRESS_BYTES = 1_000_000
 
@@ -63,9 +60,12 @@ def _upload_as_before(client: Client, file: str, given: TableSettings, earlier: 
 
 
 def _upload(client: Client, file: str, settings: TableSettings) -> Problem:
-    screen = console(stderr=True)
+    if not is_terminal(stderr=True):
+        return client.upload(file, **settings)
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
     columns = (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bar:
+    with Progress(*columns, console=console(stderr=True), transient=True) as bar:
         sending = bar.add_task("Sending the file", visible=False)
         reading = bar.add_task(
             "Reading it, and setting aside what cannot win", total=None, visible=False
@@ -90,19 +90,37 @@ def discarded_on_error(client: Client, problem: Problem, options: Options) -> It
         raise
 
 
-def describe(screen: Console, problem: Problem) -> None:
+@contextmanager
+def borrowed_problem(client: Client, options: Options) -> Iterator[Problem]:
+    """A file is stored for no longer than it is looked at."""
+    problem = load_problem(client, options)
+    try:
+        yield problem
+    finally:
+        if not names_stored_problem(options.file):
+            client.delete(problem)
+
+
+def describe(problem: Problem, *, stderr: bool) -> None:
+    for sentence in _description(problem):
+        tell(sentence, stderr=stderr)
+    for notice in problem.notices:
+        tell(notice, "yellow", stderr=stderr)
+
+
+def _description(problem: Problem) -> Iterator[str]:
     strategies = counted(problem.strategy_count, "strategy")
-    if problem.outcome_count == problem.strategy_count:
-        say(screen, f"Read {strategies}, each a sure thing.")
+    if problem.outcome_count != problem.strategy_count:
+        yield f"Read {strategies} with {problem.outcome_count:,} outcomes in all."
+    elif problem.risky_components:
+        yield f"Read {strategies}, with uncertain cells."
     else:
-        say(screen, f"Read {strategies} with {problem.outcome_count:,} outcomes in all.")
+        yield f"Read {strategies}, each a sure thing."
     for goal, lead in ((GOAL_MAXIMIZE, "Higher"), (GOAL_MINIMIZE, "Lower")):
         if names := [component.name for component in problem.components if component.goal == goal]:
-            say(screen, f"{lead} is better: {', '.join(names)}.")
+            yield f"{lead} is better: {', '.join(names)}."
     for component in problem.components:
         if tolerance := component.exponential.risk_tolerance:
             attitude = "Averse to" if tolerance > 0 else "Seeking"
             amount = f"{number(abs(tolerance))} {component.unit}".strip()
-            say(screen, f"{attitude} risk in {component.name}, with a tolerance of {amount}.")
-    for notice in problem.notices:
-        say(screen, notice, "yellow")
+            yield f"{attitude} risk in {component.name}, with a tolerance of {amount}."

@@ -1,21 +1,56 @@
 """Parses the command line, runs the command, and turns errors into messages."""
 
 import argparse
+import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
+from importlib import import_module
 
 from ..errors import ParedownError
-from . import access, analyze, answer_list, decide, init, manage, panels, ranking, records
 from .flags import add_connection_flags
 from .screen import complain
 
 INTERRUPTED = 130
+# Each module with the commands that it registers, so that a command loads no other's.
+_MODULES = {
+    "decide": (
+        "demo",
+        "decide",
+        "resume",
+        "undo",
+        "more",
+        "revisit",
+        "require",
+        "lift",
+        "rule-out",
+    ),
+    "answer_list": ("answers",),
+    "ranking": ("rank",),
+    "analyze": ("analyze",),
+    "risk": ("risk",),
+    "init": ("init",),
+    "records": ("explain", "export", "report"),
+    "verify": ("verify",),
+    "panels": ("panel",),
+    "access": ("invite", "revoke", "keygen"),
+    "manage": ("list", "delete"),
+}
+_FLAGS_WITH_VALUES = ("--server", "--token", "--ca", "--client-cert", "--client-key")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _modules_for(arguments: Sequence[str]) -> list[str]:
+    """All of them where no command is plain to see: the help and its errors list every one."""
+    while arguments and arguments[0] in _FLAGS_WITH_VALUES:
+        arguments = arguments[2:]
+    if list(arguments) == ["--version"]:
+        return []
+    named = [name for name, commands in _MODULES.items() if arguments and arguments[0] in commands]
+    return named or list(_MODULES)
+
+
+def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="paredown",
         description="Choose the best of many risky strategies by answering a few easy questions.",
@@ -25,13 +60,14 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="store_true", help="show the version")
     add_connection_flags(parser, top_level=True)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (decide, answer_list, ranking, analyze, init, records, panels, access, manage):
-        module.register(commands)
+    for module in _modules_for(arguments):
+        import_module(f".{module}", __package__).register(commands)
     commands.add_parser("serve", help="run the service (see paredown serve --help)")
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    owns_process = arguments is None
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if arguments[:1] == ["serve"]:
         # The service takes this process over, so that signals reach it directly.
@@ -41,9 +77,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     # gRPC would print each failed handshake, above the one line that says what is wrong.
     os.environ["GRPC_VERBOSITY"] = os.environ.get("GRPC_VERBOSITY") or "NONE"
-    parser = _parser()
+    if owns_process:
+        # What is imported stays, so searching it for garbage, now or at the exit, only takes time.
+        gc.disable()
+    parser = _parser(arguments)
+    if owns_process:
+        gc.freeze()
+        gc.enable()
     options = parser.parse_args(arguments)
     if options.version:
+        from importlib.metadata import version
+
         print(f"paredown {version('paredown')}")
         return 0
     if "run" not in options:

@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator
 
-from rich import box
-from rich.table import Table
-
 from ..client import Client
 from . import flags
 from .flags import Commands, Options
-from .screen import console, counted, plain, print_json, say, some, when
+from .screen import console, counted, plain, print_json, some, tell, when
 
 
 def register(commands: Commands) -> None:
@@ -30,8 +27,11 @@ def _list(options: Options) -> None:
             return
         rows = list(_ROWS[options.kind](client))
     if not rows:
-        say(console(), f"There are no {options.kind} yet.")
+        tell(f"There are no {options.kind} yet.")
         return
+    from rich import box
+    from rich.table import Table
+
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     table.add_column("name", no_wrap=True, min_width=max(len(row[0]) for row in rows))
     for heading in ("title", "state", "when"):
@@ -70,4 +70,4 @@ def _delete(options: Options) -> None:
     with flags.connect(options) as client:
         for name in options.names:
             client.delete(name)
-            say(console(), f"Deleted {name}.")
+            tell(f"Deleted {name}.")

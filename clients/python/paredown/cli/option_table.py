@@ -58,7 +58,7 @@ def show_options(
         for heading, cells in rows:
             table.add_row(heading, *cells)
         screen.print(table)
-    if any(option.uncertain for option in options):
+    if any(name not in option.written for option in options for name in option.uncertain):
         say(screen, "A range runs from the least to the most that can happen.", "dim")
     # The components in which some gamble is shown as one figure.
     figured = [
@@ -93,6 +93,13 @@ def unit_beside(unit: str, labels: Iterable[str]) -> str:
     return f" ({unit})" if unit and any(map(_BARE.fullmatch, labels)) else ""
 
 
+def with_written(label: str, written: str, gap: str = " ") -> Text:
+    """An amount, and the uncertain cell that it sums up."""
+    if written in ("", label):
+        return plain(label)
+    return plain(label) + Text(gap) + plain(f"({written})" if gap == " " else written, "dim")
+
+
 def _heading(component: ShownComponent, labels: Sequence[str]) -> Text:
     unit = "" if component.unit in component.name else unit_beside(component.unit, labels)
     way = "higher" if component.goal == GOAL_MAXIMIZE else "lower"
@@ -101,10 +108,16 @@ def _heading(component: ShownComponent, labels: Sequence[str]) -> Text:
 
 def _cell(component: ShownComponent, option: Option, mark: str, row_count: int) -> Text:
     name = component.name
-    cell = plain(option.labels[name])
+    written = option.written.get(name, "")
+    # The label of a gamble of unknown worth is its range, which would only repeat the cell.
+    label = written if written and name in option.uncertain else option.labels[name]
+    cell = plain(label)
     if mark and name in option.best_on:
-        cell = plain(f"{option.labels[name]}  {mark}", "bold green")
-    lines = _chances(name, option)
+        cell = plain(f"{label}  {mark}", "bold green")
+    lines = [written] if written not in ("", label) else []
+    # A range or a list of outcomes speaks for itself, but few can picture beta(2, 5).
+    if not written or "(" in written:
+        lines += _chances(name, option)
     if len(lines) * row_count > _MOST_OUTCOME_LINES:
         lines = ["; ".join(lines)]
     return Text("\n").join([cell, *(plain(line, "dim") for line in lines)])

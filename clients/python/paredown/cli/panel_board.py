@@ -7,7 +7,7 @@ from rich.table import Table
 from ..v1.panel_pb2 import RULE_FAIR, Panel
 from ..v1.session_pb2 import SESSION_STATE_ASKING, SESSION_STATE_FINISHED, SESSION_STATE_WAITING
 from .eligibility import eligibility_lines
-from .option_table import unit_beside
+from .option_table import unit_beside, with_written
 from .progress import bound_in_percent
 from .results import sequels
 from .screen import counted, plain, some, spoken
@@ -50,7 +50,9 @@ def board(panel: Panel) -> Group:
         )
     rows = (
         f"{c.name}{unit_beside(c.unit, [panel.compromise.labels[c.name]])} "
-        + panel.compromise.labels[c.name]
+        + with_written(
+            panel.compromise.labels[c.name], panel.compromise.written.get(c.name, "")
+        ).plain
         for c in panel.components
     )
     parts.append(plain(f"  {', '.join(rows)}"))

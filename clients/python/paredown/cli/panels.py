@@ -135,11 +135,11 @@ def _create(options: Options) -> None:
                 from_panel=earlier,
                 **flags.given(options, ("rule", "tolerance", "requirements", "top")),
             )
-    screen = console(stderr=options.json)
-    describe(screen, problem)
+    describe(problem, stderr=options.json)
     if options.json:
         print_json(panel.state)
         return
+    screen = console()
     if panel.result:
         # The answers that were carried over have decided it already.
         say(screen)

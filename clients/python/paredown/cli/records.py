@@ -1,15 +1,13 @@
-"""The commands that account for a decision: explain, export, verify and report."""
+"""The commands that account for a decision: explain, export and report."""
 
 import sys
 from pathlib import Path
 
-from ..checker import NotVerified, verify
 from ..errors import ParedownError
 from ..v1.record_service_pb2 import VERDICT_BEST
 from . import flags
 from .flags import Commands, Options
-from .option_table import show_options, title_of
-from .screen import complain, console, print_json, say, spoken
+from .screen import console, print_json, say, spoken, tell
 
 
 def register(commands: Commands) -> None:
@@ -32,12 +30,6 @@ def register(commands: Commands) -> None:
         metavar="FILE",
         help="default: standard output or, on a terminal, a file named after it",
     )
-    check = flags.add_command(
-        commands, "verify", "check a record, with no service", _verify, json=False, connects=False
-    )
-    check.add_argument(
-        "record", metavar="RECORD", help="a file from export, or - for standard input"
-    )
 
 
 def _explain(options: Options) -> None:
@@ -51,6 +43,8 @@ def _explain(options: Options) -> None:
     if options.json:
         print_json(explanation)
         return
+    from .option_table import show_options, title_of
+
     screen = console()
     say(screen, explanation.summary, "bold")
     say(screen, explanation.assumption, "dim")
@@ -88,20 +82,4 @@ def _report(options: Options) -> None:
         return
     path = Path(options.output or f"report-{options.name.partition('/')[2]}.html")
     path.write_bytes(page)
-    say(console(), f"Wrote {path}.")
-
-
-def _verify(options: Options) -> int:
-    content = (
-        sys.stdin.buffer.read() if options.record == "-" else Path(options.record).read_bytes()
-    )
-    try:
-        first, *rest = verify(content)
-    except NotVerified as refusal:
-        complain(f"Not verified. {refusal}")
-        return 1
-    screen = console()
-    say(screen, f"Verified. {first}", "bold green")
-    for line in rest:
-        say(screen, line)
-    return 0
+    tell(f"Wrote {path}.")

@@ -14,7 +14,7 @@ def sequels(result: Result) -> list[str]:
     return [s for s in (result.ranking_reason, result.near_miss.text, result.since_origin) if s]
 
 
-def show_result(screen: Console, session: Session, options: Options) -> None:
+def show_result(screen: Console, session: Session, options: Options, *, is_risky: bool) -> None:
     result = session.result
     best = some(list(result.best), len(result.best))
     if not result.options:
@@ -61,6 +61,8 @@ def show_result(screen: Console, session: Session, options: Options) -> None:
     say(screen)
     say_command(screen, "The reasons:", command_line(options, "explain", session.name))
     say_command(screen, "The ranking:", command_line(options, "rank", session.name))
+    if is_risky or any(option.outcome_count > 1 for option in result.options):
+        say_command(screen, "The risk:", command_line(options, "risk", session.name))
     if result.slips:
         again = command_line(options, "revisit", session.name, str(result.slips[0].number))
         say_command(screen, "To answer one again:", again)

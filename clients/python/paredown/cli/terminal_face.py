@@ -15,9 +15,10 @@ from .flags import Options
 from .hints import hint, show_help
 from .option_table import show_options, title_of
 from .progress import show_heading, show_progress
-from .ranking import read_ranking, screenful, show_ranking
+from .ranking import read_ranking
+from .ranking_table import show_ranking
 from .results import show_result
-from .screen import console, plain, say
+from .screen import console, plain, say, screenful
 
 # A line this soon after somebody else's change was typed for the question before.
 _REACTION_SECONDS = 0.7
@@ -36,9 +37,9 @@ _BY_NUMBER = re.compile(
 
 
 class TerminalFace:
-    def __init__(self, handle: SessionHandle, options: Options) -> None:
+    def __init__(self, handle: SessionHandle, options: Options, *, is_risky: bool) -> None:
         self._screen, self._handle, self._options = console(), handle, options
-        self._is_typed = os.isatty(0)
+        self._is_typed, self._is_risky = os.isatty(0), is_risky
         self._moved_at = -_REACTION_SECONDS
         self._is_first, self._has_left = True, False
         self._last_reply: Reply = ""
@@ -55,7 +56,7 @@ class TerminalFace:
         for notice in (*unsaid, *session.notices):
             say(screen, notice, "yellow")
         if session.HasField("result"):
-            show_result(screen, session, self._options)
+            show_result(screen, session, self._options, is_risky=self._is_risky)
             if self.waits_on(session):
                 say(screen)
                 say(screen, hint(session))
