@@ -1,8 +1,10 @@
 """A requirement as a person writes it, read in the notation of its column."""
 
+import math
 import operator
 import re
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -18,6 +20,7 @@ from .scored_columns import describe
 from .values.grades import known_grades
 from .values.levels import is_called
 from .values.numbers import NumberReader
+from .values.scalars import read_scalar
 from .values.typed import read_amount
 
 _LONGEST_TEXT = 300
@@ -32,6 +35,11 @@ _SIGNS = {
     ">": pb.COMPARISON_OVER,
 }
 _SIGN = re.compile("|".join(_SIGNS))
+_CHANCE = re.compile(
+    r"(?:p|pr|prob|probability|chance) ?\((?P<event>.+)\)\s*"
+    rf"(?P<sign>{_SIGN.pattern})(?P<limit>[^()]+)",
+    re.IGNORECASE,
+)
 _ORDERS: dict[int, Callable[[float, float], bool]] = {
     pb.COMPARISON_AT_MOST: operator.le,
     pb.COMPARISON_UNDER: operator.lt,
@@ -40,11 +48,16 @@ _ORDERS: dict[int, Callable[[float, float], bool]] = {
 }
 
 
-def read_requirement(text: str, data: ProblemData) -> pb.Requirement:
-    """Raises ValueError, with why. The `reading` is only the limit as written, so far."""
+def read_requirement(text: str, data: ProblemData, *, is_carried: bool = False) -> pb.Requirement:
+    """Raises ValueError, with why. The `reading` is only the limit as written, so far.
+
+    A word that no strategy has is taken for a typing error, unless an earlier table had it.
+    """
     text = text.strip()
     if len(text) > _LONGEST_TEXT:
         raise ValueError(f"it is longer than {_LONGEST_TEXT} characters")
+    if (chance := _CHANCE.fullmatch(text)) and not subject_called(f"P({chance['event']})", data):
+        return _on_a_chance(text, chance, data)
     # A column's name may have a sign in it, too.
     splits = [
         (text[: s.start()].strip(), s[0], text[s.end() :].strip()) for s in _SIGN.finditer(text)
@@ -55,10 +68,30 @@ def read_requirement(text: str, data: ProblemData) -> pb.Requirement:
         if limit and (requirement := subject_called(name, data)):
             requirement.text, requirement.comparison = text, _SIGNS[sign]
             requirement.reading = limit
-            _read_limit(requirement, limit.strip("\"'“”") or limit, data)
+            _read_limit(requirement, limit.strip("\"'“”") or limit, data, is_carried)
+            if not math.isfinite(requirement.amount):
+                raise ValueError(f"{quoted(limit)} is too large")
             return requirement
     hint = suggestion(splits[0][0], (name for _, name in _subjects(data)))
     raise ValueError(f"there is no column {quoted(splits[0][0])}. {hint.removesuffix('.')}")
+
+
+def _on_a_chance(text: str, match: re.Match[str], data: ProblemData) -> pb.Requirement:
+    requirement = read_requirement(match["event"], data)
+    if requirement.HasField("note") or requirement.HasField("event"):
+        raise ValueError("only a scored column has chances")
+    chance = read_scalar(match["limit"].replace(",", "."), is_probability=True)
+    if not 0 <= chance <= 1 or _SIGNS[match["sign"]] not in _ORDERS:
+        raise ValueError('limit the chance with < or >, from 0 to 100%, as in "P(cost>1000)<=5%"')
+    requirement.event.CopyFrom(
+        pb.Event(comparison=requirement.comparison, amount=requirement.amount)
+    )
+    requirement.text, requirement.comparison, requirement.amount = (
+        text,
+        _SIGNS[match["sign"]],
+        chance,
+    )
+    return requirement
 
 
 def _subjects(data: ProblemData) -> list[tuple[str, str]]:
@@ -86,11 +119,14 @@ def subject_called(name: str, data: ProblemData) -> pb.Requirement | None:
     return requirement
 
 
-def _read_limit(requirement: pb.Requirement, limit: str, data: ProblemData) -> None:
+def _read_limit(
+    requirement: pb.Requirement, limit: str, data: ProblemData, is_carried: bool
+) -> None:
     header = data.header
     if requirement.HasField("note"):
         notes = sorted(set(data.notes[requirement.note]) - {""})
-        passing = _ordered if requirement.comparison in _ORDERS else _equal
+        is_ordered = requirement.comparison in _ORDERS
+        passing = _ordered if is_ordered else partial(_equal, may_be_gone=is_carried)
         requirement.wordings.extend(passing(requirement, limit, notes, _mark(notes, data)))
         if requirement.ByteSize() > _WORDING_BYTES:
             raise ValueError("a note cannot have so many different values; score that column")
@@ -114,7 +150,9 @@ def _mark(notes: list[str], data: ProblemData) -> str:
     return "." if any(re.match(r"[$£¥₹]\d+,\d{3}\b", note) for note in notes) else ""
 
 
-def _equal(requirement: pb.Requirement, limit: str, notes: list[str], mark: str) -> Iterable[str]:
+def _equal(
+    requirement: pb.Requirement, limit: str, notes: list[str], mark: str, may_be_gone: bool
+) -> Iterable[str]:
     is_one = any(folded(note) == folded(limit) for note in notes)
     for word in [limit] if is_one else map(str.strip, limit.split("|")):
         found = [note for note in notes if folded(note) == folded(word)]
@@ -122,6 +160,8 @@ def _equal(requirement: pb.Requirement, limit: str, notes: list[str], mark: str)
             found = [note for note in notes if grades.ranks.get(note) == grades.ranks[word]]
         elif not found and (amounts := _amounts(requirement.note, word, notes, mark)):
             found = [note for note, amount in amounts[0].items() if amount == amounts[1]]
+        if not found and may_be_gone and word:
+            found = [word]
         if not found and not grades:
             raise ValueError(
                 f"no strategy has {quoted(word)}. {suggestion(word, notes[:1000])}".removesuffix(

@@ -10,7 +10,7 @@ from ..problems.scoping import rescoped
 from ..ready_problem import ReadyProblem
 from ..scope import WHOLE, Scope
 from ..views.labels import spoken
-from ..views.origins import table_changes
+from ..views.origins import has_winner, table_changes
 
 UNFIT_FOR_EXACT = (
     "The learning method allows for slips, but for one that takes every answer at its word"
@@ -45,13 +45,17 @@ def first_scope(
     """What was ruled out earlier stays out."""
     out = carrier.successors[list(carrier.old.scope.ruled_out)].tolist() if carrier else []
     names = [problem.data.names[strategy] for strategy in out if strategy >= 0]
-    scope = rescoped(WHOLE, problem.data, field, require=requirements, rule_out=names)
+    earlier = [one.text for one in carrier.old.scope.requirements] if carrier else []
+    scope = rescoped(
+        WHOLE, problem.data, field, require=requirements, rule_out=names, carried=earlier
+    )
     return replace(scope, depth=max(top, 1))
 
 
 def origin_of(carrier: Carrier, name: str, result: Result, answer_count: int) -> bytes:
     old, new, best = carrier.old.whole, carrier.new, []
-    for strategy in old.data.names.find_all(result.best[:_EARLIER_BEST]).tolist():
+    winners = result.best[:_EARLIER_BEST] if has_winner(result) else []
+    for strategy in old.data.names.find_all(winners).tolist():
         successor = int(carrier.successors[strategy])
         gone = f"{spoken(old.data.names[strategy])} (now gone)"
         best.append(gone if successor < 0 else new.data.names[successor])
