@@ -13,6 +13,7 @@ PARTS = [
     "panels",
     "real_panels",
     "changes",
+    "risk",
     "load",
     "faults",
 ]

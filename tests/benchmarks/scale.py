@@ -20,12 +20,12 @@ moocore.is_nondominated(polars.read_csv(sys.argv[1]).drop("strategy").to_numpy()
 """
 
 
-def first_question(path, columns):
+def first_question(path, columns, *flags):
     """Seconds until `decide` prints a question, and the service's memory: peak, and before."""
     with fresh_service() as service:
         idle = resident_bytes(service)
         paredown = Command(PAREDOWN_SERVER=service.address)
-        arguments = ("decide", path, "--maximize", ",".join(columns), "--json")
+        arguments = ("decide", path, "--maximize", ",".join(columns), "--json", *flags)
         with peak_memory(service) as peak, paredown.open(*arguments) as dialogue:
             return seconds_for(dialogue.read), peak[0], idle
 

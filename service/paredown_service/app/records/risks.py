@@ -144,7 +144,9 @@ def _scenarios(
         if request.HasField("rate"):
             response.outlook.CopyFrom(exchange.outlook(request.rate))
             return response
-    if case and case.tastes and choice is not None:
+    # One criterion with its own curve leaves nothing for answers to show.
+    is_given = width == 1 and problem.components[0].is_stated
+    if case and case.tastes and choice is not None and not is_given:
         response.outlook.CopyFrom(outlook_by_tastes(problem, scenarios, case.tastes(), choice))
     elif width == 1:
         alone, best = (

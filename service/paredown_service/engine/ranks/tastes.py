@@ -38,15 +38,32 @@ class Tastes:
         return np.delete(np.arange(len(prepared.components)), active)
 
     def described(self, lotteries: Lotteries, values: Floats) -> Floats:
-        prepared, scale, off = self.prepared, self.prepared.scale, self._off_axis
-        gains, spans = scale.gains(values), np.ptp(prepared.values[:, off], axis=0)
-        points = (
-            prepared.stochastic.points_of(lotteries, gains)
-            if self.is_learnt
-            else scale.points(values)
+        """What the samples' coefficients multiply, for any strategies with these values."""
+        prepared, scale = self.prepared, self.prepared.scale
+        gains = scale.gains(values)
+        if self.is_learnt:
+            points = prepared.stochastic.points_of(lotteries, gains)
+        elif len(scale.axes[0].marks) == 1:
+            points = self._unscaled(int(scale.active[0]), gains)[:, None]
+        else:
+            points = scale.points(values)
+        return np.column_stack(
+            [points, *(self._unscaled(n, gains) for n in self._off_axis.tolist())]
         )
-        gaps = (gains - scale.gains(scale.usual))[:, off]
-        return np.hstack([points, np.divide(gaps, spans, out=np.sign(gaps), where=spans > 0)])
+
+    def _unscaled(self, index: int, gains: Floats) -> Floats:
+        """A component on which the efficient strategies agree, by its curve across all outcomes."""
+        scale, width = self.prepared.scale, self._widths[index]
+        curve, usual = scale.curves[index].softened(width), float(scale.gains(scale.usual)[index])
+        gaps, ends = gains[:, index] - usual, curve.rise(usual, np.array([-width, width]) / 2)
+        return curve.rise(usual, gaps) / np.ptp(ends) if np.ptp(ends) else np.sign(gaps)
+
+    @cached_property
+    def _widths(self) -> list[float]:
+        outcomes = self.prepared.lotteries.outcomes
+        return [
+            float(np.ptp(component.amounts(outcomes))) for component in self.prepared.components
+        ]
 
     @cached_property
     def _table(self) -> Floats:

@@ -112,7 +112,7 @@ class Profile:
 def _reached(chances: Floats) -> Floats:
     """Up to each point of a smooth density: the trapezoid rule, less its error at the end."""
     reached = np.cumsum(chances) - chances / 2 - np.minimum(np.gradient(chances) / 12, chances / 4)
-    return np.minimum(np.maximum.accumulate(reached), chances.sum())
+    return np.asarray(np.minimum(np.maximum.accumulate(reached), chances.sum()))
 
 
 def _sorted(gains: Floats, chances: Floats) -> Atoms:

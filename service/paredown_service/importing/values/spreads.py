@@ -55,8 +55,17 @@ _FAMILY_NAMES = {name: name for name in FAMILIES} | {
 # N(100, 20) is among them, since its second number is as often the variance.
 _OTHER_FAMILIES = ("n", "u", "norm", "gamma", "weibull", "poisson", "binomial", "exponential")
 _PARAMETER_NAMES = {
-    **{"min": "low", "max": "high", "mode": "likely", "a": "alpha", "b": "beta"},
-    **{"mu": "mean", "μ": "mean", "sigma": "sd", "σ": "sd", "std": "sd", "stdev": "sd"},
+    "min": "low",
+    "max": "high",
+    "mode": "likely",
+    "a": "alpha",
+    "b": "beta",
+    "mu": "mean",
+    "μ": "mean",
+    "sigma": "sd",
+    "σ": "sd",
+    "std": "sd",
+    "stdev": "sd",
 }
 # No rounding excuses a sum further from 1 than this.
 _WORST_ROUNDING = 0.025

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-import polars as pl
 
 from ...engine.arrays import Floats, Indices
 from .. import limits
