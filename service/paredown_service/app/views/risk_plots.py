@@ -107,8 +107,10 @@ def draw_plane(
     figure = new_figure(8.5, 6.5)
     axes, marks = figure.subplots(), []
     is_cloud = len(plane.scenarios) > 50
-    for one, colour, marker in zip(plane.strategies, cycle(_COLOURS), cycle(_MARKERS)):
-        look = {"color": colour, "marker": marker, "linewidths": 0}
+    # Each has the colour of its curve.
+    colours = dict(zip((curve.strategy for curve in curves.acceptability), cycle(_COLOURS)))
+    for one, marker in zip(plane.strategies, cycle(_MARKERS)):
+        look = {"color": colours[one.strategy], "marker": marker, "linewidths": 0}
         axes.scatter(
             one.benefit, one.paid, 9 if is_cloud else 30, alpha=0.35 if is_cloud else 0.6, **look
         )

@@ -13,7 +13,6 @@ from ...engine.ranks.ranking import Place, Ranking
 from ..ready_problem import ReadyProblem
 from .assumptions import Footing
 from .estimates import estimate
-from .labels import counted
 from .options import option_views, question_view
 from .origins import compare_with_origin, origin_notices
 from .places import add_places, place_in_question
@@ -104,7 +103,7 @@ def scope_notices(problem: ReadyProblem, exchanges: Exchanges, background: Backg
         if isinstance(answer, Best | Matched) and not facts_in(problem.prepared, question, answer)
     ]
     if exchanges and not is_start and not silent:
-        notices.append(f"The {counted(len(exchanges), 'answer')} so far will still count.")
+        notices.append("What was said so far still counts.")
     if silent:
         others = " The others still count." * (len(silent) < len(exchanges))
         notices.append(
