@@ -73,7 +73,15 @@ def test_cells(cells, expected):
     [
         *(
             (cell, "date")
-            for cell in ("2027-03", "03-04", "10-2026", "2024-25", "2020-2021", "10-15 March")
+            for cell in (
+                "2027-03",
+                "01.03-05.03",
+                "03-04",
+                "10-2026",
+                "2024-25",
+                "2020-2021",
+                "10-15 March",
+            )
         ),
         ("15-10", "low end"),
         ("-10 -5", "minus"),
@@ -169,6 +177,7 @@ def test_a_group_on_a_later_sheet():
 
 
 def test_columns_that_stay_apart():
+    assert not uncertain(read("Name,Min speed (max),Max speed (max)\nA,1,2"))
     assert not uncertain(read("Name,Cost low,Cost high\nA,1,2", minimize=["Cost high"]))
     assert not uncertain(read("Name,Gain mean (max),Gain SD (min)\nA,1,2"))
     assert not uncertain(read("Name,Cost,Cost low,Cost high\nA,2,1,4", minimize=["Cost"]))
@@ -192,6 +201,10 @@ def test_the_sheets_and_the_example():
     assert len(example) == 7 and example["Lease next door"] == [120_000, 3.8, 2400, 285_000]
 
 
+def test_a_middle_that_agrees_with_a_summary_drops_no_strategy():
+    assert len(values(read(f"{HEAD}Low,10-20,1-3\nHigh,30-40,5-7\nAverage,20-30,3-5"))) == 3
+
+
 HEAD = "Name,Price (min),Days (min)\n"
 BODY = "A,10-20,1-3\nB,30-40,5 ± 1\nC,20-30,3-4\n"
 
@@ -210,6 +223,7 @@ BODY = "A,10-20,1-3\nB,30-40,5 ± 1\nC,20-30,3-4\n"
         "name,criterion,value\nA,Price (min),10-20\nA,Days (min),1-3\nB,Price (min),30-40\n"
         "B,Days (min),5 ± 1\nC,Price (min),20-30\nC,Days (min),3-4\n",
         (HEAD + BODY).replace(",", ";"),
+        (HEAD + BODY).replace(",", " "),
     ],
 )
 def test_layouts(content):

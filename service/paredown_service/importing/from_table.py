@@ -31,7 +31,7 @@ from .scored_columns import (
 from .tables.estimates import with_estimates
 from .tables.grouping import group_rows, notes_of, numbered, texts_of
 from .tables.roles import Heading, Roles, assign_roles, find_column, stated_goals
-from .uncertainty import Uncertainty
+from .values.uncertainty import Uncertainty
 
 _MINUTES = re.compile(r"[(\[]min\.?[)\]]", re.IGNORECASE)
 _TIME = re.compile(
@@ -59,6 +59,9 @@ def from_table(cells: Cells, options: TableOptions, title: str) -> ProblemData:
         )
     model = Model(title=title)
     names = {column.header: Heading.of(column.header).name for column in scored}
+    has_max = any(
+        (Heading.of(c.header).goal or (c.estimate and c.goal)) == GOAL_MAXIMIZE for c in scored
+    )
     for header, name in names.items():
         if len(alike := [other for other in names if names[other] == name]) > 1:
             raise Invalid(
@@ -68,7 +71,7 @@ def from_table(cells: Cells, options: TableOptions, title: str) -> ProblemData:
                     "as goals. Give them names of their own."
                 ),
             )
-        if _may_be_minutes(header, list(names)) and not (options.maximize or options.minimize):
+        if _may_be_minutes(header, has_max) and not (options.maximize or options.minimize):
             cells.notices.append(
                 f"The (min) in {quoted(header)} was read as: lower is better. If it means "
                 "minutes and higher is better, use --maximize."
@@ -85,11 +88,10 @@ def from_table(cells: Cells, options: TableOptions, title: str) -> ProblemData:
     return _build(model, cells, options, scored)
 
 
-def _may_be_minutes(header: str, headers: list[str]) -> bool:
+def _may_be_minutes(header: str, has_max: bool) -> bool:
     """Where no header says (max), a (min) may be a unit, unless less is plainly better."""
     if not _MINUTES.search(header):
         return False
-    has_max = any(Heading.of(other).goal == GOAL_MAXIMIZE for other in headers)
     return bool(_TIME.search(header)) or not (has_max or _PLAINLY_LESS.search(header))
 
 

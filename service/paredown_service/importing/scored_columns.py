@@ -20,12 +20,12 @@ from .faults import SHOWN, Faults
 from .limits import LABEL_CHARACTERS, MAGNITUDE
 from .tables.grouping import numbered
 from .tables.roles import Roles
-from .uncertainty import Uncertainty
+from .values.expansion import expanded
 from .values.findings import Amounts, Remarks
 from .values.levels import is_called, read_levels, stated_levels
 from .values.numbers import NumberReader
 from .values.probabilities import REMAINDER
-from .values.uncertain import expanded
+from .values.uncertainty import Uncertainty
 
 # For the cells' own text, which every description of the problem repeats.
 _WRITTEN_BYTES, _ENTRY_BYTES = 48 * 1024, 16
@@ -48,7 +48,8 @@ def read_amounts(
     for position, (attribute, column) in enumerate(zip(model.attributes, scored, strict=True)):
         levels = stated_levels(column, options) or list(attribute.categories)
         remarks, own_reader, faults_before = Remarks(cells, column, faults), reader, faults.count
-        if longer := expanded(remarks, attribute.unit, levels):
+        is_plain = not column.estimate and reader.is_plain(column)
+        if longer := None if is_plain else expanded(remarks, attribute.unit, levels):
             remarks = longer.remarks
             own_reader = reader.over(remarks.cells, has_commas=longer.has_commas)
         if found := None if levels else own_reader.amounts(remarks.column, attribute.unit):

@@ -17,8 +17,14 @@ _RULE = re.compile(r"[ |+:=-]*[-=]{2}[ |+:=-]*|[ |:]*-[ |:-]*")
 _BAR = re.compile(r"(?<!\\)\|")
 _EMPHASIS = re.compile(r"(\*\*|__|[*`])(.+)\1")
 _LINK = re.compile(r"\[([^\[\]]+)\]\([^()]*\)")
-_WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^()\[\]]*[)\]])*)')
-_NUMBER = re.compile(r"[-+]?\W?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?%?")
+# The second half of "12 ± 2" or "10 to 15".
+_GOES_ON = r"(?<=[0-9%]) (?:±|\+/-|to) \W?[0-9]\S*"
+_WORD = re.compile(
+    rf'"([^"]*)"|((?:[A-Za-z]+\([^()]*\)(?!\S)|\S+)(?: [(\[][^()\[\]]*[)\]]|{_GOES_ON})*)'
+)
+_SURE = r"[-+]?\W?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?%?"
+_NUMBER = re.compile(_SURE)
+_AMOUNT = re.compile(rf"{_SURE}(?:(?:[-–]| to | ?(?:±|\+/-) ?){_SURE})?|[A-Za-z]+\([-0-9.,; ]+\)")
 
 
 def _sample(content: bytes) -> list[str]:
@@ -57,7 +63,7 @@ def read_spaced(content: bytes, lines_separated: int) -> Grid | None:
     # Two spaces or more keep names of several words whole, where they part all the columns.
     splits = [[split(line) for line in sample] for split in (_by_gaps, _by_words)]
     tallies = [
-        Counter(len(row) for row in rows if any(map(_NUMBER.fullmatch, row[1:]))) for rows in splits
+        Counter(len(row) for row in rows if any(map(_AMOUNT.fullmatch, row[1:]))) for rows in splits
     ]
     (gapped, by_gaps), (worded, by_words) = (t.most_common(1)[0] if t else (0, 0) for t in tallies)
     is_gapped = by_gaps >= by_words and not (
@@ -67,7 +73,7 @@ def read_spaced(content: bytes, lines_separated: int) -> Grid | None:
     # Thousands separators and decimal commas split rows too, but not the header.
     has_commas_only = (
         lines_separated
-        and all(_NUMBER.fullmatch(w) for line in sample for w in line.split() if "," in w)
+        and all(_AMOUNT.fullmatch(w) for line in sample for w in _by_words(line) if "," in w)
         and not re.search("[;|\t]", "".join(sample))
     )
     is_one_column = (
@@ -112,7 +118,7 @@ def _refuse_short_rows(grid: Grid, width: int) -> None:
     is_short = (grid.lengths < width) & (grid.lengths > 1)
     is_short[: is_full.argmax()] = False
     for row in np.flatnonzero(is_short)[:_SAMPLE_LINES].tolist():
-        if any(_NUMBER.fullmatch(column.text[row] or "") for column in grid.columns):
+        if any(_AMOUNT.fullmatch(column.text[row] or "") for column in grid.columns):
             raise malformed(
                 f"Row {grid.row_numbers[row]} has {grid.lengths[row]} cells, and the others have "
                 f"{width}. Between spaces, write NA for an empty cell."

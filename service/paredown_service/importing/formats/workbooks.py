@@ -23,6 +23,7 @@ from ...errors import Invalid, listed, quoted, suggestion
 from .. import limits
 from ..cells import Cells, folded
 from ..faults import malformed
+from ..tables.estimates import groups_among
 from ..tables.layout import table_in
 from ..tables.roles import names_a_goal
 from .sheet_grids import sheet_grid
@@ -116,6 +117,11 @@ def _named(names: list[str], wanted: str) -> str:
     raise Invalid("SHEET_UNKNOWN", message, "options.sheet")
 
 
+def _scored_among(headers: list[str], wanted: Sequence[str]) -> int:
+    groups = sum(group.is_among(wanted) for group in groups_among(headers)) if wanted else 0
+    return groups + sum(names_a_goal(header, wanted) for header in headers)
+
+
 def _likeliest(book: CalamineWorkbook, names: list[str], wanted: Sequence[str]) -> CalamineSheet:
     """The first sheet with the most of the wanted columns, passing over covers and read-mes."""
 
@@ -124,7 +130,7 @@ def _likeliest(book: CalamineWorkbook, names: list[str], wanted: Sequence[str]) 
             return 0, True, True
         rows = sheet.to_python(nrows=30)
         found = (
-            sum(names_a_goal(c[:300], wanted) for c in row if c and isinstance(c, str))
+            _scored_among([c[:300] for c in row if c and isinstance(c, str)], wanted)
             for row in rows
         )
         has_numbers = sum(any(type(cell) in (int, float) for cell in row) for row in rows) > 1

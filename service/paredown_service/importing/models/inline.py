@@ -13,9 +13,9 @@ from ..assembly import OutcomeRows, assemble
 from ..faults import Faults
 from ..problem_data import ProblemData
 from ..texts import Texts
-from ..uncertainty import Uncertainty
 from ..values.scalars import read_scalar
 from ..values.spreads import Spread, spread_in
+from ..values.uncertainty import Uncertainty
 from .declaration import check_names, declared_header
 
 

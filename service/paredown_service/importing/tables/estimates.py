@@ -39,7 +39,8 @@ _PLACES = [
         rf"{_PART}{_JOINT}(?P<stem>[^(\[\s].*?){_UNIT}",
     )
 ]
-_KINDS = {
+_GREATEST = re.compile(r"(?<![a-z])max", re.IGNORECASE)
+_KINDS: dict[tuple[str, ...], Estimate] = {
     ("low", "likely", "high"): Estimate("triangular"),
     ("good", "likely", "bad"): Estimate("triangular", is_reversible=True),
     ("low", "high"): Estimate("uniform"),
@@ -127,10 +128,10 @@ def with_estimates(
             continue
         is_wanted = group.is_among(wanted)
         joined = _joined(group, members, cells, is_wanted)
-        if not joined or (keeps_notes and not (is_wanted or joined.goal)):
+        has_goal = any(member.goal or Heading.of(member.header).goal for member in members)
+        is_used = is_wanted or has_goal or group.is_among(options.notes)
+        if not joined or (keeps_notes and not is_used):
             continue
-        if keeps_notes and group.is_among(options.notes):
-            joined = replace(joined, goal=GOAL_UNSPECIFIED)
         for n in group.places:
             del columns[n]
         columns[min(group.places)] = joined
@@ -159,8 +160,11 @@ def _joined(group: Group, members: list[Column], cells: Cells, is_wanted: bool) 
     reading, last = cells.reading, members[-1]
     has_goal_row = LINE_ROLE_GOALS in (*reading.rows.values(), *reading.columns.values())
     is_inherited = group.is_among(last.aliases) and not has_goal_row
+    # A least and a greatest speed, each with its goal, are two properties and no estimate.
+    are_limits = len(members) == 2 and all(stated) and bool(_GREATEST.search(headings[-1].name))
     if (
-        len(goals) > 1
+        are_limits
+        or len(goals) > 1
         or len(weights) > 1
         or (are_ends and len(members) == 2 and not is_wanted)
         or (group.kind.family == "normal" and (stated[-1] or (last.goal and not is_inherited)))

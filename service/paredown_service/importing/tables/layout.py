@@ -83,7 +83,7 @@ def _peek(grid: Grid) -> Peek:
 
 
 def _with_members(wishes: Wishes, peek: Peek) -> Wishes:
-    """A name that no cell has may be that of a group, whose members then show where the table is."""
+    """A name that no cell has may be a group's, whose members then show where the table is."""
     texts = np.where(peek.is_word, np.array(peek.texts, object), "")
     words = {folded(Heading.of(text[:300]).bare) for text in set(texts.flat)}
     if not (absent := [name for name in wishes.wanted if folded(name) not in words]):

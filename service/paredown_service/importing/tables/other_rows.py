@@ -28,7 +28,8 @@ _MOST_AT_AN_EDGE = 5
 # An amount is out of its column's scale if it is this many times smaller or larger than all others.
 _FAR = 4
 _TRUTHS = {"true": 1, "yes": 1, "false": -1, "no": -1}
-_BRACKETED = re.compile(r"[(\[].*[)\]]")
+# A unit, which may be a scale such as (1-5), but no interval such as [80, 120].
+_BRACKETED = re.compile(r"[(\[](?!(?![01]\D)[\d.]+\)? ?(?:[-–;]|, |to) ?\(?\d).*[)\]]")
 _WHAT = {
     pb.LINE_ROLE_WEIGHTS: "weights",
     pb.LINE_ROLE_GOALS: "the goals",

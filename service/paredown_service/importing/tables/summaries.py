@@ -122,7 +122,11 @@ class Summaries:
         named = self._named_rows()
         wanted = edges.criteria & edges.scored
         judged = wanted if wanted.any() else edges.criteria
-        if judged.any() and (named or count <= _MOST_ROWS_UNPROMPTED):
+        # Uncertain cells are slow to read, and agree with nothing unless a name says so.
+        most = (
+            len(edges.rows) if edges.peek.is_uncertain[:, judged].any() else _MOST_ROWS_UNPROMPTED
+        )
+        if judged.any() and (named or count <= most):
             amounts = edges.peek.amounts[:, judged]
             self._is_uncertain = edges.peek.is_uncertain[:, judged]
             if len(amounts) < count:
@@ -197,8 +201,8 @@ class Summaries:
             for among in (one & some for one in groups for some in (is_plain, ~self._out)):
                 kind, odds = _agreement(amounts[row], amounts[among], is_named=True)
                 if self._is_uncertain[row].any():
-                    # The middles of a plan called Best may be the best by chance.
-                    kind = kind if label in SUMS or kind == "mean" else ""
+                    # The middles of a plan called Best or Average may be just that by chance.
+                    kind = kind if label in SUMS else ""
                 elif not kind and self._is_uncertain.any():
                     # A spreadsheet's formulas pass over text.
                     sure = np.where(self._is_uncertain[among], np.nan, amounts[among])

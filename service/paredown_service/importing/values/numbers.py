@@ -158,6 +158,7 @@ class NumberReader:
     ) -> None:
         self._cells, self._faults, self._allows_gaps = cells, faults, allows_gaps
         self._decimal = {"point": ".", "comma": ","}.get(decimal, decimal)
+        self._last: tuple[Column, pl.Series | None] | None = None
         if self._decimal not in ("", ".", ","):
             raise Invalid("FIELD_INVALID", 'The decimal mark is "." or ",".', "options.decimal")
 
@@ -211,8 +212,15 @@ class NumberReader:
     def _on(self, column: Column) -> Remarks:
         return Remarks(self._cells, column, self._faults)
 
+    def is_plain(self, column: Column) -> bool:
+        """Reading it next does not repeat the work."""
+        self._last = column, self._plain(column)
+        return self._last[1] is not None
+
     def _plain(self, column: Column) -> pl.Series | None:
         """The quick way, for a column written as a program would write it."""
+        if self._last and self._last[0] is column:
+            return self._last[1]
         text = column.text
         if text.null_count() == len(text):
             return text.cast(pl.Float64)

@@ -22,7 +22,8 @@ _LOOKALIKES = str.maketrans(
 _AMOUNT = (
     r"([-+–]?)([^\d\s\-–+±().,:;=~<>]{1,4}\.? ?|)([-+]?)"
     r"((?:\d+(?:[.,'’ ]\d+)*|[.,]\d+)(?:[eE][-+]?\d+)?)(?![eE][-+]?\d)"
-    r"((?:(?! ?(?:to|bis|à)\b) ?[^\d\s\-–+±(),:;=~.][^\d\-–+±(),:;=~]{0,24}?(?:(?<=m)[23]|(?<=/)\d+)?)?)"
+    r"((?:(?! ?(?:to|bis|à)\b) ?[^\d\s\-–+±(),:;=~.]"
+    r"[^\d\-–+±(),:;=~]{0,24}?(?:(?<=m)[23]|(?<=/)\d+)?)?)"
 )
 _ONE = re.compile(_AMOUNT)
 _RANGE = re.compile(
@@ -40,7 +41,7 @@ _BEFORE_A_CHANCE = [
     for joint in ("[;|] ?", ", ", "(?: /| or)? ", r"(?<!,\d)(?<!,\d\d)(?<!,\d\d\d),(?!.*,)")
 ]
 _YEAR = r"(?:19|20)\d\d"
-_DATE = re.compile(rf"0\d+-\d+|\d+-0\d+|(?:[1-9]|1[0-2])-{_YEAR}|{_YEAR}-\d\d?")
+_DATE = re.compile(rf"0\d.*|.*-0\d.*|.*/.*/.*|(?:[1-9]|1[0-2])-{_YEAR}|{_YEAR}-\d\d?")
 _SAYS_DATE = re.compile(r"(?<![a-z])(dates?|datum|fecha|deadline|due|dob)(?![a-z])|日期|日付")
 _CALENDAR = re.compile(
     r"(jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
@@ -55,8 +56,17 @@ _FAMILY_NAMES = {name: name for name in FAMILIES} | {
 # N(100, 20) is among them, since its second number is as often the variance.
 _OTHER_FAMILIES = ("n", "u", "norm", "gamma", "weibull", "poisson", "binomial", "exponential")
 _PARAMETER_NAMES = {
-    **{"min": "low", "max": "high", "mode": "likely", "a": "alpha", "b": "beta"},
-    **{"mu": "mean", "μ": "mean", "sigma": "sd", "σ": "sd", "std": "sd", "stdev": "sd"},
+    "min": "low",
+    "max": "high",
+    "mode": "likely",
+    "a": "alpha",
+    "b": "beta",
+    "mu": "mean",
+    "μ": "mean",
+    "sigma": "sd",
+    "σ": "sd",
+    "std": "sd",
+    "stdev": "sd",
 }
 # No rounding excuses a sum further from 1 than this.
 _WORST_ROUNDING = 0.025
@@ -136,8 +146,8 @@ def _range(text: str, header: str) -> Spread | None:
     ends = _parts([low, high])
     if any(_CALENDAR.fullmatch(part.strip().lower()) for e in ends for part in (e[1], e[3])):
         raise DateLike("it looks like a date or a time of day, and those cannot be uncertain")
-    if joint.strip() in ("-", "–") and (low + high).isdecimal():
-        are_years = re.fullmatch(_YEAR, low) and int(high) == int(low) + 1
+    if joint.strip() in ("-", "–") and re.fullmatch(r"[\d./]+", low + high):
+        are_years = re.fullmatch(_YEAR, low) and high == str(int(low) + 1)
         if _DATE.fullmatch(f"{low}-{high}") or are_years or _SAYS_DATE.search(header.lower()):
             raise DateLike(
                 'it could be a date. Write a range with "to", as in 3 to 4, and a date in full, '
@@ -257,7 +267,7 @@ def _of_family(family: str, given: list[str], unit: str, joint: str, in_percent:
     if family == "lognormal" and keys & {"mu", "μ", "sigma", "σ"}:
         if keys not in ({"mu", "sigma"}, {"μ", "σ"}):
             raise ValueError("it needs either mean and sd, or mu and sigma")
-        return _by_logarithm(*map(_unitless, given), unit)
+        return _by_logarithm(_unitless(given[0]), _unitless(given[1]), unit)
     amounts = [amount + unit for amount in given[count:]]
     if names == ("mean", "sd"):
         return mean_and_sd(family, *amounts, in_percent=in_percent)

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ..engine.arrays import Mask
-from ..engine.problem.distributions import Distribution
-from ..errors import quoted
-from . import limits
-from .values.spreads import Spread
+from ...engine.arrays import Mask
+from ...engine.problem.distributions import Distribution
+from ...errors import quoted
+from .. import limits
+from .spreads import Spread
 
 
 @dataclass

@@ -4,16 +4,15 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-import polars as pl
 
 from ...engine.arrays import Floats, Indices
 from .. import limits
 from ..cells import Column, Estimate, folded
-from ..uncertainty import Uncertainty
 from .findings import Remarks
 from .notations import is_missing, may_be_uncertain
 from .numbers import kind_of
 from .spreads import Spread, mean_and_sd, spread_in
+from .uncertainty import Uncertainty
 
 
 @dataclass(frozen=True)
