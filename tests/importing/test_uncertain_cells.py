@@ -191,6 +191,12 @@ def test_a_preview_shows_a_group_as_one_column():
     assert cost.scorable and days.scorable
 
 
+def test_a_preview_offers_the_levels_in_cells_of_outcomes():
+    content = table("raw|70%: oiled, 30%: raw|waxed", "Finish").encode()
+    finish = preview(Upload("t.csv", content, table_options({}))).columns[1]
+    assert finish.levels == ["raw", "oiled", "waxed"]
+
+
 def test_the_sheets_and_the_example():
     days = values(read((ROOT / "tests/sheets/range.csv").read_bytes()))
     assert days == {"Acorn": [480, 12.5], "Birch": [570, 6], "Cedar": [450, 20]}

@@ -123,6 +123,16 @@ def kind_of(column: Column) -> Kind:
     return "numbers" if count and not is_scale else "words"
 
 
+def _grades_within(text: pl.Series) -> list[str]:
+    """Its cells, with each list of outcomes taken apart. Empty unless those are words."""
+    within = _amounts_within(text.head(_TIMES_TRIED))
+    if not any(amounts[0].replace(" ", "").isalpha() for amounts in within.values()):
+        return []
+    within = _amounts_within(text)
+    cells = text.drop_nulls()
+    return [word for cell in cells for word in (within[cell][:-1] if cell in within else [cell])]
+
+
 def describe(column: Column, options: TableOptions, preview: PreviewColumn) -> None:
     """Fill in what a preview says of a column's cells."""
     preview.numeric, head = is_numeric(column), column.only(slice(0, _SAMPLE_ROWS))
@@ -133,6 +143,8 @@ def describe(column: Column, options: TableOptions, preview: PreviewColumn) -> N
     if column.estimate:
         preview.scorable = True
         return
+    if outcomes := _grades_within(head.text):
+        column = head = Column(column.header, pl.Series(outcomes))
     cells = head.as_text()
     filled = ~is_missing(cells) & ~stand_ins(cells, among_amounts=False)
     amounts = pl.Series(rough_amounts(head)).is_not_nan().sum()
