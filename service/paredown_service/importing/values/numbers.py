@@ -123,6 +123,16 @@ def kind_of(column: Column) -> Kind:
     return "numbers" if count and not is_scale else "words"
 
 
+def _grades_within(text: pl.Series) -> list[str]:
+    """Its cells, with each list of outcomes taken apart. Empty unless those are words."""
+    within = _amounts_within(text.head(_TIMES_TRIED))
+    if not any(amounts[0].replace(" ", "").isalpha() for amounts in within.values()):
+        return []
+    within = _amounts_within(text)
+    cells = text.drop_nulls()
+    return [word for cell in cells for word in (within[cell][:-1] if cell in within else [cell])]
+
+
 def describe(column: Column, options: TableOptions, preview: PreviewColumn) -> None:
     """Fill in what a preview says of a column's cells."""
     preview.numeric, head = is_numeric(column), column.only(slice(0, _SAMPLE_ROWS))
@@ -133,6 +143,8 @@ def describe(column: Column, options: TableOptions, preview: PreviewColumn) -> N
     if column.estimate:
         preview.scorable = True
         return
+    if outcomes := _grades_within(head.text):
+        column = head = Column(column.header, pl.Series(outcomes))
     cells = head.as_text()
     filled = ~is_missing(cells) & ~stand_ins(cells, among_amounts=False)
     amounts = pl.Series(rough_amounts(head)).is_not_nan().sum()
@@ -158,6 +170,7 @@ class NumberReader:
     ) -> None:
         self._cells, self._faults, self._allows_gaps = cells, faults, allows_gaps
         self._decimal = {"point": ".", "comma": ","}.get(decimal, decimal)
+        self._last: tuple[Column, pl.Series | None] | None = None
         if self._decimal not in ("", ".", ","):
             raise Invalid("FIELD_INVALID", 'The decimal mark is "." or ",".', "options.decimal")
 
@@ -211,8 +224,15 @@ class NumberReader:
     def _on(self, column: Column) -> Remarks:
         return Remarks(self._cells, column, self._faults)
 
+    def is_plain(self, column: Column) -> bool:
+        """Reading it next does not repeat the work."""
+        self._last = column, self._plain(column)
+        return self._last[1] is not None
+
     def _plain(self, column: Column) -> pl.Series | None:
         """The quick way, for a column written as a program would write it."""
+        if self._last and self._last[0] is column:
+            return self._last[1]
         text = column.text
         if text.null_count() == len(text):
             return text.cast(pl.Float64)
