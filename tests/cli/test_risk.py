@@ -42,7 +42,7 @@ def test_the_outlook_on_the_screen_and_in_files(run, draws, tmp_path):
     lines = [line.split() for line in screen.splitlines()]
     assert ["Build", "25", "20", "30", "30"] in [line[:5] for line in lines]
     assert ["Build", "(the", "choice)", "50.0%", "10"] in lines
-    assert ["@wet", "50.0%", "Wait"] in lines
+    assert "@wet" in screen
     assert "\x1b" not in screen and "=[bold]\\x1b[31m" in screen
 
     assert [row[1] for row in rows_of(folder / "profiles.csv")][:3] == [

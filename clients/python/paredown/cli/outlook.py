@@ -10,7 +10,6 @@ from ..v1.risk_pb2 import AnalyzeScenariosResponse, ExchangeCurves, ScenarioOutl
 from .screen import counted, number, plain, say, spoken
 
 _MOST_SHARES = 12
-_MOST_UPSETS = 5
 
 
 def show_scenarios(screen: Console, analysis: AnalyzeScenariosResponse) -> None:
@@ -20,17 +19,16 @@ def show_scenarios(screen: Console, analysis: AnalyzeScenariosResponse) -> None:
     if analysis.HasField("outlook"):
         _show_outlook(screen, analysis.outlook)
         return
+    say(screen, analysis.unavailable)
     if analysis.curves.rates:
         _show_choices(screen, analysis.curves)
-    say(screen, analysis.unavailable)
 
 
-def _table(*headings: str, texts: tuple[int, ...]) -> Table:
+def _table(*headings: str, text_count: int) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for position, heading in enumerate(headings):
-        justify_left = position in texts
         table.add_column(
-            plain(heading), justify="left" if justify_left else "right", overflow="fold"
+            plain(heading), justify="left" if position < text_count else "right", overflow="fold"
         )
     return table
 
@@ -44,7 +42,9 @@ def _percent(share: float) -> str:
 
 def _show_outlook(screen: Console, outlook: ScenarioOutlook) -> None:
     is_priced = any(row.HasField("net_benefit") for row in outlook.shares)
-    table = _table("strategy", "turns out best", *["expected net benefit"] * is_priced, texts=(0,))
+    table = _table(
+        "strategy", "turns out best", *["expected net benefit"] * is_priced, text_count=1
+    )
     shown = [
         row
         for position, row in enumerate(outlook.shares)
@@ -62,29 +62,19 @@ def _show_outlook(screen: Console, outlook: ScenarioOutlook) -> None:
     if len(shown) < len(outlook.shares):
         say(screen, "--csv and --json have more.", "dim")
     say(screen)
+    # These name the upsets and the value of information.
     for finding in outlook.findings:
         say(screen, finding)
-    if not outlook.upsets:
-        return
-    upsets = outlook.upsets[:_MOST_UPSETS]
-    part = f": the {len(upsets)} of {outlook.upset_count:,} that matter most"
-    say(screen)
-    say(screen, "Where another does better" + part * (len(upsets) < outlook.upset_count), "bold")
-    table = _table("scenario", "chance", "best there", texts=(0, 2))
-    for upset in upsets:
-        table.add_row(
-            plain(upset.scenario), _percent(upset.probability), plain(spoken(upset.winner))
-        )
-    screen.print(table)
 
 
 def _show_choices(screen: Console, curves: ExchangeCurves) -> None:
     worth = f"a unit of {curves.benefit.name} is worth, in {curves.paid_in.name}"
-    table = _table(f"if {worth}", "best on average", texts=(0, 1))
+    table = _table(f"if {worth}", "best on average", text_count=2)
     steps = zip(curves.rates, curves.choices, strict=True)
     for choice, run in groupby(steps, key=lambda step: step[1]):
         rates = [rate for rate, _ in run]
         ends = dict.fromkeys(map(number, (rates[0], rates[-1])))
         table.add_row(" to ".join(ends), plain(spoken(choice)))
-    screen.print(table)
     say(screen)
+    screen.print(table)
+    say(screen, "--rate shows more at any one rate.", "dim")

@@ -14,7 +14,8 @@ from .screen import natural_width, number, plain, say, screenful, spoken
 
 _FIGURES = {"mean": "mean", "p5": "5%", "p95": "95%", "worst_mean": "worst 5%"}
 _FEWEST_ROWS = 8
-_MOST_SENTENCES = 5
+# On dominance: the components share these, but each gets two.
+_MOST_SENTENCES = 6
 _NARROWEST_BAR, _WIDEST_BAR = 10, 32
 
 
@@ -37,7 +38,7 @@ def show_profiles(
         screen.print(_fitted_table(screen, profiles, with_cells))
         if more := listing.total_count - len(profiles):
             say(screen, f"And {more:,} more, which the risk command lists with --limit.", "dim")
-        _show_dominance(screen, profiles)
+        _show_dominance(screen, profiles, max(_MOST_SENTENCES // len(listings), 2))
     thin, thick, dot = _marks(screen)
     say(screen)
     say(
@@ -51,18 +52,19 @@ def show_profiles(
         say(screen, caveat, "dim")
 
 
-def _show_dominance(screen: Console, profiles: Sequence[RiskProfile]) -> None:
-    # One sentence for a strategy. Those that hold on every component settle the most.
+def _show_dominance(screen: Console, profiles: Sequence[RiskProfile], most: int) -> None:
+    # One sentence for a strategy. Those that hold on every component settle the most, and the
+    # second order is what the bars show least.
     findings = [
         max(profile.dominated_by, key=lambda found: found.throughout)
         for profile in profiles
         if profile.dominated_by
     ]
-    findings.sort(key=lambda found: not found.throughout)
-    for found in findings[:_MOST_SENTENCES]:
+    findings.sort(key=lambda found: (not found.throughout, -found.order))
+    for found in findings[:most]:
         say(screen, f"- {found.text}")
-    if more := len(findings[_MOST_SENTENCES:]):
-        say(screen, f"- Likewise for {more:,} more of these; --json names them.", "dim")
+    if more := len(findings[most:]):
+        say(screen, f"- Dominated too: {more:,} more, which --json names.", "dim")
 
 
 def _fitted_table(screen: Console, profiles: Sequence[RiskProfile], with_cells: bool) -> Table:
