@@ -77,7 +77,7 @@ def _print_json(client: Client, problem: Problem) -> None:
             "utilities": {name: strategy.utilities[name] for name in names},
             "notes": dict(sorted(strategy.notes.items())),
         }
-        if problem.risky_components and strategy.written:
+        if listings and strategy.written:
             row["written"] = dict(sorted(strategy.written.items()))
         sys.stdout.write((", " if position else "") + json.dumps(row))
         if strategy.efficient:
