@@ -28,6 +28,7 @@ NOT_CLAIMS = {
     "answers.time",
     "answers.question.id",
     "answers.question.prompt",
+    "answers.question.trades",
     "panel.changes.subject",
     "panel.changes.time",
     "problem.title",

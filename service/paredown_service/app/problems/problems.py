@@ -14,11 +14,14 @@ from ..deletion import delete_once, sweep_listings
 from ..names import fingerprint, id_for, id_in, request_id_or_new
 from ..paging import catalog_page, page_bounds
 from ..runtime.workers import Workers
+from ..scope import WHOLE, eligible
 from ..views.analysis import analysis_page
 from ..views.figures import kind_of
 from ..views.plots import draw, plot_of
+from ..views.requirements import scope_view
 from .preparation import NewProblem, declare, import_upload, preview_upload
 from .repository import Library, ProblemRef
+from .scoping import rescoped
 from .uploads import received
 
 
@@ -131,6 +134,19 @@ class Problems:
         problem = await self._library.ready(ref)
         job = partial(analysis_page, problem, request.set, start or 0, size)
         return await self._workers.run(job, heavy=True)
+
+    async def check_requirements(
+        self, caller: Caller, request: pb.CheckRequirementsRequest
+    ) -> pb.CheckRequirementsResponse:
+        ref = await self._library.find(caller.tenant, id_in(request.problem, "problems", "problem"))
+        data = (await self._library.ready(ref)).data
+
+        def checked() -> pb.CheckRequirementsResponse:
+            scope = rescoped(WHOLE, data, "requirements", require=request.requirements)
+            count = int(eligible(scope, data).sum())
+            return pb.CheckRequirementsResponse(eligibility=scope_view(scope, data, count))
+
+        return await self._workers.run(checked, heavy=True)
 
     async def plot(self, caller: Caller, request: pb.PlotProblemRequest) -> pb.PlotProblemResponse:
         kind = kind_of(request.format)

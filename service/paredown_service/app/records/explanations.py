@@ -1,15 +1,21 @@
 """Why a strategy is out, or why the best is best, in plain words and real units."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from paredown.v1 import record_service_pb2 as pb
+from paredown.v1.session_pb2 import ENDING_CONFIDENT, ENDING_ERRATIC, ENDING_PROVED
 
 from ...engine.arrays import Indices
 from ...engine.methods.interface import Evidence
 from ...engine.panels.interface import Deliberation
 from ...engine.proofs.refutations import Refutation
+from ...engine.questions import Skip
+from ...engine.ranks.ranking import Ranking
+from ...engine.ranks.tastes import Tastes
 from ..panels.views import panel_footing
 from ..problems.scoping import strategy_called
 from ..ready_problem import ReadyProblem
@@ -23,6 +29,8 @@ from ..views.reasons import chance_in_words, cited
 from ..views.requirements import what_it_has
 from ..views.sessions import names_within
 from ..views.trade_offs import levelling, trade_offs
+from ..views.trades import trades
+from ..views.verdicts import certainty, importances, reasons
 from .cases import SessionCase, Testimony
 
 _RIVALS_SHOWN = 3
@@ -36,6 +44,9 @@ class _Explainer:
     shortlist: Indices
     evidence: Evidence
     footing: Footing
+    ranking: Callable[[], Ranking]
+    # None for a panel, and where no weights are assumed.
+    tastes: Tastes | None = None
     in_panel: bool = False
 
     @property
@@ -111,6 +122,9 @@ class _Explainer:
             made.runner_up, its = problem.data.names[second], self._of_another(second)
             made.answers.extend(its.answers)
             made.changes.extend(its.changes)
+        self._add_plain_words(
+            made, strategy, self._closest_compromise() if self.in_panel else second
+        )
         everyone = np.arange(min(problem.data.lotteries.count, _OTHERS_OFFERED))
         offered = np.concatenate([self.shortlist, problem.prepared.efficient, everyone])
         offered = offered[~np.isin(offered, self.best)][: 3 * _OTHERS_OFFERED]
@@ -119,7 +133,41 @@ class _Explainer:
         )
         return made
 
+    def _add_plain_words(self, made: pb.Explanation, best: int, second: int | None) -> None:
+        problem, session = self.problem, self.testimony.session
+        made.certainty = certainty(
+            self.footing, session.result, session.remaining_count, in_panel=self.in_panel
+        )
+        is_heard = any(not isinstance(answer, Skip) for _, answer in self.testimony.said)
+        if self.tastes and is_heard and session.result.ending != ENDING_ERRATIC:
+            made.importances.extend(importances(problem, self.tastes))
+        if second is not None:
+            pair = option_views(problem, [problem.prepared.option(s) for s in (best, second)])
+            made.trades.extend(trades(problem, pair))
+            is_settled = (
+                session.result.ending in (ENDING_PROVED, ENDING_CONFIDENT) and not self.in_panel
+            )
+            made.reasons.extend(
+                reasons(problem, pair, made.trades, made.importances, is_settled=is_settled)
+            )
+            if self.in_panel:
+                made.runner_up = pair[1].strategy
+                made.ClearField("options")
+                made.options.extend(pair)
+
+    def _closest_compromise(self) -> int | None:
+        order = self.ranking().order
+        return next((int(strategy) for strategy in order if strategy not in self.best), None)
+
     def _runner_up(self) -> int | None:
+        # Where a ranking is asked for, or is not by the strongest rival, the two must agree.
+        if self.testimony.session.settings.top > 1 or not self.footing.assumed.exact:
+            order = self.ranking().order
+            order = order[~np.isin(order, self.best)]
+            if self.testimony.session.settings.top <= 1:
+                order = order[np.isin(order, self.evidence.rivals)]
+            if len(order):
+                return int(order[0])
         # Failing an efficient one, the dominated strategy that comes nearest.
         points = self.problem.prepared.points
         others = self.evidence.rivals[~np.isin(self.evidence.rivals, self.best)]
@@ -171,7 +219,7 @@ class _Explainer:
                 if len(numbers) == 1
                 else f"one of answers {joined(numbers, 30)}"
             )
-            made.changes.append(f"As it is, {name} could win only if you changed {which}.")
+            made.changes.append(f"As it is, {name} could win only if {which} were changed.")
         return made
 
     def _beaten(self, strategy: int, rival: int) -> str:
@@ -207,10 +255,10 @@ class _Explainer:
         if found.answers:
             numbers = joined([str(place + 1) for place in found.answers], 30)
             by = f"answer {numbers}" if len(found.answers) == 1 else f"answers {numbers} together"
-            verdict, summary = pb.VERDICT_RULED_OUT, f"{name} is out: by your {by}, {claim}."
+            verdict, summary = pb.VERDICT_RULED_OUT, f"{name} is out: by {by}, {claim}."
         else:
             given = (
-                "in any that you allowed"
+                "in any that were allowed"
                 if statements(self.testimony.session.settings, self.problem)
                 else "whatever those are"
             )
@@ -238,7 +286,7 @@ class _Explainer:
         )
         if (found := self._refutation(strategy)) and found.answers:
             effect = "would rule it out, if right" if found.strictly else "went against it"
-            made.summary += f" {counted(len(found.answers), 'answer')} of yours {effect}."
+            made.summary += f" {counted(len(found.answers), 'answer')} {effect}."
             made.answers.extend(cited(self.problem, said, place) for place in found.answers)
         return made
 
@@ -266,7 +314,13 @@ def explain(case: SessionCase, name: str) -> pb.Explanation:
         state.evidence(pairs),
         Footing.of(testimony.problem, state.assumptions, pairs),
     )
-    return _Explainer(testimony, best, state.shortlist(), evidence, footing).explain(name)
+    tastes, ranking = (
+        state.tastes(pairs) if evidence.rates else None,
+        cache(lambda: state.ranking(pairs)),
+    )
+    return _Explainer(
+        testimony, best, state.shortlist(), evidence, footing, ranking, tastes
+    ).explain(name)
 
 
 def explain_to_member(
@@ -279,5 +333,6 @@ def explain_to_member(
         found.shortlist,
         evidence,
         panel_footing(testimony.problem, found),
+        found.ranking,
         in_panel=True,
     ).explain(name)

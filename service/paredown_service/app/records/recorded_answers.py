@@ -93,6 +93,7 @@ def _shown_again(testimony: Testimony, question: Question) -> question_pb2.Quest
 def _fill_in(
     entry: pb.RecordedAnswer, problem: ReadyProblem, question: Question, answer: Answer
 ) -> None:
+    entry.question.ClearField("trades")
     options = list(question.options if isinstance(question, Choice) else [question.reference])
     if isinstance(answer, Best) and len(answer.positions) == 1:
         entry.answer.option = answer.positions[0] + 1

@@ -9,8 +9,8 @@ from ..ready_problem import ReadyProblem
 from .labels import joined, shortened
 from .requirements import averages_caveat
 
-# The second form is in results of format 1.
-_FLAG = re.compile(r" \(--[^()]*\)|; --[^.]*")
+# In brackets, after a semicolon, or in a sentence of advice.
+_FLAG = re.compile(r" \(--[a-z][^()]*\)|; --[a-z][^.]*|(?<=\. )[^.]* --[a-z].*|^If [^.]* --[a-z].*")
 
 
 @dataclass(frozen=True)
@@ -80,8 +80,8 @@ def risk_ignored(problem: ReadyProblem) -> str:
     is_learnable = not any(problem.components[index].is_stated for index in problem.averaged)
     learn = "let the questions learn it (--method learning), or " if is_learnable else ""
     return (
-        f"Risk is ignored in {names}: a gamble counts for its average, as if you were neutral to "
-        f"risk. To bring it in, {learn}give {which} a risk tolerance (--risk-tolerance)."
+        f"Risk is ignored in {names}: a gamble counts for its average, as if risk did not "
+        f"matter. To bring it in, {learn}give {which} a risk tolerance (--risk-tolerance)."
     )
 
 

@@ -132,7 +132,9 @@ def _attitude(
     )
     sign = 1 if component.goal == GOAL_MAXIMIZE else -1
     premiums = sign * (mean - np.array([low, high])) / (ends[1] - ends[0])
-    leaning = "dislike" if premiums.min() > 0.005 else "like" if premiums.max() < -0.005 else ""
+    leaning = (
+        "dislike of" if premiums.min() > 0.005 else "taste for" if premiums.max() < -0.005 else ""
+    )
     name, written = problem.data.names[strategy], as_written(problem, strategy).get(component.name)
     runs = f"is {written}" if written else f"runs from {spread[0]} to {spread[1]}"
     doubt = f" (probably {least} to {most})" if least != most else ""
@@ -142,8 +144,8 @@ def _attitude(
         sure_amount=middle,
         minimum=low,
         maximum=high,
-        text=(f"You {leaning} risk in {quoted_name(component)}. " if leaning else "")
-        + f"You would take about {sure}{doubt} for sure in place of {spoken(name)}'s "
+        text=(f"The answers show a {leaning} risk in {quoted_name(component)}. " if leaning else "")
+        + f"About {sure}{doubt} for sure would be as good as {spoken(name)}'s "
         f"{quoted_name(component)}, which {runs} and averages "
         f"{average}.",
     )

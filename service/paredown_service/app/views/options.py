@@ -10,6 +10,7 @@ from ...engine.questions import Choice, Option, Question
 from ...engine.risk.profiles import Profile
 from ..ready_problem import ReadyProblem
 from .labels import shortened, spoken, value_labels
+from .trades import trades
 
 _MOST_OUTCOMES_LISTED = 6
 _MOST_NOTES = 12
@@ -24,7 +25,9 @@ def question_view(problem: ReadyProblem, question: Question) -> pb.Question:
     if isinstance(question, Choice):
         options = option_views(problem, question.options)
         prompt = "Which do you prefer?" if len(options) == 2 else "Which of these is best?"
-        return pb.Question(prompt=prompt, choice=pb.Choice(options=options))
+        return pb.Question(
+            prompt=prompt, choice=pb.Choice(options=options), trades=trades(problem, options)
+        )
     reference, start, end = option_views(
         problem, (question.reference, question.start, question.end)
     )

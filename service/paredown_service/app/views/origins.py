@@ -32,7 +32,7 @@ def table_changes(
         changes.append(f"New: {_some(now, added)}.")
     if len(gone := np.flatnonzero(successors < 0)):
         changes.append(f"Gone: {_some(before, gone)}.")
-    return changes or ["No strategy is new or gone, and each has the same values as before."]
+    return changes or ["Nothing is new or gone, and all the values are as before."]
 
 
 def _some(names: Sequence[str], places: Indices) -> str:

@@ -1,6 +1,6 @@
 """Risk profiles, and stochastic dominance in plain words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -43,6 +43,8 @@ class Profiles:
 
     problem: ReadyProblem
     index: int
+    # The strategies among which dominance is looked for, if not those with the best means.
+    rivals: Sequence[int] = ()
     _made: dict[tuple[int, int], Profile] = field(default_factory=dict)
 
     def _profile(self, strategy: int, index: int) -> Profile:
@@ -88,7 +90,7 @@ class Profiles:
     def _dominators(self, strategy: int) -> Iterator[pb.StochasticDominance]:
         names, own = self.problem.data.names, self._profile(strategy, self.index)
         subject = quoted_name(self.problem.data.header.components[self.index])
-        for rival in self.by_mean[:_RIVALS_TRIED].tolist():
+        for rival in self.rivals or self.by_mean[:_RIVALS_TRIED].tolist():
             theirs = self._profile(rival, self.index)
             # Between two sure amounts there is nothing to say about risk.
             if rival == strategy or (own.is_sure and theirs.is_sure):

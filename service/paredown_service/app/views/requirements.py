@@ -87,13 +87,17 @@ def what_it_has(screen: Screen, strategy: int) -> str:
 
 
 def eligibility(problem: ReadyProblem, *, in_full: bool = False) -> pb.Eligibility | None:
-    scope, names = problem.scope, problem.whole.data.names
-    if not scope.limits:
-        return None
+    scope, count = problem.scope, problem.data.lotteries.count
+    return scope_view(scope, problem.whole.data, count, in_full=in_full) if scope.limits else None
+
+
+def scope_view(
+    scope: Scope, whole: ProblemData, count: int, *, in_full: bool = False
+) -> pb.Eligibility:
     view = pb.Eligibility(
         requirements=scope.requirements,
-        ruled_out=[names[strategy] for strategy in scope.ruled_out],
-        eligible_count=problem.data.lotteries.count,
+        ruled_out=[whole.names[strategy] for strategy in scope.ruled_out],
+        eligible_count=count,
     )
     for requirement in () if in_full else view.requirements:
         requirement.ClearField("wordings")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from paredown.v1 import session_pb2 as pb
+from paredown.v1.model_pb2 import Noun
 
 from ...engine.arrays import Indices
 from ...engine.methods.interface import Method, Standing
@@ -48,6 +49,7 @@ def session_view(
     session = pb.Session(
         title=header.title,
         description=header.description,
+        noun=noun_of(problem),
         settings=background.settings,
         origin=background.origin if background.origin.name else None,
         eligibility=eligibility(problem),
@@ -116,6 +118,10 @@ def scope_notices(problem: ReadyProblem, exchanges: Exchanges, background: Backg
 def mark_revisit(view: pb.Session, problem: ReadyProblem, stored: Exchanges, number: int) -> None:
     said = cited(problem, problem.said(stored[:number]), number - 1).text
     view.revisiting, view.notices[:] = number, [f"This is asked again. {said}."]
+
+
+def noun_of(problem: ReadyProblem) -> Noun | None:
+    return problem.data.header.noun if problem.data.header.HasField("noun") else None
 
 
 def shown_components(problem: ReadyProblem) -> list[pb.ShownComponent]:

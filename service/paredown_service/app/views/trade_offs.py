@@ -24,7 +24,7 @@ from .labels import (
 )
 
 _MONEY = re.compile(r"cost|price|fee|profit|revenue|budget", re.IGNORECASE)
-_TRAILING_ZEROS = re.compile(r"(?<=\d)\.0+$")
+_TRAILING_ZEROS = re.compile(r"^(-?[\d,]+)(?:(\.\d*[1-9])|\.)0*$")
 _BRACKET = re.compile(r" \(([^()]{1,20})\)$")
 
 
@@ -54,12 +54,9 @@ def trade_offs(problem: ReadyProblem, near: int, rates: Rates, likely: bool) -> 
                 paid_in=components[base].name,
                 minimum=min(least, MAGNITUDE),
                 maximum=most if math.isfinite(most) else None,
-                text=f"{subject} {verb} worth {size} to you, in {quoted_name(components[base])}."
+                text=f"{subject} {verb} worth {size}, in {quoted_name(components[base])}."
                 if size
-                else (
-                    f"Your answers do not say what {subject[0].lower()}{subject[1:]} is worth to "
-                    "you."
-                ),
+                else f"The answers do not say what {subject[0].lower()}{subject[1:]} is worth.",
             )
         )
     unknown = [one for one in found if not one.minimum and not one.HasField("maximum")]
@@ -68,7 +65,7 @@ def trade_offs(problem: ReadyProblem, near: int, rates: Rates, likely: bool) -> 
     names = joined([one.component for one in unknown], 6)
     summary = TradeOff(
         paid_in=components[base].name,
-        text=f"Your answers do not say what {names} are worth to you.",
+        text=f"The answers do not say what {names} are worth.",
     )
     return [*(one for one in found if one not in unknown), summary]
 
@@ -135,9 +132,13 @@ def levelling(problem: ReadyProblem, behind: int, ahead: int, rates: Rates) -> l
         component = data.header.components[index]
         if categories_of(data.header, component):
             value = math.ceil(value) if component.goal == GOAL_MAXIMIZE else math.floor(value)
-        ends = [value, float(prepared.values[behind, index])]
-        labels = value_labels(data.header, component, ends, 2, digits=3)
-        new, old = (amount(_TRAILING_ZEROS.sub("", label), component.unit) for label in labels)
+        now = float(prepared.values[behind, index])
+        if value == now:
+            continue
+        # It is an estimate, so the change has two digits at most.
+        value = round(value, 1 - math.floor(math.log10(abs(value - now))))
+        labels = value_labels(data.header, component, [value, now], 2, digits=3)
+        new, old = (amount(_TRAILING_ZEROS.sub(r"\1\2", label), component.unit) for label in labels)
         average = (
             " on average" if problem.is_open(index) and problem.is_gamble(behind, index) else ""
         )

@@ -22,7 +22,7 @@ from ..weights.priors import Statement, starting_region
 from .contest import Contest
 from .interface import Assumptions, CommonSettings, Ending, Evidence, Standing, check_range
 
-FIXED_PROPORTIONS = "that you weigh the criteria in fixed proportions"
+FIXED_PROPORTIONS = "that the criteria are weighed in fixed proportions"
 NO_SLIPS = "that no answer was a slip"
 _LEADERS = 5
 

@@ -74,7 +74,7 @@ class Payoffs:
         """Strategies that tie in a scenario split its chance."""
         tops = self.table.max(axis=0)
         wins = self.table >= tops - ROUNDING * np.abs(tops)
-        return np.asarray(wins @ (self.chances / wins.sum(axis=0)))
+        return np.asarray(wins @ (self.chances / wins.sum(axis=0))).round(12)
 
 
 def top_rate(benefits: Floats, paid: Floats) -> float:
