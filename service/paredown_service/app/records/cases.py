@@ -12,7 +12,7 @@ from ...engine.panels.interface import Deliberation
 from ...engine.questions import Exchanges
 from ...engine.ranks.ranking import Ranking
 from ...engine.ranks.tastes import Tastes
-from ...errors import not_found
+from ...errors import FailedPrecondition, not_found
 from ...store.journal import Journal
 from ..access.callers import Caller
 from ..panels.events import Change, read_change
@@ -151,6 +151,8 @@ class Cases:
     async def panel(self, ref: PanelRef) -> PanelCase:
         step, problem, found = await self._panels.present(ref)
         assert step.standing
+        if not step.places:
+            raise FailedPrecondition("PANEL_EMPTY", "Nobody has joined this panel yet.")
         members = [
             Testimony.of(
                 problem,

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 
 from markupsafe import Markup
 
+from paredown.v1.risk_pb2 import RiskProfile
+
 _WIDTH, _HEIGHT = 420, 210
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 22, 16, 40
 _MOST_POINTS = 120
@@ -55,3 +57,34 @@ def line_chart(
         '<figure><figcaption>{}</figcaption><svg viewBox="0 0 {} {}" role="img" '
         'aria-label="{}">{}</svg></figure>'
     ).format(title, _WIDTH, _HEIGHT, summary, Markup().join(parts))
+
+
+def share_bar(share: float, least: float | None = None, most: float = 0.0) -> Markup:
+    """With a line across the range in which the share may lie."""
+    doubt = (
+        Markup('<line x1="{:.1%}" x2="{:.1%}" y1="7" y2="7"/>').format(least, most)
+        if least is not None
+        else ""
+    )
+    return Markup(
+        '<svg class="bar" height="14" aria-hidden="true">'
+        '<rect width="{:.1%}" height="14" rx="2"/>{}</svg>'
+    ).format(share, doubt)
+
+
+def profile_bars(profiles: Sequence[RiskProfile]) -> list[Markup]:
+    """One for each, all on the same axis."""
+    ends = [end for one in profiles for end in (one.p5, one.p95, one.mean)]
+    low, width = min(ends), max(ends) - min(ends) or 1
+
+    def x(value: float) -> str:
+        return f"{0.04 + 0.92 * (value - low) / width:.1%}"
+
+    return [
+        Markup(
+            '<svg class="spread" height="16" aria-hidden="true"><line class="grid" x1="0" '
+            'x2="100%" y1="8" y2="8"/><line x1="{}" x2="{}" y1="8" y2="8"/>'
+            '<circle cx="{}" cy="8" r="5"/></svg>'
+        ).format(x(one.p5), x(one.p95), x(one.mean))
+        for one in profiles
+    ]

@@ -1,63 +1,72 @@
 """One HTML page about a decision, for somebody who was not there."""
 
+from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
-from typing import Any
-
-from jinja2 import Environment, StrictUndefined, Template
+from typing import TYPE_CHECKING, Any
 
 from paredown.v1.panel_pb2 import RULE_FAIR
-from paredown.v1.session_pb2 import ENDING_ERRATIC, ENDING_PROVED, Method, Result, Session
+from paredown.v1.record_service_pb2 import Explanation
+from paredown.v1.session_pb2 import ENDING_ERRATIC, Method, Result
 
 from ...engine.panels.interface import Deliberation
+from ...engine.ranks.ranking import Ranking
 from ..panels.views import panel_footing
+from ..ready_problem import ReadyProblem
 from ..sessions.events import Answered
 from ..views.assumptions import without_flags
-from ..views.labels import amount, counted, joined, spoken
-from ..views.options import option_views
+from ..views.labels import amount, counted, joined, shortened, spoken
+from ..views.profiles import Profiles
 from ..views.reasons import answer_in_words
+from ..views.scenarios import outlook_by_tastes, scenarios_of
+from ..views.verdicts import certainty, noun_for
 from .cases import PanelCase, SessionCase, Testimony
-from .charts import line_chart
+from .charts import line_chart, profile_bars, share_bar
 from .explanations import explain, explain_to_member
+from .rankings import ranked_views
+
+if TYPE_CHECKING:
+    from jinja2 import Template
 
 _MOST_ANSWERS = 300
 _MOST_BYTES_OF_ANSWERS = 200_000
-_ALSO_RANS = 3
+_ROWS_ON_THE_FIRST_PAGE, _RANKED, _PROFILED, _RISKS_SHOWN = 8, 15, 6, 6
 
 
 @cache
-def _template() -> Template:
+def _template() -> "Template":
+    # Few replicas ever make a report.
+    from jinja2 import Environment, StrictUndefined
+
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters.update(spoken=spoken, amount=amount, counted=counted, percent=_percent)
-    environment.filters["without_flags"] = without_flags
+    environment.filters.update(
+        without_flags=without_flags, shortened=shortened, share_bar=share_bar
+    )
+    environment.filters["day"] = lambda time: f"{time.ToDatetime():%d %B %Y}".lstrip("0")
     environment.filters["when"] = lambda time: time.ToDatetime().strftime("%Y-%m-%d %H:%M UTC")
-    return environment.from_string((files(__package__) / "report.html").read_text("utf-8"))
+    folder = files(__package__)
+    environment.globals["style"] = (folder / "report.css").read_text("utf-8")
+    return environment.from_string((folder / "report.html").read_text("utf-8"))
 
 
 def _percent(share: float) -> str:
-    return f"{share:.1%}" if 0.0005 <= share < 0.1 else f"{share:.0%}"
+    return "under 1%" if 0 < share < 0.005 else "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
-def _headline(result: Result, is_panel: bool) -> tuple[str, str]:
+def _headline(result: Result, explanation: Explanation, is_panel: bool) -> tuple[str, str]:
     """What kind of result it is, and the strategies that it names."""
-    if not result.ending or not result.shortlist:
-        return "Not decided yet", "The questions are not over"
+    if not result.shortlist:
+        return "In the lead so far", spoken(explanation.strategy)
     names = joined([spoken(name) for name in result.best or result.shortlist])
-    if is_panel:
-        return "The compromise", names
     if result.ending == ENDING_ERRATIC:
         return "No more than a guess", names
-    if result.HasField("probability") and not result.HasField("expected_loss"):
-        return "Probably best", names
     return (
-        "Proved best"
-        if result.ending == ENDING_PROVED
-        else "Recommended"
-        if result.best
-        else "The shortlist"
-    ), names
+        "The compromise" if is_panel else "Recommendation" if result.best else "The shortlist",
+        names,
+    )
 
 
 def _answers(testimony: Testimony) -> list[dict[str, Any]]:
@@ -79,7 +88,7 @@ def _narrowing(counts: list[int], bounds: list[float], chances: list[float]) -> 
         return []
     charts = [
         line_chart(
-            "Strategies still in the running (log scale)",
+            "Still in the running (log scale)",
             counts,
             lambda count: f"{count:,.0f}",
             logarithmic=True,
@@ -92,98 +101,125 @@ def _narrowing(counts: list[int], bounds: list[float], chances: list[float]) -> 
     return list(charts)
 
 
-def _render(testimony: Testimony, **parts: Any) -> str:
-    history, session = testimony.history, testimony.session
+def _render(testimony: Testimony, explanation: Explanation, ranking: Ranking, **parts: Any) -> str:
+    history, session, problem = testimony.history, testimony.session, testimony.problem
     answered = sum(isinstance(event.action, Answered) for event in history.events)
+    result: Result = parts.get("result", session.result)
+    by_weight = {trade.component: trade.size for trade in explanation.trades}
+    foremost = sorted(session.components, key=lambda c: -by_weight.get(c.name, 0))[
+        :_ROWS_ON_THE_FIRST_PAGE
+    ]
     defaults = {
         "name": session.name,
         "title": session.title,
         "description": session.description,
-        "result": session.result,
-        "headline": _headline(session.result, bool(session.panel)),
+        "noun": noun_for(problem),
+        "result": result,
+        "headline": _headline(result, explanation, bool(session.panel)),
+        "explanation": explanation,
+        "pair": explanation.options[: 2 if explanation.runner_up else 1],
+        "foremost": [component for component in session.components if component in foremost],
+        "ranked": ranked_views(problem, ranking, 0, _RANKED),
+        "is_exact": testimony.assumed.exact,
+        "risks": _risks(problem, ranking.order[:_PROFILED].tolist()),
         "time": session.update_time,
         "components": session.components,
         "strategy_count": session.strategy_count,
+        "eligibility": session.eligibility,
         "answer_count": session.answer_count,
-        "undone": answered + session.origin.answer_count - session.answer_count,
+        "undone": answered + history.carried_count - session.answer_count,
         "origin": session.origin,
-        "notices": testimony.problem.data.header.notices,
-        **dict.fromkeys(("explanation", "panel", "method", "record_of")),
-        **dict.fromkeys(("answers", "charts", "also_rans"), ()),
+        "notices": [text for n in problem.data.header.notices if (text := without_flags(n))],
+        **dict.fromkeys(("panel", "method", "record_of")),
+        **dict.fromkeys(("answers", "charts", "scenario_findings"), ()),
     }
     return _template().render(defaults | parts)
 
 
+def _risks(problem: ReadyProblem, strategies: list[int]) -> list[dict[str, Any]]:
+    """For each component on which one of these is a gamble."""
+    found = []
+    for index in problem.risky:
+        component, profiles = (
+            problem.data.header.components[index],
+            Profiles(problem, index, strategies),
+        )
+        views = [profiles.view(strategy) for strategy in strategies]
+        if any(view.p5 < view.p95 or view.worst_mean != view.mean for view in views):
+            said = [
+                d.text
+                for view in views
+                for d in view.dominated_by
+                if views[0].strategy in (view.strategy, d.strategy)
+            ]
+            found.append(
+                {
+                    "component": component,
+                    "rows": list(zip(views, profile_bars(views), strict=True)),
+                    "dominance": said[:2],
+                }
+            )
+    return found[:_RISKS_SHOWN]
+
+
 def session_report(case: SessionCase) -> str:
-    testimony = case.testimony
-    session, explanation = testimony.session, explain(case, "")
+    testimony, state = case.testimony, case.state
+    session, problem, ranking = testimony.session, testimony.problem, state.ranking(testimony.said)
     revisions = sorted(e.revision for e in testimony.history.path.exchanges if e.revision)
-    stages: list[Session] = [testimony.shown(revision) for revision in revisions]
-    stages.append(session)
-    is_exact = case.state.assumptions.exact
-    others = [name for name in explanation.others if name != explanation.runner_up]
-    # Those that were asked about are the ones that a reader will have heard of.
-    asked = {option.strategy for stage in stages[-4:] for option in stage.question.choice.options}
+    stages = [*map(testimony.shown, revisions), session]
+    findings: Sequence[str] = ()
+    if not isinstance(scenarios := scenarios_of(problem), str):
+        tastes = state.tastes(testimony.said)
+        findings = outlook_by_tastes(problem, scenarios, tastes, int(ranking.order[0])).findings
     return _render(
         testimony,
-        explanation=explanation,
-        assumption=explanation.assumption,
-        options=explanation.options
-        if explanation.runner_up
-        else session.result.options or explanation.options,
-        also_rans=[
-            explain(case, name)
-            for name in sorted(others, key=lambda name: name not in asked)[:_ALSO_RANS]
-        ],
+        explain(case, ""),
+        ranking,
         answers=_answers(testimony),
+        scenario_findings=findings,
         method=Method.Name(session.settings.method).removeprefix("METHOD_").lower(),
-        record_of=session.name if is_exact else None,
+        record_of=session.name if state.assumptions.exact else None,
         charts=_narrowing(
             [stage.remaining_count for stage in stages],
             [s.progress.max_regret for s in stages]
             if stages[0].progress.HasField("max_regret")
             else [],
-            [] if is_exact else [s.progress.leaders[0].estimated_chance for s in stages],
+            []
+            if state.assumptions.exact
+            else [s.progress.leaders[0].estimated_chance for s in stages],
         ),
     )
 
 
 def member_report(testimony: Testimony, found: Deliberation, member: int) -> str:
     explanation = explain_to_member(testimony, found, member, "")
-    return _render(
-        testimony,
-        explanation=explanation,
-        assumption=explanation.assumption,
-        options=explanation.options,
-        answers=_answers(testimony),
-    )
+    return _render(testimony, explanation, found.ranking(), answers=_answers(testimony))
 
 
 def panel_report(case: PanelCase) -> str:
     """It shows how each member fares and leaves out their answers, so that all may be sent it."""
-    panel, problem, found = (
-        case.panel,
-        case.problem.seen_under(case.compromise.assumptions),
-        case.compromise,
-    )
+    panel, found = case.panel, case.compromise
     events = [event for member in case.members for event in member.history.events]
     stages = [
         e.panel for e in events if e.panel and (isinstance(e.action, Answered) or e is events[0])
     ]
     stages.sort(key=lambda stage: stage.revision)
-    shown = [problem.prepared.option(strategy) for strategy in found.strongest(_ALSO_RANS)]
+    explanation = explain_to_member(case.members[0], found, 0, "")
+    footing = panel_footing(case.problem, found)
+    explanation.certainty = certainty(footing, panel.result, panel.contender_count, in_panel=True)
+    # These are one member's own.
+    explanation.ClearField("trade_offs")
+    explanation.ClearField("risk_attitudes")
     return _render(
         case.members[0],
+        explanation,
+        found.ranking(),
         name=panel.name,
         result=panel.result,
-        headline=_headline(panel.result, True),
         time=panel.update_time,
         panel=panel,
-        origin=panel.origin,
-        assumption=panel_footing(problem, found).in_full(),
         method="fair" if panel.rule == RULE_FAIR else "average",
         record_of=panel.name if found.assumptions.exact else None,
-        options=option_views(problem, shown),
         answer_count=sum(member.answer_count for member in panel.members),
         undone=0,
         charts=_narrowing(

@@ -158,6 +158,11 @@ class History:
         return self.position.path
 
     @property
+    def carried_count(self) -> int:
+        created = self.events[0].action
+        return len(created.carried) if isinstance(created, Created) else 0
+
+    @property
     def question(self) -> Question | None:
         return self.events[-1].question
 
