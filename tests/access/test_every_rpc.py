@@ -16,6 +16,8 @@ METHODS = [
     ).DESCRIPTOR.services_by_name.values()
     for method in service.methods
 ]
+# These name nothing: the token of a panel's invitation does.
+ENROLLING = {"GetEnrolment", "Enrol"}
 # These name nothing that exists, so another tenant may call them, and must see nothing of ours.
 UNNAMED = {
     "CreateProblem",
@@ -26,6 +28,7 @@ UNNAMED = {
     "ListPanels",
 }
 FOR_PANELS_TOO = {"ExportRecord", "RenderReport", "ListRanking", "ListRiskProfiles"}
+FOR_PANELS_TOO |= {"CreateInvitation", "ListInvitations"}
 FOR_GUESTS = {
     "GetSession",
     "Answer",
@@ -50,6 +53,7 @@ def world(acme, acme_problem):
         "session": session.name,
         "panel": panel.name,
         "invitation": acme.invite(session),
+        "link": acme.invite(panel).token,
         "stranger": acme.invite(panel.sessions["a"]).token,
         "states": lambda: (
             session.refresh().revision,
@@ -70,7 +74,8 @@ def request_for(method, world, kind=None):
         "name": world["invitation"].name if "Invitation" in method.name else world[kind]
     }
     for field in about.DESCRIPTOR.fields:
-        if field.name in ("name", "problem", "session", "panel"):
+        is_other_host = "Invitation" in method.name and field.name in {"session", "panel"} - {kind}
+        if field.name in ("name", "problem", "session", "panel") and not is_other_host:
             setattr(about, field.name, named[field.name])
     extras = {"Answer": {"answer": {"stop": {}}}, "CreatePanel": {"members": [{"member": "x"}]}}
     request.MergeFrom(type(request)(**extras.get(method.name, {})))
@@ -85,6 +90,10 @@ def test_outsiders_are_refused(guarded, world, method, call):
         for token in ("", "wrong", world["invitation"].token[:-1] + "!"):
             assert call(guarded, method, request, token)[0] == "UNAUTHENTICATED"
         assert call(guarded, method, request, world["stranger"])[0] == "PERMISSION_DENIED"
+        if method.name in ENROLLING:
+            assert call(guarded, method, request, "rival_key")[0] == "PERMISSION_DENIED"
+            continue
+        assert call(guarded, method, request, world["link"])[0] == "PERMISSION_DENIED"
         if method.name not in FOR_GUESTS:
             assert (
                 call(guarded, method, request, world["invitation"].token)[0] == "PERMISSION_DENIED"

@@ -44,7 +44,7 @@ class Gate:
         observation.caller = caller
         current_tenant.set(caller.tenant)
         self._quotas.spend(caller)
-        if caller.session and not route.is_for_guests:
+        if caller.invitation and not route.is_for_guests:
             raise for_one_session()
         return caller
 

@@ -32,8 +32,10 @@ SERVICES = [
     for service in module.DESCRIPTOR.services_by_name.values()
 ]
 
-# All that an invitation can call. Each of these checks which session is named.
+# All that an invitation can call. Each of these checks what the invitation is to.
 _FOR_GUESTS = {
+    "GetEnrolment",
+    "Enrol",
     "GetSession",
     "Answer",
     "Converse",
@@ -52,6 +54,7 @@ _HEAVY = {
     "UploadProblem",
     "PreviewTable",
     "AnalyzeProblem",
+    "CheckRequirements",
     "PlotProblem",
     "ListShortlist",
     "Explain",
@@ -86,6 +89,7 @@ def routes(app: Application) -> list[Route]:
         "UploadProblem": app.problems.upload,
         "PreviewTable": app.problems.preview,
         "PlotProblem": app.problems.plot,
+        "CheckRequirements": app.problems.check_requirements,
         "GetProblem": app.problems.get,
         "ListProblems": app.problems.list,
         "DeleteProblem": app.problems.delete,
@@ -118,6 +122,8 @@ def routes(app: Application) -> list[Route]:
         "CreateInvitation": app.inviting.create,
         "ListInvitations": app.inviting.list,
         "RevokeInvitation": app.inviting.revoke,
+        "GetEnrolment": app.enrolling.get,
+        "Enrol": app.enrolling.enrol,
     }
     return [
         Route(

@@ -6,7 +6,9 @@ from contextlib import suppress
 from ..errors import ServiceError
 from ..store.store import Store
 from .access.quotas import Limits, Quotas
+from .panels.enrolling import Enrolling
 from .panels.facilitating import Panels
+from .panels.invitations import Inviting
 from .panels.steps import PanelSteps
 from .problems.problems import Problems
 from .problems.repository import Library
@@ -17,7 +19,6 @@ from .records.risks import Risks
 from .runtime.feeds import Feeds
 from .runtime.workers import Workers
 from .sessions.answering import Answering
-from .sessions.invitations import Inviting
 from .sessions.replay import Stepper
 from .sessions.repository import SessionLogs
 from .sessions.reviews import Reviews
@@ -38,13 +39,14 @@ class Application:
         steps = PanelSteps(store, library, logs, workers, cache_bytes * 2 // 16)
         reviews = Reviews(store.journal, library, logs, stepper, steps)
         self._store, self.quotas = store, Quotas(limits)
-        self.inviting = Inviting(store.invitations, logs)
+        self.inviting = Inviting(store)
         self.feeds = Feeds(store, heartbeat_seconds)
         self.problems = Problems(store, library, workers)
         self.sessions = Sessions(store, library, logs, stepper, steps, workers, reviews)
         self.answering = Answering(library, logs, stepper, steps, workers)
         self.conversations = Conversations(self.feeds, self.answering, self.quotas, reviews)
         self.panels = Panels(store, library, steps, stepper, workers, self.feeds)
+        self.enrolling = Enrolling(library, steps, self.panels, self.inviting)
         cases = Cases(store.journal, library, logs, stepper, steps)
         self.accounts, self.rankings = Accounts(cases, workers), Rankings(cases, workers)
         self.risks = Risks(library, cases, workers)

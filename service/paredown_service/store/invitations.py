@@ -1,4 +1,4 @@
-"""A session's invitations: one hash beside its log, which holds only digests of their secrets."""
+"""A session's or a panel's invitations: one hash beside its log, with only their digests."""
 
 import json
 from dataclasses import asdict, dataclass
@@ -31,9 +31,12 @@ class StoredInvitation:
     # Empty once revoked.
     digests: list[str]
     v: int = FORMAT_VERSION
+    # For a panel's: how many can enrol with it.
+    limit: int = 0
 
     def encoded(self) -> str:
-        return json.dumps(asdict(self))
+        # A session's is read by the first release too, which knows no limit.
+        return json.dumps({k: v for k, v in asdict(self).items() if k != "limit" or v})
 
 
 def key_beside(session_key: str) -> str:

@@ -20,14 +20,15 @@ class Caller:
     tenant: str = DEFAULT_TENANT
     # Who the credentials say it is. Empty without authentication.
     subject: str = ""
-    # For an invitation: the one session that it opens.
+    # For an invitation: its name, and the one session that it opens. A panel's opens none.
+    invitation: str = ""
     session: str = ""
     expires_at: float = math.inf
     # For a credential that can be withdrawn: whether it still holds.
     holds: Callable[[], Awaitable[bool]] | None = None
 
     def check_may_see(self, name: str) -> None:
-        if self.session and name != self.session:
+        if self.invitation and not (self.session and name == self.session):
             raise for_one_session()
 
     async def check_still_valid(self) -> None:

@@ -40,8 +40,8 @@ class Quotas:
     def _accounts(self, caller: Caller) -> list[tuple[tuple[str, str], Limits]]:
         tenant = ((caller.tenant, ""), self._limits)
         return (
-            [((caller.tenant, caller.session), _PER_INVITATION), tenant]
-            if caller.session
+            [((caller.tenant, caller.session or caller.invitation), _PER_INVITATION), tenant]
+            if caller.invitation
             else [tenant]
         )
 

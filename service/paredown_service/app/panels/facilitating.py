@@ -14,6 +14,7 @@ from ...errors import (
     not_found,
     request_id_reused,
 )
+from ...store.invitations import key_beside
 from ...store.journal import Entry
 from ...store.store import Store
 from ..access.callers import Caller
@@ -89,12 +90,12 @@ class Panels:
             await self._founding.check_agreement(step, "With that change")
             return step
 
-        panel = await self._change(caller, request, Change("requirements"), changed)
+        panel = await self.change(caller, request, Change("requirements"), changed)
         return pb.ChangeRequirementsResponse(panel=panel)
 
     async def add(self, caller: Caller, request: pb.AddMemberRequest) -> pb.AddMemberResponse:
         event = Change("added", request.member.member)
-        panel = await self._change(
+        panel = await self.change(
             caller, request, event, lambda step: joined(step, [request.member], "member")
         )
         return pb.AddMemberResponse(panel=panel)
@@ -103,7 +104,7 @@ class Panels:
         self, caller: Caller, request: pb.RemoveMemberRequest
     ) -> pb.RemoveMemberResponse:
         event = Change("removed", request.member)
-        panel = await self._change(
+        panel = await self.change(
             caller, request, event, lambda step: without(step, request.member)
         )
         return pb.RemoveMemberResponse(panel=panel)
@@ -113,10 +114,10 @@ class Panels:
             return replace(step, roster=replace(step.roster, closed=True))
 
         return pb.ClosePanelResponse(
-            panel=await self._change(caller, request, Change("closed"), closed)
+            panel=await self.change(caller, request, Change("closed"), closed)
         )
 
-    async def _change(
+    async def change(
         self,
         caller: Caller,
         request: pb.AddMemberRequest
@@ -201,6 +202,7 @@ class Panels:
                 await journal.delete(
                     ref.key,
                     ref.log_key,
+                    key_beside(ref.key),
                     *(key for s in sessions for key in s.all_keys),
                     unless_after=standing,
                 )

@@ -20,7 +20,7 @@ from ..sessions.replay import Stepper
 from ..sessions.repository import now_micros
 from ..sessions.settings import is_exact
 from .roster import PanelRef, Roster
-from .seating import joined
+from .seating import MOST_MEMBERS, joined
 from .steps import PanelSteps, Step
 
 
@@ -49,7 +49,9 @@ class Founding:
             check_top(request.top)
         except BadSetting as error:
             raise Invalid("SETTINGS_INVALID", str(error), "top") from None
-        if not request.members:
+        if not 0 <= request.seats <= MOST_MEMBERS:
+            raise Invalid("FIELD_INVALID", f"A panel has at most {MOST_MEMBERS} seats.", "seats")
+        if not request.members and not request.seats:
             raise Invalid("MEMBER_INVALID", "A panel needs at least one member.", "members")
         problem = await self._library.find(
             ref.tenant, id_in(request.problem, "problems", "problem")
@@ -64,6 +66,7 @@ class Founding:
             seats_used=0,
             method=method,
             top=request.top,
+            awaited=request.seats,
         )
         new = await self._library.ready(problem)
         old = await self._library.ready(earlier.roster.problem_ref(ref.tenant)) if earlier else None

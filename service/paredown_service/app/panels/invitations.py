@@ -1,41 +1,55 @@
-"""Invitations. A token says where its digest is kept: pdi.TENANT.SESSION.INVITATION.SECRET."""
+"""Invitations. A token says where its digest is kept: pdi.TENANT.HOST.INVITATION.SECRET.
+
+The host is a session's id, or a panel's after "p_".
+"""
 
 import re
 import secrets
+from collections import Counter
 from dataclasses import replace
+from typing import TypeAlias
 
 from paredown.v1 import invitation_pb2 as pb
+from paredown.v1.panel_pb2 import Panel
+from paredown.v1.session_pb2 import Session
 
-from ...errors import FailedPrecondition, Invalid, not_found, request_id_reused
-from ...store.invitations import Invitations, StoredInvitation
+from ...errors import FailedPrecondition, Invalid, PermissionDenied, not_found, request_id_reused
+from ...store.invitations import StoredInvitation
+from ...store.store import Store
 from ..access.callers import INVITATION_PREFIX, Caller, digest_of, token_invalid
-from ..names import fingerprint, id_for, request_id_or_new
+from ..names import fingerprint, id_for, id_in, request_id_or_new
 from ..paging import page_bounds
-from .repository import SessionLogs, SessionRef, now_micros
-from .sessions import session_ref
+from ..sessions.repository import SessionRef, now_micros
+from ..sessions.sessions import session_ref
+from .events import read_change
+from .facilitating import MOST_CHANGES, panel_ref
+from .roster import PanelRef
+from .seating import MOST_MEMBERS
 
 _TOKEN = re.compile(
-    r"pdi\.((?:[0-9a-f]{2}){1,800})\.([a-z0-9-]{1,63})\.([a-z0-9]{12})\.[\w-]{32}", re.ASCII
+    r"pdi\.((?:[0-9a-f]{2}){1,800})\.((?:p_)?[a-z0-9-]{1,63})\.([a-z0-9]{12})\.[\w-]{32}", re.ASCII
 )
 _DAY_MILLIS = 86_400_000
 _MOST_INVITATIONS = 200
 _DIGESTS_KEPT = 8
 _LONGEST_GUEST = 100
+_USUAL_LIMIT = 10
+
+Host: TypeAlias = SessionRef | PanelRef
 
 
 class Inviting:
-    def __init__(self, invitations: Invitations, logs: SessionLogs) -> None:
-        self._invitations, self._logs = invitations, logs
+    def __init__(self, store: Store) -> None:
+        self._invitations, self._journal = store.invitations, store.journal
         # Where the web page is, once that is known.
         self.web_url = ""
 
     async def caller_with(self, token: str) -> Caller:
         if not (parts := _TOKEN.fullmatch(token)):
             raise token_invalid()
-        ref, digest = (
-            SessionRef(bytes.fromhex(parts[1]).decode(errors="replace"), parts[2]),
-            digest_of(token),
-        )
+        tenant, digest = bytes.fromhex(parts[1]).decode(errors="replace"), digest_of(token)
+        host = PanelRef if parts[2].startswith("p_") else SessionRef
+        ref = host(tenant, parts[2].removeprefix("p_"))
 
         async def found() -> StoredInvitation | None:
             stored = await self._invitations.one(ref.key, parts[3])
@@ -46,13 +60,41 @@ class Inviting:
 
         if not (stored := await found()):
             raise token_invalid()
-        subject = f"invitation {parts[3]}" + (f" for {stored.guest}" if stored.guest else "")
-        return Caller(ref.tenant, subject, ref.name, stored.expire_millis / 1000, holds)
+        subject = _subject(parts[3], stored.guest)
+        name, session = f"{ref.name}/invitations/{parts[3]}", "" if host is PanelRef else ref.name
+        return Caller(ref.tenant, subject, name, session, stored.expire_millis / 1000, holds)
+
+    async def _shown(self, ref: Host) -> Session | Panel | None:
+        entry = await self._journal.last(ref.key)
+        return (
+            (Panel if isinstance(ref, PanelRef) else Session).FromString(entry.view)
+            if entry
+            else None
+        )
+
+    async def enrolment(self, caller: Caller) -> tuple[PanelRef, StoredInvitation]:
+        """What the caller's own invitation is to."""
+        panel, _, invitation_id = caller.invitation.partition("/invitations/")
+        if not panel.startswith("panels/"):
+            raise PermissionDenied(
+                "INVITATION_NEEDED", "This needs the token of a panel's invitation."
+            )
+        ref = PanelRef(caller.tenant, id_in(panel, "panels"))
+        if not (stored := await self._invitations.one(ref.key, invitation_id)):
+            raise token_invalid()
+        return ref, stored
+
+    async def enrolled(self, ref: PanelRef) -> Counter[str]:
+        """How many have joined, by the subject of their invitation."""
+        log = await self._journal.read(ref.log_key, 1, MOST_CHANGES + 1)
+        return Counter(
+            change.request.subject for change in map(read_change, log) if change.action == "added"
+        )
 
     async def create(
         self, caller: Caller, request: pb.CreateInvitationRequest
     ) -> pb.CreateInvitationResponse:
-        ref, now = session_ref(caller, request.session, "session"), now_micros() // 1000
+        ref, now = _host(caller, request.session, request.panel), now_micros() // 1000
         life = request.ttl.seconds * 1000 if request.HasField("ttl") else 30 * _DAY_MILLIS
         if not 1000 <= life <= 366 * _DAY_MILLIS:
             raise Invalid("FIELD_INVALID", "An invitation lasts from a second to 366 days.", "ttl")
@@ -60,43 +102,56 @@ class Inviting:
             raise Invalid(
                 "FIELD_INVALID", f"A guest's name has at most {_LONGEST_GUEST} characters.", "guest"
             )
+        if not 0 <= request.limit <= (MOST_MEMBERS if request.panel else 0):
+            message = f"A panel's invitation can have a limit, of up to {MOST_MEMBERS}."
+            raise Invalid("FIELD_INVALID", message, "limit")
         invitation_id = id_for(ref.tenant, ref.name, request_id_or_new(request.request_id))
-        place = f"{ref.tenant.encode().hex()}.{ref.id}.{invitation_id}"
+        place = f"{ref.tenant.encode().hex()}.{'p_' * bool(request.panel)}{ref.id}.{invitation_id}"
         token = f"{INVITATION_PREFIX}{place}.{secrets.token_urlsafe(24)}"
-        request_print = fingerprint(request.guest, request.ttl)
-        while session := await self._logs.latest(ref):
-            expiry = min(now + life, session.expire_time.ToMilliseconds() or now + life)
+        request_print = fingerprint(
+            request.guest, request.ttl, *[str(request.limit)] * bool(request.panel)
+        )
+        while shown := await self._shown(ref):
+            guest, expiry, limit = request.guest, now + life, request.limit
+            if isinstance(shown, Panel):
+                limit = limit or max(shown.seats - len(shown.members), 0) or _USUAL_LIMIT
+            else:
+                guest = guest or shown.member
+                expiry = min(expiry, shown.expire_time.ToMilliseconds() or expiry)
             known = await self._invitations.all(ref.key)
             old = known.pop(invitation_id, None)
             if old and old.request_print != request_print:
                 raise request_id_reused()
             if old and not old.digests:
                 raise FailedPrecondition("INVITATION_REVOKED", "That invitation has been revoked.")
-            new = old or StoredInvitation(
-                request.guest or session.member, now, expiry, request_print, []
-            )
+            new = old or StoredInvitation(guest, now, expiry, request_print, [], limit=limit)
             new = replace(new, digests=[*new.digests, digest_of(token)][-_DIGESTS_KEPT:])
             if await self._invitations.swap(
                 ref.key, invitation_id, old, new, _to_make_room(known, now)
             ):
                 invitation = _view(ref, invitation_id, new)
                 invitation.token = token
-                invitation.link = self.web_url and f"{self.web_url}/#/answer/{token}"
+                invitation.link = (
+                    self.web_url and f"{self.web_url}/#/{'enrol' if limit else 'answer'}/{token}"
+                )
                 return pb.CreateInvitationResponse(invitation=invitation)
         raise not_found(ref.name)
 
     async def list(
         self, caller: Caller, request: pb.ListInvitationsRequest
     ) -> pb.ListInvitationsResponse:
-        ref, now = session_ref(caller, request.session, "session"), now_micros() // 1000
+        ref, now = _host(caller, request.session, request.panel), now_micros() // 1000
         token, size = page_bounds(request, usual=50, most=200)
-        if not await self._logs.latest(ref):
+        if not await self._shown(ref):
             raise not_found(ref.name)
         known = sorted(
             (await self._invitations.all(ref.key)).items(),
             key=lambda item: (-item[1].create_millis, item[0]),
         )
         live = [_view(ref, name, stored) for name, stored in known if _is_live(stored, now)]
+        enrolled = await self.enrolled(ref) if isinstance(ref, PanelRef) else Counter()
+        for view in live:
+            view.enrolled_count = enrolled[_subject(view.name.rpartition("/")[2], view.guest)]
         end = (token or 0) + size
         return pb.ListInvitationsResponse(
             invitations=live[token:end], next_page_token=str(end) if end < len(live) else ""
@@ -105,9 +160,9 @@ class Inviting:
     async def revoke(
         self, caller: Caller, request: pb.RevokeInvitationRequest
     ) -> pb.RevokeInvitationResponse:
-        session, _, invitation_id = request.name.partition("/invitations/")
-        ref = session_ref(caller, session)
-        while await self._logs.latest(ref) and (
+        host, _, invitation_id = request.name.partition("/invitations/")
+        ref = (panel_ref if host.startswith("panels/") else session_ref)(caller, host)
+        while await self._shown(ref) and (
             old := await self._invitations.one(ref.key, invitation_id)
         ):
             if await self._invitations.swap(
@@ -115,6 +170,16 @@ class Inviting:
             ):
                 return pb.RevokeInvitationResponse()
         raise not_found(request.name[:120])
+
+
+def _host(caller: Caller, session: str, panel: str) -> Host:
+    if session and panel:
+        raise Invalid("FIELD_INVALID", "Name a session or a panel, not both.", "panel")
+    return panel_ref(caller, panel, "panel") if panel else session_ref(caller, session, "session")
+
+
+def _subject(invitation_id: str, guest: str) -> str:
+    return f"invitation {invitation_id}" + (f" for {guest}" if guest else "")
 
 
 def _is_live(stored: StoredInvitation, now: int) -> bool:
@@ -126,14 +191,15 @@ def _to_make_room(known: dict[str, StoredInvitation], now: int) -> list[str]:
         return []
     if dead := [name for name, stored in known.items() if not _is_live(stored, now)]:
         return dead
-    message = f"A session can have {_MOST_INVITATIONS} invitations. Revoke some first."
+    message = f"There can be {_MOST_INVITATIONS} invitations. Revoke some first."
     raise FailedPrecondition("TOO_MANY_INVITATIONS", message)
 
 
-def _view(ref: SessionRef, invitation_id: str, stored: StoredInvitation) -> pb.Invitation:
+def _view(ref: Host, invitation_id: str, stored: StoredInvitation) -> pb.Invitation:
     view = pb.Invitation(
-        name=f"{ref.name}/invitations/{invitation_id}", session=ref.name, guest=stored.guest
+        name=f"{ref.name}/invitations/{invitation_id}", guest=stored.guest, limit=stored.limit
     )
+    setattr(view, "panel" if isinstance(ref, PanelRef) else "session", ref.name)
     view.create_time.FromMilliseconds(stored.create_millis)
     view.expire_time.FromMilliseconds(stored.expire_millis)
     return view

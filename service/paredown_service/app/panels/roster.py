@@ -63,6 +63,8 @@ class Roster:
     decided: int | None = None
     method: str = DEFAULT
     top: int = 0
+    # It has no result until it has so many members, unless it is closed.
+    awaited: int = 0
     scope: Scope = WHOLE
     # An `Origin`, serialized.
     origin: bytes = b""
@@ -94,5 +96,5 @@ class Roster:
 
     @property
     def terms(self) -> Terms:
-        weights = np.array([seat.weight for seat in self.seats])
+        weights = np.array([seat.weight for seat in self.seats] or [1.0])
         return Terms(self.rule, weights / weights.sum(), self.tolerance, self.top)

@@ -16,7 +16,7 @@ from ..sessions.history import Path
 from .roster import Seat
 from .steps import Place, Step
 
-_MOST_MEMBERS = 200
+MOST_MEMBERS = 200
 _LONGEST_NAME = 100
 
 
@@ -31,8 +31,8 @@ def joined(
     def refuse(message: str) -> Invalid:
         return Invalid("MEMBER_INVALID", message, field)
 
-    if len(seats) + len(members) > _MOST_MEMBERS:
-        raise refuse(f"A panel has at most {_MOST_MEMBERS} members.")
+    if len(seats) + len(members) > MOST_MEMBERS:
+        raise refuse(f"A panel has at most {MOST_MEMBERS} members.")
     for number, new in enumerate(members, roster.seats_used + 1):
         weight = new.weight if new.HasField("weight") else 1.0
         if not new.member.strip() or len(new.member) > _LONGEST_NAME:
@@ -57,7 +57,7 @@ def without(step: Step, member: str) -> Step:
     if member not in names:
         message = f"{quoted(member)} is not on this panel. {suggestion(member, names)}"
         raise Invalid("MEMBER_INVALID", message, "member")
-    if len(names) == 1:
+    if len(names) == 1 and not step.roster.awaited:
         raise Invalid(
             "MEMBER_INVALID",
             "The last member cannot be removed. Add another first, or close the panel.",

@@ -13,7 +13,7 @@ from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
 
 from ...engine.arrays import Indices
-from ...engine.panels.interface import Deliberation, Member, Summary
+from ...engine.panels.interface import Deliberation, Member, Round, Summary
 from ...engine.questions import Choice, Question
 from ...errors import FailedPrecondition, NotFound, not_found
 from ...store.journal import Entry, Write
@@ -147,8 +147,9 @@ class PanelSteps:
         places, shown = step.places, read_standing(step.standing).compromise
         if step.ended_in_format_1:
             places = [replace(place, path=place.path.widened()) for place in places]
-        problem = await self._library.ready(places[0].path.problem)
-        summaries = await self._summaries_of(step.roster, problem, places)
+        stated = replace(step.roster.problem_ref(ref.tenant), wide=step.ended_in_format_1)
+        problem = await self._library.ready(stated)
+        summaries = await self._summaries_of(step.ref.tenant, step.roster, problem, places)
         job = partial(step.roster.deliberation.of, summaries, step.roster.terms, shown, True)
         return step, problem, await self._workers.run(job, heavy=True)
 
@@ -162,7 +163,9 @@ class PanelSteps:
                 return
             problem = await self._library.ready(step.roster.problem_ref(ref.tenant))
             if Format1(problem.prepared).is_suspect(Panel.FromString(step.standing.view).result):
-                summaries = await self._summaries_of(step.roster, problem, step.places)
+                summaries = await self._summaries_of(
+                    step.ref.tenant, step.roster, problem, step.places
+                )
                 job = partial(
                     step.roster.deliberation.of,
                     summaries,
@@ -201,7 +204,7 @@ class PanelSteps:
     async def write(self, step: Step) -> tuple[Panel, list[Draft]] | None:
         """None if somebody else wrote first."""
         problem = await self._library.ready(step.roster.problem_ref(step.ref.tenant))
-        summaries = await self._summaries_of(step.roster, problem, step.places)
+        summaries = await self._summaries_of(step.ref.tenant, step.roster, problem, step.places)
         panel, drafts, writes = await self._workers.run(
             partial(_drafted, step, problem, summaries), heavy=True
         )
@@ -216,20 +219,22 @@ class PanelSteps:
         return panel, drafts
 
     async def _summaries_of(
-        self, roster: Roster, problem: ReadyProblem, places: Sequence[Place]
+        self, tenant: str, roster: Roster, problem: ReadyProblem, places: Sequence[Place]
     ) -> list[Summary]:
+        """An empty panel stands as one member would who has said nothing."""
+        paths = [place.path for place in places] or [Path.begin(tenant, roster.created_event())]
         return [
-            self._summaries.get(place.path.key)
+            self._summaries.get(path.key)
             or await self._summaries.get_or_build(
-                place.path.key, partial(self._build, roster, problem, place.path)
+                path.key, partial(self._build, roster, problem, path)
             )
-            for place in places
+            for path in paths
         ]
 
     async def _build(self, roster: Roster, problem: ReadyProblem, path: Path) -> Summary:
         known, done = path.furthest(self._members.get)
 
-        def advance() -> tuple[Member, Summary]:
+        def advance() -> tuple[Member, Round, Summary]:
             member = known or roster.deliberation.member(
                 problem.prepared, roster.tolerance, path.given
             )
@@ -259,7 +264,7 @@ def _drafted(
     ref, roster, places = step.ref, step.roster, step.places
     found = roster.deliberation.of(summaries, roster.terms, roster.decided, False)
     pending = [_pending(problem, place) for place in places]
-    coming = found.next_round(pending, [p.stopped for p in places], roster.closed)
+    coming = _next_round(found, roster, pending, [place.stopped for place in places])
     revisiting = [p.revisiting and not roster.closed for p in places]
     for member in np.flatnonzero(revisiting).tolist():
         coming.questions[member] = pending[member]
@@ -304,6 +309,20 @@ def _drafted(
             Write.appending(ref.log_key, last, write_change(replace(logged, time=now)), view)
         )
     return panel, drafts, [*writes, *(draft.write for draft in drafts), *step.deletions]
+
+
+def _next_round(
+    found: Deliberation, roster: Roster, pending: list[Question | None], stopped: list[bool]
+) -> Round:
+    if not roster.seats:
+        return Round([], "stopped" if roster.closed else None)
+    if len(roster.seats) >= roster.awaited:
+        return found.next_round(pending, stopped, roster.closed)
+    coming = found.next_round(pending, stopped, False)
+    if not roster.closed:
+        return replace(coming, ending=None)
+    # If all who joined have finished, closing cuts nothing short.
+    return coming if coming.ending else found.next_round(pending, stopped, True)
 
 
 def _pending(problem: ReadyProblem, place: Place) -> Question | None:

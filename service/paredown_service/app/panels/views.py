@@ -18,7 +18,7 @@ from ..views.options import option_views, question_view
 from ..views.origins import compare_with_origin
 from ..views.reasons import chance_in_words, share_of_scale
 from ..views.requirements import eligibility, what_is_left
-from ..views.sessions import add_ranking, names_within, shown_components
+from ..views.sessions import add_ranking, names_within, noun_of, shown_components
 from ..views.sheet_weights import sheet_winner_of
 from .roster import PanelRef, Roster
 
@@ -70,6 +70,7 @@ class PanelViews:
             revision=revision,
             strategy_count=self._problem.whole.data.lotteries.count,
             eligibility=eligibility(self._problem),
+            noun=noun_of(self._problem),
             origin=self._origin if self._origin.name else None,
             contender_count=self.contender_count,
             contenders=[names[s] for s in strongest[np.isin(strongest, self._shortlist)]],
@@ -80,6 +81,7 @@ class PanelViews:
             result=self._result if self._round.ending else None,
             closed=roster.closed,
             top=roster.top,
+            seats=roster.awaited,
         )
         if estimate := found.estimate:
             panel.probability, panel.expected_loss = estimate.probability, estimate.expected_loss
@@ -87,7 +89,9 @@ class PanelViews:
             panel.provisional = not self._round.ending
         panel.create_time.FromMicroseconds(roster.created)
         panel.update_time.FromMicroseconds(now)
-        for member, (seat, own) in enumerate(zip(roster.seats, self._members, strict=True)):
+        for member, (seat, own) in enumerate(
+            zip(roster.seats, self._members, strict=bool(roster.seats))
+        ):
             panel.members.add(
                 member=seat.member,
                 session=self._ref.session(seat).name,
@@ -115,6 +119,7 @@ class PanelViews:
             remaining_count=self.contender_count,
             strategy_count=self._problem.whole.data.lotteries.count,
             eligibility=eligibility(self._problem),
+            noun=noun_of(self._problem),
             origin=self._origin if self._origin.name else None,
             components=self._components,
             progress=pb.Progress(

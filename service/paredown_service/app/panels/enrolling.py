@@ -1,0 +1,67 @@
+"""People joining a panel by themselves, with its invitation."""
+
+from dataclasses import replace
+from hashlib import sha256
+
+from paredown.v1 import invitation_pb2 as pb
+from paredown.v1.panel_pb2 import AddMemberRequest, NewMember
+
+from ...errors import FailedPrecondition, Invalid, quoted
+from ..access.callers import Caller
+from ..problems.repository import Library
+from .events import Change
+from .facilitating import Panels
+from .invitations import Inviting
+from .seating import MOST_MEMBERS, joined
+from .steps import PanelSteps, Step
+
+# Whoever knows the id can have the seat, so it must be too long to guess.
+_SHORTEST_REQUEST_ID = 20
+
+
+class Enrolling:
+    def __init__(
+        self, library: Library, steps: PanelSteps, panels: Panels, inviting: Inviting
+    ) -> None:
+        self._library, self._steps, self._panels, self._inviting = library, steps, panels, inviting
+
+    async def get(self, caller: Caller, request: pb.GetEnrolmentRequest) -> pb.GetEnrolmentResponse:
+        ref, stored = await self._inviting.enrolment(caller)
+        roster = (await self._steps.load(ref)).roster
+        header = (await self._library.ready(roster.problem_ref(ref.tenant))).data.header
+        left = stored.limit - (await self._inviting.enrolled(ref))[caller.subject]
+        return pb.GetEnrolmentResponse(
+            title=header.title,
+            description=header.description,
+            noun=header.noun if header.HasField("noun") else None,
+            places_left=0 if roster.closed else min(left, MOST_MEMBERS - len(roster.seats)),
+        )
+
+    async def enrol(self, caller: Caller, request: pb.EnrolRequest) -> pb.EnrolResponse:
+        ref, stored = await self._inviting.enrolment(caller)
+        if len(request.request_id) < _SHORTEST_REQUEST_ID:
+            message = f"The request id must be at least {_SHORTEST_REQUEST_ID} random characters."
+            raise Invalid("FIELD_INVALID", message, "request_id")
+        # Only its hash is logged, and that cannot meet a facilitator's own id.
+        secret = sha256(f"{caller.invitation} {request.request_id}".encode()).hexdigest()
+        member = NewMember(member=" ".join(request.member.split()))
+
+        async def seated(step: Step) -> Step:
+            # The write fails if anybody has joined since `step` was loaded.
+            if (await self._inviting.enrolled(ref))[caller.subject] >= stored.limit:
+                raise FailedPrecondition("ENROLMENT_FULL", "All the places of this link are taken.")
+            if any(
+                seat.member.casefold() == member.member.casefold() for seat in step.roster.seats
+            ):
+                message = f"The name {quoted(member.member)} is taken. Add a surname or an initial."
+                raise Invalid("MEMBER_INVALID", message, "member")
+            return joined(step, [member], "member")
+
+        # From here on the service acts for them, on their own seat alone.
+        agent = replace(caller, invitation="")
+        adding = AddMemberRequest(panel=ref.name, request_id=secret, member=member)
+        panel = await self._panels.change(agent, adding, Change("added", member.member), seated)
+        inviting = pb.CreateInvitationRequest(request_id=secret, session=panel.members[-1].session)
+        return pb.EnrolResponse(
+            invitation=(await self._inviting.create(agent, inviting)).invitation
+        )
