@@ -103,12 +103,19 @@ def change_requirements(
     return built(panel_pb2.ChangeRequirementsRequest, fields)
 
 
+def _host(host: Named | str) -> dict[str, str]:
+    return {"panel" if name_of(host).startswith("panels/") else "session": name_of(host)}
+
+
+def invitations(host: Named | str) -> invitation_pb2.ListInvitationsRequest:
+    return built(invitation_pb2.ListInvitationsRequest, _host(host))
+
+
 def invite(
-    session: Named | str, guest: str, ttl: timedelta | None
+    host: Named | str, guest: str, ttl: timedelta | None, limit: int
 ) -> invitation_pb2.CreateInvitationRequest:
-    request = invitation_pb2.CreateInvitationRequest(
-        request_id=new_id(), session=name_of(session), guest=guest
-    )
+    fields = {"request_id": new_id(), "guest": guest, "limit": limit, **_host(host)}
+    request = built(invitation_pb2.CreateInvitationRequest, fields)
     if ttl is not None:
         request.ttl.FromTimedelta(ttl)
     return request

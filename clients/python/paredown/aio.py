@@ -169,6 +169,7 @@ class AsyncClient:
         requirements: Sequence[str] = (),
         top: int = 0,
         from_panel: Named | str = "",
+        seats: int = 0,
     ) -> AsyncPanelHandle:
         request = _requests.create_panel(
             problem,
@@ -179,6 +180,7 @@ class AsyncClient:
             method=method,
             requirements=requirements,
             top=top,
+            seats=seats,
         )
         response = await self._transport.call(request, panel_api.CreatePanelResponse)
         return AsyncPanelHandle(self._transport, response.panel)
@@ -208,18 +210,23 @@ class AsyncClient:
         return (await self._transport.call(request, record_api.RenderReportResponse)).html
 
     async def invite(
-        self, session: Named | str, guest: str = "", *, ttl: timedelta | None = None
+        self, session: Named | str, guest: str = "", *, ttl: timedelta | None = None, limit: int = 0
     ) -> invitation_api.Invitation:
-        request = _requests.invite(session, guest, ttl)
+        request = _requests.invite(session, guest, ttl, limit)
         return (
             await self._transport.call(request, invitation_api.CreateInvitationResponse)
         ).invitation
 
     async def invitations(self, session: Named | str) -> AsyncIterator[invitation_api.Invitation]:
-        request = invitation_api.ListInvitationsRequest(session=name_of(session))
+        request = _requests.invitations(session)
         async for page in self._transport.pages(request, invitation_api.ListInvitationsResponse):
             for invitation in page.invitations:
                 yield invitation
+
+    async def enrol(self, member: str) -> invitation_api.Invitation:
+        """With a panel's invitation for a token: join it. Gives the invitation to the new seat."""
+        request = invitation_api.EnrolRequest(request_id=new_id(), member=member)
+        return (await self._transport.call(request, invitation_api.EnrolResponse)).invitation
 
     async def revoke(self, invitation: Named | str) -> None:
         request = invitation_api.RevokeInvitationRequest(

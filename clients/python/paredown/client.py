@@ -169,6 +169,7 @@ class Client:
         requirements: Sequence[str] = (),
         top: int = 0,
         from_panel: Named | str = "",
+        seats: int = 0,
     ) -> PanelHandle:
         """`members` are names or, for the average rule, each name with its weight.
 
@@ -184,6 +185,7 @@ class Client:
             method=method,
             requirements=requirements,
             top=top,
+            seats=seats,
         )
         response = self._transport.call(request, panel_api.CreatePanelResponse)
         return PanelHandle(self._transport, response.panel)
@@ -214,16 +216,24 @@ class Client:
         return (self._transport.call(request, record_api.RenderReportResponse)).html
 
     def invite(
-        self, session: Named | str, guest: str = "", *, ttl: timedelta | None = None
+        self, session: Named | str, guest: str = "", *, ttl: timedelta | None = None, limit: int = 0
     ) -> invitation_api.Invitation:
-        """A token for this session alone. It cannot be shown again."""
-        request = _requests.invite(session, guest, ttl)
+        """A token for this session alone, or for `limit` people to enrol on this panel.
+
+        It cannot be shown again.
+        """
+        request = _requests.invite(session, guest, ttl, limit)
         return (self._transport.call(request, invitation_api.CreateInvitationResponse)).invitation
 
     def invitations(self, session: Named | str) -> Iterator[invitation_api.Invitation]:
-        request = invitation_api.ListInvitationsRequest(session=name_of(session))
+        request = _requests.invitations(session)
         for page in self._transport.pages(request, invitation_api.ListInvitationsResponse):
             yield from page.invitations
+
+    def enrol(self, member: str) -> invitation_api.Invitation:
+        """With a panel's invitation for a token: join it. Gives the invitation to the new seat."""
+        request = invitation_api.EnrolRequest(request_id=new_id(), member=member)
+        return (self._transport.call(request, invitation_api.EnrolResponse)).invitation
 
     def revoke(self, invitation: Named | str) -> None:
         request = invitation_api.RevokeInvitationRequest(

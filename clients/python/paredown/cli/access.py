@@ -7,6 +7,7 @@ from datetime import timedelta
 from hashlib import sha256
 from pathlib import Path
 
+from ..v1.invitation_pb2 import Invitation
 from . import flags
 from .flags import Commands, Options
 from .screen import console, print_json, say, say_command, when
@@ -43,6 +44,18 @@ def register(commands: Commands) -> None:
     )
 
 
+def register_enrolment(actions: Commands) -> None:
+    link = flags.add_command(actions, "link", "make one link on which people enrol", _link)
+    link.add_argument("panel", metavar="PANEL", type=flags.panel_name)
+    link.add_argument(
+        "--limit", type=int, default=0, metavar="N", help="for how many (the free seats)"
+    )
+    link.add_argument("--days", type=_days, metavar="N", help="how long it lasts (30)")
+    link.add_argument("--list", action="store_true", help="only list those that still hold")
+    join = flags.add_command(actions, "join", "enrol, with the --token of a panel's link", _join)
+    join.add_argument("member", metavar="NAME")
+
+
 def _days(text: str) -> timedelta:
     if not 0 < flags.share(text) <= 366:
         raise argparse.ArgumentTypeError("an invitation lasts for up to 366 days")
@@ -56,34 +69,52 @@ def _tenant(text: str) -> str:
 
 
 def _invite(options: Options) -> None:
-    screen = console()
     with flags.connect(options) as client:
         is_panel = options.name.startswith("panels/")
         for session in client.panel(options.name).sessions.values() if is_panel else [options.name]:
-            found = (
-                client.invitations(session)
-                if options.list
-                else [client.invite(session, options.guest, ttl=options.days)]
+            made = (
+                None if options.list else [client.invite(session, options.guest, ttl=options.days)]
             )
-            for invitation in found:
-                if options.json:
-                    print_json(invitation)
-                    continue
-                guest = f" for {invitation.guest}" if invitation.guest else ""
-                say_command(
-                    screen, f"Until {when(invitation.expire_time)}{guest}:", invitation.name
-                )
-                if invitation.link:
-                    say_command(screen, "  In a browser:", invitation.link)
-                if invitation.token:
-                    own = argparse.Namespace(
-                        **vars(options) | dict.fromkeys(("token", "client_cert", "client_key"))
-                    )
-                    say_command(
-                        screen,
-                        "  In a terminal:",
-                        flags.command_line(own, "resume", session, "--token", invitation.token),
-                    )
+            for invitation in made or client.invitations(session):
+                _show(invitation, options)
+
+
+def _link(options: Options) -> None:
+    with flags.connect(options) as client:
+        made = (
+            None
+            if options.list
+            else [client.invite(options.panel, ttl=options.days, limit=options.limit)]
+        )
+        for invitation in made or client.invitations(options.panel):
+            _show(invitation, options)
+
+
+def _join(options: Options) -> None:
+    with flags.connect(options) as client:
+        _show(client.enrol(options.member), options)
+
+
+def _show(invitation: Invitation, options: Options) -> None:
+    if options.json:
+        print_json(invitation)
+        return
+    screen, whom = console(), f" for {invitation.guest}" if invitation.guest else ""
+    if invitation.panel:
+        whom = f" for {invitation.limit - invitation.enrolled_count} more"
+    say_command(screen, f"Until {when(invitation.expire_time)}{whom}:", invitation.name)
+    if invitation.link:
+        say_command(screen, "  In a browser:", invitation.link)
+    if invitation.token:
+        own = argparse.Namespace(
+            **vars(options) | dict.fromkeys(("token", "client_cert", "client_key"))
+        )
+        command = ("panel", "join", "NAME") if invitation.panel else ("resume", invitation.session)
+        say_command(
+            screen,
+            "  In a terminal:",
+            flags.command_line(own, *command, "--token", invitation.token),
+        )
 
 
 def _revoke(options: Options) -> None:

@@ -10,6 +10,7 @@ from ..panels import PanelHandle
 from ..settings import METHODS
 from ..v1.panel_pb2 import Panel
 from . import flags
+from .access import register_enrolment
 from .flags import Commands, Options, Parser
 from .loading import describe, discarded_on_error, load_problem
 from .panel_board import board, scope_of
@@ -33,8 +34,9 @@ def register(commands: Commands) -> None:
         action="extend",
         default=[],
         metavar="A,B,C",
-        help="needed, except with --from",
+        help="needed, except with --from or --seats",
     )
+    create.add_argument("--seats", type=int, metavar="N", help="wait until N have joined by a link")
     create.add_argument("--rule", choices=["fair", "average"], help="default: fair")
     create.add_argument(
         "--method",
@@ -56,6 +58,7 @@ def register(commands: Commands) -> None:
         metavar="A=2",
         help="average: a member's say (1)",
     )
+    register_enrolment(actions)
     _on_panel(actions, "show", "show how a panel stands", lambda panel, _: panel.state)
     watch = flags.add_command(actions, "watch", "follow a panel until it is decided", _watch)
     watch.add_argument("panel", metavar="PANEL", type=flags.panel_name)
@@ -112,7 +115,7 @@ def _require(panel: PanelHandle, options: Options) -> Panel:
 
 
 def _create(options: Options) -> None:
-    if not (options.members or options.earlier):
+    if not (options.members or options.earlier or options.seats):
         options.refuse("the following arguments are required: --members")
     weights = dict(options.member_weight)
     if strangers := [name for name in weights if name not in options.members]:
@@ -133,7 +136,7 @@ def _create(options: Options) -> None:
                 members,
                 method=method,
                 from_panel=earlier,
-                **flags.given(options, ("rule", "tolerance", "requirements", "top")),
+                **flags.given(options, ("rule", "tolerance", "requirements", "top", "seats")),
             )
     describe(problem, stderr=options.json)
     if options.json:
@@ -148,7 +151,17 @@ def _create(options: Options) -> None:
         for line in scope_of(panel.state):
             say(screen, line)
     say(screen)
-    say(screen, f"Started {panel.name}. Give each member their command:", "bold")
+    say(
+        screen,
+        f"Started {panel.name}.{' Give each member their command:' * bool(panel.sessions)}",
+        "bold",
+    )
+    if options.seats:
+        say_command(
+            screen,
+            "For a link to join by:",
+            flags.command_line(options, "panel", "link", panel.name),
+        )
     for member, session in panel.sessions.items():
         say_command(screen, f"  {member}:", flags.command_line(options, "resume", session))
     say_command(screen, "To follow it:", flags.command_line(options, "panel", "watch", panel.name))
