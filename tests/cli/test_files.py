@@ -55,7 +55,7 @@ def test_init_writes_a_model_that_means_the_same(paredown, tmp_path):
 
 
 def test_the_examples_run_to_their_end(paredown):
-    for name in ("suppliers.csv", "flood-defence.yaml"):
+    for name in ("suppliers.csv", "flood-defence.yaml", "warehouse.csv"):
         output = paredown("decide", EXAMPLES / name, lines=[1] * 20).stdout
         assert "nvented" in output and "Best: " in output
 

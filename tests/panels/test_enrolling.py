@@ -81,7 +81,7 @@ def test_a_retry_gets_its_own_seat_and_never_a_namesake_s(client, channel, unive
 
 def test_the_command_line_makes_a_link_and_joins_by_it(paredown, client, university):
     panel = client.create_panel(university, seats=2)
-    link = paredown.json("panel", "link", panel.name)
+    (link,) = paredown.json("panel", "link", panel.name)
     assert (
         "paredown resume sessions/"
         in paredown("panel", "join", "Ada", "--token", link["token"]).stdout

@@ -61,7 +61,7 @@ def test_records_verify_whatever_changed(client, seed):
     assert verify(client.export(session))
     ranks = [(s.best_rank, s.rank, s.worst_rank) for s in session.ranking()]
     assert all(1 <= best <= rank <= worst <= len(ranks) for best, rank, worst in ranks)
-    assert session.result.reason in client.report(session).replace("&#39;", "'")
+    assert session.explain().certainty in client.report(session)
 
 
 @pytest.mark.parametrize("method", ["adaptive", "monotone"])

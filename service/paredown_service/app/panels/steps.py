@@ -234,7 +234,7 @@ class PanelSteps:
     async def _build(self, roster: Roster, problem: ReadyProblem, path: Path) -> Summary:
         known, done = path.furthest(self._members.get)
 
-        def advance() -> tuple[Member, Round, Summary]:
+        def advance() -> tuple[Member, Summary]:
             member = known or roster.deliberation.member(
                 problem.prepared, roster.tolerance, path.given
             )

@@ -1,5 +1,6 @@
 """One HTML page about a decision, for somebody who was not there."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
@@ -17,7 +18,7 @@ from ..sessions.events import Answered
 from ..views.assumptions import without_flags
 from ..views.labels import amount, counted, joined, shortened, spoken
 from ..views.profiles import Profiles
-from ..views.reasons import answer_in_words
+from ..views.reasons import answer_in_words, chance_in_words
 from ..views.scenarios import outlook_by_tastes, scenarios_of
 from ..views.verdicts import certainty, noun_for
 from .cases import PanelCase, SessionCase, Testimony
@@ -28,6 +29,11 @@ from .rankings import ranked_views
 if TYPE_CHECKING:
     from jinja2 import Template
 
+_FILE_ENDING = re.compile(
+    r"(?<=.)\.(csv|tsv|txt|xlsx?|xlsm|ods|parquet|jsonl?|ya?ml)$", re.IGNORECASE
+)
+# A worth that may be off by more than this factor tells a reader nothing.
+_VAGUE = 10
 _MOST_ANSWERS = 300
 _MOST_BYTES_OF_ANSWERS = 200_000
 _ROWS_ON_THE_FIRST_PAGE, _RANKED, _PROFILED, _RISKS_SHOWN = 8, 15, 6, 6
@@ -45,6 +51,7 @@ def _template() -> "Template":
     environment.filters.update(
         without_flags=without_flags, shortened=shortened, share_bar=share_bar
     )
+    environment.filters["chance"] = lambda chance: chance_in_words(chance).removeprefix("about ")
     environment.filters["day"] = lambda time: f"{time.ToDatetime():%d %B %Y}".lstrip("0")
     environment.filters["when"] = lambda time: time.ToDatetime().strftime("%Y-%m-%d %H:%M UTC")
     folder = files(__package__)
@@ -111,7 +118,10 @@ def _render(testimony: Testimony, explanation: Explanation, ranking: Ranking, **
     ]
     defaults = {
         "name": session.name,
-        "title": session.title,
+        "title": _FILE_ENDING.sub("", session.title),
+        "worths": [
+            one.text for one in explanation.trade_offs if 0 < one.maximum <= _VAGUE * one.minimum
+        ],
         "description": session.description,
         "noun": noun_for(problem),
         "result": result,

@@ -11,7 +11,7 @@ from paredown.v1.record_service_pb2 import RiskAttitude
 from ...engine.arrays import Indices
 from ...engine.methods.interface import Ending, Evidence, Standing
 from ..ready_problem import ReadyProblem
-from .labels import amount, categories_of, joined, rounded, spoken, value_labels
+from .labels import amount, categories_of, estimate_labels, joined, rounded, spoken
 from .options import as_written
 from .reasons import chance_in_words, subject_of
 from .trade_offs import currency, quantity_of, quoted_name, size_label, trade_offs
@@ -123,12 +123,11 @@ def _attitude(
     component, mean = header.components[index], float(problem.prepared.values[strategy, index])
     amounts = problem.components[index].gamble(lotteries, strategy).amounts
     ends = [float(amounts.min()), float(amounts.max())]
-    # No finer than a hundredth of the gamble's spread, which is all that answers can tell.
-    places = 2 - int(np.floor(np.log10(ends[1] - ends[0])))
-    figures = [round(float(figure), places) for figure in (low, middle, high)]
     least, sure, most, average, *spread = (
         amount(label, component.unit)
-        for label in value_labels(header, component, [*figures, mean, *ends])
+        for label in estimate_labels(
+            header, component, [low, middle, high, mean, *ends], ends[1] - ends[0]
+        )
     )
     sign = 1 if component.goal == GOAL_MAXIMIZE else -1
     premiums = sign * (mean - np.array([low, high])) / (ends[1] - ends[0])
@@ -144,6 +143,7 @@ def _attitude(
         sure_amount=middle,
         minimum=low,
         maximum=high,
+        is_clear=bool(leaning),
         text=(f"The answers show a {leaning} risk in {quoted_name(component)}. " if leaning else "")
         + f"About {sure}{doubt} for sure would be as good as {spoken(name)}'s "
         f"{quoted_name(component)}, which {runs} and averages "

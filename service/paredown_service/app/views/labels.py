@@ -145,3 +145,14 @@ def value_labels(
             lower, upper = categories[math.floor(rank)], categories[math.ceil(rank)]
             labels.append(f"{lower}, {rank % 1:.{decimals}%} of the way to {upper}")
     return labels
+
+
+def estimate_labels(
+    header: Problem, component: Component, values: Sequence[float], width: float
+) -> list[str]:
+    """No finer than two digits of a spread this wide, and with no zeros that only fill up."""
+    places = 1 - math.floor(math.log10(width)) if width else 12
+    return [
+        value_labels(header, component, [round(value, places) + 0.0], digits=6)[0]
+        for value in values
+    ]

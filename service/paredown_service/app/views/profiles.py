@@ -13,7 +13,7 @@ from ...engine.arrays import Indices
 from ...engine.risk.profiles import SHARES, Profile
 from ...errors import Invalid, quoted, suggestion
 from ..ready_problem import ReadyProblem
-from .labels import spoken, value_labels
+from .labels import estimate_labels, spoken
 from .options import as_written
 from .trade_offs import quoted_name
 
@@ -71,7 +71,9 @@ class Profiles:
             "p95": high,
             "worst_mean": worst,
         }
-        labels = value_labels(header, component, list(figures.values()))
+        labels = estimate_labels(
+            header, component, list(figures.values()), np.ptp(list(figures.values()))
+        )
         return pb.RiskProfile(
             strategy=self.problem.data.names[strategy],
             mean=profile.mean,

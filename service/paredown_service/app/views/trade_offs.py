@@ -25,6 +25,7 @@ from .labels import (
 
 _MONEY = re.compile(r"cost|price|fee|profit|revenue|budget", re.IGNORECASE)
 _TRAILING_ZEROS = re.compile(r"^(-?[\d,]+)(?:(\.\d*[1-9])|\.)0*$")
+_PERIOD = re.compile(r"^(minutes|hours|days|weeks|months|years)(?: to \w+)?$", re.IGNORECASE)
 _BRACKET = re.compile(r" \(([^()]{1,20})\)$")
 
 
@@ -101,10 +102,13 @@ def quantity_of(problem: ReadyProblem, component: Component, label: str) -> str:
     if categories_of(problem.data.header, component):
         return f"{label} {'step' if label == '1' else 'steps'}"
     bracket = _BRACKET.search(component.name)
-    unit = component.unit or (bracket[1] if bracket else "")
+    period = _PERIOD.search(component.name)
+    unit = component.unit or (bracket[1] if bracket else period[1].lower() if period else "")
+    if label == "1" and _PERIOD.fullmatch(unit):
+        return f"1 {unit[:-1]}"
     if unit == "%" or is_fraction(problem.data.header, component):
         return f"{label} percentage {'point' if label == '1' else 'points'}"
-    # "1 days" and "3 ×1,000" would read badly.
+    # "1 seats" and "3 ×1,000" would read badly.
     is_awkward = unit.startswith("×") or (label == "1" and len(unit) > 3)
     return f"{label} ({unit})" if is_awkward else amount(label, unit)
 

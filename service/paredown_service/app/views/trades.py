@@ -86,7 +86,6 @@ def _in_words(problem: ReadyProblem, component: Component, lead: float) -> str:
         quantity = amount(value_labels(header, component, [lead])[0], component.unit)
     else:
         quantity = quantity_of(problem, component, size_label(problem, component, lead))
-    quantity = re.sub(r"^1 \((\w+)s\)$", r"1 \1", quantity)
     is_bare = quantity[0].isdigit() and quantity[-1].isdigit()
     if not is_bare and not _AN_AMOUNT_OF_ITS_OWN.search(component.name + component.unit):
         for pattern, less, more in _COMPARATIVES:

@@ -13,7 +13,7 @@ from ...engine.ranks.tastes import Tastes
 from ..ready_problem import ReadyProblem
 from .assumptions import Footing
 from .estimates import rivals_in_words
-from .labels import amount, rounded, shortened, spoken, value_labels
+from .labels import amount, estimate_labels, rounded, shortened, spoken
 from .reasons import chance_in_words, share_of_scale
 from .trade_offs import quantity_of, quoted_name, size_label
 
@@ -113,7 +113,9 @@ def importances(problem: ReadyProblem, tastes: Tastes) -> list[Importance]:
         )
         worst, best = (
             amount(label, component.unit)
-            for label in value_labels(header, component, ends.tolist(), 2, 3)
+            for label in estimate_labels(
+                header, component, ends.tolist(), np.ptp(ends) * (index in problem.risky)
+            )
         )
         least, most = np.quantile(own, [0.05, 0.95]).tolist()
         found.append(
