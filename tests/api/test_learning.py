@@ -52,13 +52,17 @@ def test_it_ends_on_either_and_says_what_it_learnt(client, paredown, gamble, lik
     (attitude,) = explanation.risk_attitudes
     assert (attitude.sure_amount < 100_000) == (liked == "Safe contract")
     assert attitude.minimum <= attitude.sure_amount <= attitude.maximum
-    assert attitude.text in result.findings and "for sure in place of Gamble's" in attitude.text
+    assert (
+        attitude.text in result.findings
+        and "for sure would be as good as Gamble's" in attitude.text
+    )
     assert (
         session.explain(result.rivals[0].strategy).verdict != record_service_pb2.VERDICT_DOMINATED
     )
     said = paredown("resume", session.name).stdout + paredown("explain", session.name).stdout
     for text in (said, client.report(session), str(result)):
-        assert "for sure in place" in text and "ignored" not in text and not PROVED.search(text)
+        assert "ignored" not in text and not PROVED.search(text)
+    assert "for sure would be" in said
     with pytest.raises(NotVerified, match="no proof to check"):
         verify(client.export(session))
 

@@ -1,5 +1,6 @@
 """A result that comes with an expected loss, in plain words and real units."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -82,7 +83,8 @@ def rivals_in_words(rivals: Sequence[pb.Leader]) -> str:
     if not rivals:
         return ""
     names = joined(
-        [f"{spoken(r.strategy)} ({r.estimated_chance:.0%})" for r in rivals], longest=100
+        [f"{spoken(r.strategy)} ({math.floor(100 * r.estimated_chance + 1e-9)}%)" for r in rivals],
+        longest=100,
     )
     return f" The closest {'rival is' if len(rivals) == 1 else 'rivals are'} {names}."
 

@@ -151,8 +151,10 @@ def estimate_labels(
     header: Problem, component: Component, values: Sequence[float], width: float
 ) -> list[str]:
     """No finer than two digits of a spread this wide, and with no zeros that only fill up."""
-    places = 1 - math.floor(math.log10(width)) if width else 12
-    return [
-        value_labels(header, component, [round(value, places) + 0.0], digits=6)[0]
-        for value in values
-    ]
+
+    def held(value: float) -> float:
+        # A small amount keeps two digits of its own, unless it is all but zero.
+        size = min(width, max(abs(value), width / 100))
+        return round(value, 1 - math.floor(math.log10(size))) + 0.0 if size else value
+
+    return [value_labels(header, component, [held(value)], digits=6)[0] for value in values]

@@ -38,6 +38,8 @@ def certainty(footing: Footing, result: pb.Result, remaining: int, *, in_panel: 
         return "Not sure at all: the answers look random, so this is hardly more than a guess."
     if result.HasField("probability"):
         chance = f"The chance that it is {best} is {chance_in_words(result.probability)}."
+        if any(rival.estimated_chance > result.probability for rival in result.rivals):
+            chance += " Another is likelier, but this one can be expected to fall short by less."
         return (
             footing.qualified(chance) + rivals_in_words(result.rivals) + _at_stake(problem, result)
         )

@@ -40,7 +40,10 @@ class Front:
         return int(self.rows[place]) if self.members[place] == strategy else None
 
     def rows_among(self, strategies: Indices) -> Indices:
-        return np.unique(self.rows[np.isin(self.members, strategies)])
+        places = np.minimum(np.searchsorted(self.members, strategies), len(self.members) - 1)
+        is_among = np.zeros(len(self.strategies), dtype=bool)
+        is_among[self.rows[places[self.members[places] == strategies]]] = True
+        return np.flatnonzero(is_among)
 
     def strategies_in(self, rows: Indices) -> Indices:
         """In the problem's order."""
