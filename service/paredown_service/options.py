@@ -35,6 +35,7 @@ class Options:
     jwt_audience: str
     jwt_keys: str
     jwt_tenant_claim: str
+    jwt_role_claim: str
     allow_unauthenticated: bool
     tenant_rate: float
     tenant_streams: int
@@ -140,6 +141,7 @@ def parse_options() -> Options:
     add("--jwt-audience", "NAME", "", "for this audience")
     add("--jwt-keys", "URL|FILE", "", "signed by a key in this JWKS, or this PEM file")
     add("--jwt-tenant-claim", "NAME", "tenant", "the claim that names the tenant")
+    add("--jwt-role-claim", "NAME", "role", "the claim that names the role; without it, admin")
     group.add_argument(
         "--allow-unauthenticated",
         action="store_true",

@@ -57,7 +57,7 @@ async def serve(options: Options) -> None:
         ):
             _in_background(job, stack)
         authentication = await _authentication(options, app, store, stack)
-        gate = Gate(authentication, app.quotas, telemetry)
+        gate = Gate(authentication, app.ownership, app.quotas, telemetry)
 
         server = grpc_server(routes(app), gate, readiness.servicer, bool(options.tls_client_ca))
         lines = [f"paredown is listening on {_bind(server, options, credentials, stack)}"]
@@ -120,7 +120,11 @@ async def _authentication(
 
         jwts = Jwts(
             Issuer(
-                options.jwt_issuer, options.jwt_audience, options.jwt_keys, options.jwt_tenant_claim
+                options.jwt_issuer,
+                options.jwt_audience,
+                options.jwt_keys,
+                options.jwt_tenant_claim,
+                options.jwt_role_claim,
             )
         )
         await jwts.start()

@@ -9,7 +9,9 @@ from tests.support.processes import EXAMPLES, Service
 def guarded(redis_url, tmp_path_factory):
     """A service that takes API keys and JWTs, and logs all that it can."""
     folder, issuer = tmp_path_factory.mktemp("access"), Issuer()
-    keys = write_keys(folder / "keys", acme_key="acme", rival_key="rival")
+    roles = {role: {"tenant": "acme", "role": role} for role in ("viewer", "facilitator", "admin")}
+    roles["colleague"] = roles["facilitator"]
+    keys = write_keys(folder / "keys", acme_key="acme", rival_key="rival", **roles)
     (folder / "jwks").write_text(issuer.jwks())
     flags = (
         "--api-keys",

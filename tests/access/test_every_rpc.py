@@ -5,7 +5,10 @@ import importlib
 import pytest
 from google.protobuf.message_factory import GetMessageClass
 
-from tests.support.processes import ROOT
+from paredown import Client
+from paredown_service.app.access.callers import Role
+from paredown_service.app.access.rights import RIGHTS
+from tests.support.processes import EXAMPLES, ROOT
 from tests.support.wire import TRANSPORTS
 
 METHODS = [
@@ -114,3 +117,48 @@ def test_an_invitation_opens_its_own_session(guarded, acme, world, method, call)
     session = acme.start(world["problem"])
     request = request_for(method, world | {"session": session.name})
     assert call(guarded, method, request, acme.invite(session).token)[0] == "OK"
+
+
+def test_the_table_of_rights_has_every_rpc_and_lets_a_viewer_change_nothing():
+    assert RIGHTS.keys() == {method.name for method in METHODS}
+    assert {name for name, right in RIGHTS.items() if right.for_guests} == FOR_GUESTS | ENROLLING
+    reads = ("Get", "List", "Watch", "Plot", "Analyze", "Check", "Preview", "Ex", "Render")
+    creates = {"CreateProblem", "UploadProblem", "CreateSession", "CreatePanel", "Enrol"}
+    for name, right in RIGHTS.items():
+        assert (right.role == Role.VIEWER) == name.startswith(reads), name
+        assert bool(right.changes) == (right.role > Role.VIEWER and name not in creates), name
+
+
+@pytest.fixture(scope="module")
+def facilitator(guarded):
+    with Client(guarded.address, token="facilitator") as client:
+        yield client
+
+
+def things_of(client):
+    problem = client.upload(EXAMPLES / "university.yaml")
+    session, panel = client.start(problem), client.create_panel(problem, ["a", "b"])
+    names = {"problem": problem.name, "session": session.name, "panel": panel.name}
+    return names | {"invitation": client.invite(session)}
+
+
+@pytest.mark.parametrize(
+    "method", [m for m in METHODS if m.name not in ENROLLING], ids=lambda method: method.name
+)
+def test_each_role_has_the_rights_in_the_table(guarded, facilitator, world, method):
+    right = RIGHTS[method.name]
+    things = things_of(facilitator) if right.changes else world
+
+    def is_refused(token, kind=None, call=TRANSPORTS[0]):
+        code, _ = call(guarded, method, request_for(method, things, kind), token)
+        assert code != "UNAUTHENTICATED"
+        return code == "PERMISSION_DENIED"
+
+    for kind in ["session", "panel"] if method.name in FOR_PANELS_TOO else [None]:
+        for call in TRANSPORTS if right.changes else TRANSPORTS[:1]:
+            assert is_refused("viewer", kind, call) == (right.role > Role.VIEWER)
+            assert is_refused("colleague", kind, call) == bool(right.changes)
+        assert not is_refused("facilitator", kind)
+    if right.changes:
+        things = things_of(facilitator)
+        assert not is_refused("admin")

@@ -40,9 +40,10 @@ def certificate(folder, name, authority=None):
 
 
 def write_keys(path, **tenants):
-    """Each keyword is a key, and its value the tenant."""
+    """Each keyword is a key, and its value the tenant, or the fields of its line."""
     entries = (
-        {"sha256": sha256(key.encode()).hexdigest(), "tenant": t, "subject": "tester"}
+        {"sha256": sha256(key.encode()).hexdigest()}
+        | (t if isinstance(t, dict) else {"tenant": t, "subject": "tester"})
         for key, t in tenants.items()
     )
     path.write_text("".join(json.dumps(entry) + "\n" for entry in entries))

@@ -17,6 +17,7 @@ from paredown.v1 import (
 )
 
 from ..app.access.quotas import Slot
+from ..app.access.rights import RIGHTS, Right
 from ..app.application import Application
 
 SERVICES = [
@@ -32,23 +33,6 @@ SERVICES = [
     for service in module.DESCRIPTOR.services_by_name.values()
 ]
 
-# All that an invitation can call. Each of these checks what the invitation is to.
-_FOR_GUESTS = {
-    "GetEnrolment",
-    "Enrol",
-    "GetSession",
-    "Answer",
-    "Converse",
-    "WatchSession",
-    "ListShortlist",
-    "Explain",
-    "ListRanking",
-    "ListAnswers",
-    "ListRiskProfiles",
-    "AnalyzeScenarios",
-    "PlotRisk",
-    "RenderReport",
-}
 _HEAVY = {
     "CreateProblem",
     "UploadProblem",
@@ -78,7 +62,7 @@ class Route:
     streams_responses: bool
     # Takes the caller, and the request or an iterator of requests.
     use_case: Callable[..., Any]
-    is_for_guests: bool
+    right: Right
     # What it holds of its tenant's quota while it runs.
     slot: Slot | None
 
@@ -134,7 +118,7 @@ def routes(app: Application) -> list[Route]:
             method.client_streaming,
             method.server_streaming,
             use_cases[method.name],
-            method.name in _FOR_GUESTS,
+            RIGHTS[method.name],
             "heavy" if method.name in _HEAVY else "streams" if method.server_streaming else None,
         )
         for service in SERVICES

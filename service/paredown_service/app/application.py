@@ -10,6 +10,7 @@ from .panels.enrolling import Enrolling
 from .panels.facilitating import Panels
 from .panels.invitations import Inviting
 from .panels.steps import PanelSteps
+from .platforms.ownership import Ownership
 from .problems.problems import Problems
 from .problems.repository import Library
 from .records.accounts import Accounts
@@ -39,7 +40,7 @@ class Application:
         steps = PanelSteps(store, library, logs, workers, cache_bytes * 2 // 16)
         reviews = Reviews(store.journal, library, logs, stepper, steps)
         self._store, self.quotas = store, Quotas(limits)
-        self.inviting = Inviting(store)
+        self.inviting, self.ownership = Inviting(store), Ownership(store)
         self.feeds = Feeds(store, heartbeat_seconds)
         self.problems = Problems(store, library, workers)
         self.sessions = Sessions(store, library, logs, stepper, steps, workers, reviews)

@@ -23,7 +23,7 @@ if redis.call('EXISTS', KEYS[2]) == 1 then
 end
 if redis.call('HLEN', KEYS[1]) ~= tonumber(ARGV[4]) then return 0 end
 redis.call('HSET', KEYS[1], 'v', ARGV[1], 'summary', ARGV[2], 'fingerprint', ARGV[3],
-  'chunks', ARGV[4])
+  'chunks', ARGV[4], 'creator', ARGV[5])
 redis.call('RENAME', KEYS[1], KEYS[2])
 redis.call('PERSIST', KEYS[2])
 return 1
@@ -43,13 +43,17 @@ class Label:
     fingerprint: str
     chunks: int
     version: int
+    # The subject of whoever stored it.
+    creator: str
 
 
 class Blobs:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    async def put(self, key: str, summary: bytes, fingerprint: str, content: memoryview) -> Label:
+    async def put(
+        self, key: str, summary: bytes, fingerprint: str, content: memoryview, creator: str = ""
+    ) -> Label:
         """Store it, unless the key is taken. Returns the label of what is there afterwards."""
         staging = f"{key}:staging:{secrets.token_hex(8)}"
         starts = range(0, len(content), _CHUNK_BYTES)
@@ -63,7 +67,7 @@ class Blobs:
             # Half an upload must not keep Redis full for everybody else.
             await self.delete(staging)
             raise
-        arguments = (FORMAT_VERSION, summary, fingerprint, len(starts))
+        arguments = (FORMAT_VERSION, summary, fingerprint, len(starts), creator)
         await self._connection.run(_COMMIT, [staging, key], *arguments)
         label = await self.label(key)
         if label is None:
@@ -71,13 +75,16 @@ class Blobs:
         return label
 
     async def label(self, key: str) -> Label | None:
-        fields = ("v", "summary", "fingerprint", "chunks")
-        version, summary, fingerprint, chunks = await self._connection.call("HMGET", key, *fields)
+        fields = ("v", "summary", "fingerprint", "chunks", "creator")
+        stored = await self._connection.call("HMGET", key, *fields)
+        version, summary, fingerprint, chunks, creator = stored
         if version is None:
             return None
         if int(version) > FORMAT_VERSION:
             raise format_too_new()
-        return Label(summary, fingerprint.decode(), int(chunks), int(version))
+        return Label(
+            summary, fingerprint.decode(), int(chunks), int(version), (creator or b"").decode()
+        )
 
     async def content(self, key: str, label: Label) -> bytes | None:
         chunks = [await self._connection.call("HGET", key, n) for n in range(label.chunks)]

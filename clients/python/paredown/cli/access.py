@@ -42,6 +42,11 @@ def register(commands: Commands) -> None:
     keygen.add_argument(
         "--subject", default="", metavar="NAME", help="who holds it, for the record"
     )
+    keygen.add_argument(
+        "--role",
+        choices=["viewer", "facilitator", "admin"],
+        help="reads; also creates, and changes what they created; does all (the default)",
+    )
 
 
 def register_enrolment(actions: Commands) -> None:
@@ -130,6 +135,7 @@ def _keygen(options: Options) -> None:
         "sha256": sha256(key.encode()).hexdigest(),
         "tenant": options.tenant,
         "subject": options.subject,
+        **flags.given(options, ["role"]),
     }
     with options.file.open("a+b") as file:
         file.seek(max(file.tell() - 1, 0))

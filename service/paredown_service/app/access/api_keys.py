@@ -5,10 +5,11 @@ import json
 import logging
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from ...errors import misconfigured
-from .callers import Caller, digest_of
+from .callers import ROLES, Caller, digest_of
 
 LONGEST_TENANT = 200
 _RELOAD_SECONDS = 1.0
@@ -30,7 +31,7 @@ class ApiKeys:
         async def holds() -> bool:
             return self._owners.get(digest) == owner
 
-        return Caller(*owner, holds=holds) if owner else None
+        return replace(owner, holds=holds) if owner else None
 
     async def follow(self, on_change: Callable[[], None]) -> None:
         """Runs until cancelled. Only what can be read counts, so no typo can keep a key alive."""
@@ -47,8 +48,8 @@ class ApiKeys:
                 on_change()
 
 
-def _read(path: Path) -> tuple[dict[str, tuple[str, str]], list[str]]:
-    """Each digest's tenant and subject, and what is wrong with the file."""
+def _read(path: Path) -> tuple[dict[str, Caller], list[str]]:
+    """Each digest's holder, and what is wrong with the file."""
     try:
         lines = path.read_text("utf-8-sig", "replace").splitlines()
     except OSError as error:
@@ -62,7 +63,10 @@ def _read(path: Path) -> tuple[dict[str, tuple[str, str]], list[str]]:
             digest, tenant, subject = entry["sha256"], entry["tenant"], entry.get("subject", "")
             if not re.fullmatch("[0-9a-f]{64}", digest) or not 0 < len(tenant) <= LONGEST_TENANT:
                 raise ValueError
-            owners[digest] = (tenant.encode().decode(), subject.encode().decode())
+            # What a key creates and does must be told from what other keys do.
+            subject = subject.encode().decode() or f"key {digest[:8]}"
+            role = ROLES[entry.get("role", "admin")]
+            owners[digest] = Caller(tenant.encode().decode(), subject, role=role)
         except (ValueError, KeyError, TypeError, AttributeError):
             faults.append(f"{path}, line {number}: this is not a line that paredown keygen writes.")
     return owners, faults

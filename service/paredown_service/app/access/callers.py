@@ -5,6 +5,7 @@ import time
 from collections.abc import Awaitable, Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
+from enum import IntEnum
 from hashlib import sha256
 
 from ...errors import PermissionDenied, Unauthenticated
@@ -13,6 +14,17 @@ DEFAULT_TENANT = "default"
 INVITATION_PREFIX = "pdi."
 # Whose call the running task serves, so that its work can queue behind that tenant's alone.
 current_tenant: ContextVar[str] = ContextVar("current_tenant", default="")
+
+
+class Role(IntEnum):
+    """Each has the rights of those before it."""
+
+    VIEWER = 1
+    FACILITATOR = 2
+    ADMIN = 3
+
+
+ROLES = {role.name.lower(): role for role in Role}
 
 
 @dataclass(frozen=True)
@@ -26,6 +38,7 @@ class Caller:
     expires_at: float = math.inf
     # For a credential that can be withdrawn: whether it still holds.
     holds: Callable[[], Awaitable[bool]] | None = None
+    role: Role = Role.ADMIN
 
     def check_may_see(self, name: str) -> None:
         if self.invitation and not (self.session and name == self.session):

@@ -16,7 +16,7 @@ from cryptography.hazmat.primitives.serialization import load_pem_public_key
 
 from ...errors import Unauthenticated, Unavailable, misconfigured
 from .api_keys import LONGEST_TENANT
-from .callers import Caller, digest_of, token_expired, token_invalid
+from .callers import ROLES, Caller, Role, digest_of, token_expired, token_invalid
 
 # No shared secrets, with which a public key could be made to sign.
 _ALGORITHMS = [
@@ -46,6 +46,7 @@ class Issuer:
     # A JWKS, by URL or file, or a PEM file.
     keys: str
     tenant_claim: str
+    role_claim: str
 
 
 class Jwts:
@@ -117,7 +118,22 @@ class Jwts:
             message = f"The token names no tenant in its claim {self._issuer.tenant_claim}."
             raise Unauthenticated("TOKEN_INVALID", message)
         subject = str(claims.get("sub", ""))[:200].encode(errors="replace").decode()
-        return Caller(tenant, subject, expires_at=float(claims["exp"]))
+        role = self._role(claims.get(self._issuer.role_claim, "admin"))
+        if role == Role.FACILITATOR and not subject:
+            message = "A facilitator's token must say who it is for, in its claim sub."
+            raise Unauthenticated("TOKEN_INVALID", message)
+        return Caller(tenant, subject, expires_at=float(claims["exp"]), role=role)
+
+    def _role(self, claimed: object) -> Role:
+        """Of a list, the highest. A role that is not known must not come to mean every right."""
+        words = claimed if isinstance(claimed, list) else [claimed]
+        if known := [role for word, role in ROLES.items() if word in words]:
+            return max(known)
+        message = (
+            f"The token's claim {self._issuer.role_claim} names none of the roles "
+            f"{', '.join(ROLES)}. The service's --jwt-role-claim can name another claim."
+        )
+        raise Unauthenticated("TOKEN_INVALID", message)
 
     async def _refresh(self, if_older: float) -> None:
         async with self._fetching:

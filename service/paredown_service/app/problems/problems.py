@@ -73,7 +73,7 @@ class Problems:
             await self._store.catalog.add(tenant, "problems", problem_id, size=len(new.content))
             key = keys.resource(tenant, "problems", problem_id)
             label = await self._store.blobs.put(
-                key, summary.SerializeToString(), request_print, new.content.data
+                key, summary.SerializeToString(), request_print, new.content.data, caller.subject
             )
             self._library.keep(ref, new.ready)
         else:

@@ -57,14 +57,15 @@ class Sessions:
             request.problem, request.settings, request.ttl, *filter(None, [request.from_session])
         )
         while not (first := await self._store.journal.read(ref.key, 1, 1)):
-            if session := await self._start(ref, request, request_print):
+            stamp = Request(fingerprint=request_print, subject=caller.subject)
+            if session := await self._start(ref, request, stamp):
                 return pb.CreateSessionResponse(session=session)
         if request_in(first[0]).fingerprint != request_print:
             raise request_id_reused()
         return pb.CreateSessionResponse(session=await self._logs.confirmed(ref, first[0]))
 
     async def _start(
-        self, ref: SessionRef, request: pb.CreateSessionRequest, request_print: str
+        self, ref: SessionRef, request: pb.CreateSessionRequest, stamp: Request
     ) -> Session | None:
         if request.HasField("ttl") and not 1 <= request.ttl.seconds <= _LONGEST_TTL_SECONDS:
             raise Invalid("FIELD_INVALID", "The ttl must be from a second to 100 years.", "ttl")
@@ -81,7 +82,7 @@ class Sessions:
             ref.tenant, "sessions", ref.id, problem.id, ttl_millis, charge_for(len(stage.view))
         ):
             raise not_found(problem.name)
-        event = Event(created, Request(fingerprint=request_print), stage.question)
+        event = Event(created, stamp, stage.question)
         return await self._logs.append(ref, None, event, stage.view)
 
     async def _created(self, tenant: str, request: pb.CreateSessionRequest) -> Created:

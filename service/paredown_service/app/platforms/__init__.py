@@ -1,0 +1,1 @@
+"""What a platform needs around decisions: ownership, its event feed, and retention."""
