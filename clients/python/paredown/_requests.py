@@ -16,6 +16,9 @@ from .v1.session_pb2 import Session
 
 # Names, or each name with its weight if it has one.
 Members: TypeAlias = Sequence[str] | Mapping[str, float | None]
+Labels: TypeAlias = Mapping[str, str] | None
+SessionState: TypeAlias = Literal["asking", "finished"] | None
+PanelState: TypeAlias = Literal["asking", "finished", "closed"] | None
 RiskPicture: TypeAlias = Literal["profiles", "curves", "plane"]
 
 
@@ -33,13 +36,18 @@ def name_of(resource: Named | str) -> str:
 
 
 def create_session(
-    problem: Named | str, ttl: timedelta | None, earlier: Named | str, settings: SessionSettings
+    problem: Named | str,
+    ttl: timedelta | None,
+    earlier: Named | str,
+    settings: SessionSettings,
+    labels: Labels,
 ) -> session_service_pb2.CreateSessionRequest:
     request = session_service_pb2.CreateSessionRequest(
         request_id=new_id(),
         problem=name_of(problem),
         settings=session_settings(settings),
         from_session=name_of(earlier),
+        labels=labels,
     )
     if ttl is not None:
         request.ttl.FromTimedelta(ttl)

@@ -10,7 +10,7 @@ from pathlib import Path, PureWindowsPath
 from typing import IO, Any, TypeAlias
 
 from ._credentials import FilePath
-from ._requests import new_id
+from ._requests import Labels, new_id
 from .errors import ParedownError
 from .settings import TableSettings, table_options
 from .v1.problem_pb2 import UploadHeader
@@ -23,7 +23,11 @@ _CHUNK_BYTES = 512 * 1024
 
 class Upload(ExitStack):
     def __init__(
-        self, path: FilePath, settings: TableSettings, progress: OnProgress | None
+        self,
+        path: FilePath,
+        settings: TableSettings,
+        progress: OnProgress | None,
+        labels: Labels = None,
     ) -> None:
         super().__init__()
         self._path, self._progress = Path(path), progress
@@ -33,7 +37,7 @@ class Upload(ExitStack):
         name = os.fsencode(self._path.name).decode(errors="replace")
         size = _size(self._files["chunk"])
         self._header = UploadHeader(
-            request_id=new_id(), file_name=name, options=options, size_bytes=size
+            request_id=new_id(), file_name=name, options=options, size_bytes=size, labels=labels
         )
 
     def _open(self, path: Path) -> IO[bytes]:

@@ -15,7 +15,16 @@ from ._conversation import Conversation
 from ._credentials import Access, FilePath
 from ._link import Link
 from ._ranking import AsyncRanked
-from ._requests import Members, Named, RiskPicture, name_of, new_id
+from ._requests import (
+    Labels,
+    Members,
+    Named,
+    PanelState,
+    RiskPicture,
+    SessionState,
+    name_of,
+    new_id,
+)
 from ._state import SessionView
 from ._uploads import OnProgress, Upload
 from .answers import Reply
@@ -64,10 +73,15 @@ class AsyncClient:
         await self._transport.close()
 
     async def upload(
-        self, path: FilePath, *, progress: OnProgress | None = None, **table: Unpack[TableSettings]
+        self,
+        path: FilePath,
+        *,
+        progress: OnProgress | None = None,
+        labels: Labels = None,
+        **table: Unpack[TableSettings],
     ) -> problem_api.Problem:
         kinds = (problem_api.UploadProblemRequest, problem_api.UploadProblemResponse)
-        return (await self._transport.upload(Upload(path, table, progress), *kinds)).problem
+        return (await self._transport.upload(Upload(path, table, progress, labels), *kinds)).problem
 
     async def preview(
         self, path: FilePath, **table: Unpack[TableSettings]
@@ -75,16 +89,16 @@ class AsyncClient:
         kinds = (problem_api.PreviewTableRequest, problem_api.PreviewTableResponse)
         return await self._transport.upload(Upload(path, table, None), *kinds)
 
-    async def create_problem(self, model: Model) -> problem_api.Problem:
-        request = problem_api.CreateProblemRequest(request_id=new_id(), model=model)
+    async def create_problem(self, model: Model, *, labels: Labels = None) -> problem_api.Problem:
+        request = problem_api.CreateProblemRequest(request_id=new_id(), model=model, labels=labels)
         return (await self._transport.call(request, problem_api.CreateProblemResponse)).problem
 
     async def problem(self, name: str) -> problem_api.Problem:
         request = problem_api.GetProblemRequest(name=name)
         return (await self._transport.call(request, problem_api.GetProblemResponse)).problem
 
-    async def problems(self) -> AsyncIterator[problem_api.Problem]:
-        request = problem_api.ListProblemsRequest()
+    async def problems(self, *, labels: Labels = None) -> AsyncIterator[problem_api.Problem]:
+        request = problem_api.ListProblemsRequest(labels=labels)
         async for page in self._transport.pages(request, problem_api.ListProblemsResponse):
             for problem in page.problems:
                 yield problem
@@ -141,9 +155,10 @@ class AsyncClient:
         *,
         ttl: timedelta | None = None,
         from_session: Named | str = "",
+        labels: Labels = None,
         **settings: Unpack[SessionSettings],
     ) -> "AsyncSessionHandle":
-        request = _requests.create_session(problem, ttl, from_session, settings)
+        request = _requests.create_session(problem, ttl, from_session, settings, labels)
         response = await self._transport.call(request, session_api.CreateSessionResponse)
         return AsyncSessionHandle(self._transport, response.session)
 
@@ -152,8 +167,11 @@ class AsyncClient:
         await handle.refresh()
         return handle
 
-    async def sessions(self, problem: Named | str = "") -> AsyncIterator[Session]:
-        request = session_api.ListSessionsRequest(problem=name_of(problem))
+    async def sessions(
+        self, problem: Named | str = "", *, labels: Labels = None, state: SessionState = None
+    ) -> AsyncIterator[Session]:
+        wanted = {"problem": name_of(problem), "labels": labels, "state": state}
+        request = built(session_api.ListSessionsRequest, wanted)
         async for page in self._transport.pages(request, session_api.ListSessionsResponse):
             for session in page.sessions:
                 yield session
@@ -170,6 +188,7 @@ class AsyncClient:
         top: int = 0,
         from_panel: Named | str = "",
         seats: int = 0,
+        labels: Labels = None,
     ) -> AsyncPanelHandle:
         request = _requests.create_panel(
             problem,
@@ -181,6 +200,7 @@ class AsyncClient:
             requirements=requirements,
             top=top,
             seats=seats,
+            labels=labels,
         )
         response = await self._transport.call(request, panel_api.CreatePanelResponse)
         return AsyncPanelHandle(self._transport, response.panel)
@@ -190,8 +210,11 @@ class AsyncClient:
         await handle.refresh()
         return handle
 
-    async def panels(self, problem: Named | str = "") -> AsyncIterator[panel_api.Panel]:
-        request = panel_api.ListPanelsRequest(problem=name_of(problem))
+    async def panels(
+        self, problem: Named | str = "", *, labels: Labels = None, state: PanelState = None
+    ) -> AsyncIterator[panel_api.Panel]:
+        wanted = {"problem": name_of(problem), "labels": labels, "state": state}
+        request = built(panel_api.ListPanelsRequest, wanted)
         async for page in self._transport.pages(request, panel_api.ListPanelsResponse):
             for panel in page.panels:
                 yield panel

@@ -13,7 +13,16 @@ from ._conversation import Conversation
 from ._credentials import Access, FilePath
 from ._link import Link
 from ._ranking import Ranked
-from ._requests import Members, Named, RiskPicture, name_of, new_id
+from ._requests import (
+    Labels,
+    Members,
+    Named,
+    PanelState,
+    RiskPicture,
+    SessionState,
+    name_of,
+    new_id,
+)
 from ._state import SessionView
 from ._transport import Transport
 from ._uploads import OnProgress, Upload
@@ -61,11 +70,16 @@ class Client:
         self._transport.close()
 
     def upload(
-        self, path: FilePath, *, progress: OnProgress | None = None, **table: Unpack[TableSettings]
+        self,
+        path: FilePath,
+        *,
+        progress: OnProgress | None = None,
+        labels: Labels = None,
+        **table: Unpack[TableSettings],
     ) -> problem_api.Problem:
         """Store a table or a model file as a problem."""
         kinds = (problem_api.UploadProblemRequest, problem_api.UploadProblemResponse)
-        return self._transport.upload(Upload(path, table, progress), *kinds).problem
+        return self._transport.upload(Upload(path, table, progress, labels), *kinds).problem
 
     def preview(
         self, path: FilePath, **table: Unpack[TableSettings]
@@ -74,16 +88,16 @@ class Client:
         kinds = (problem_api.PreviewTableRequest, problem_api.PreviewTableResponse)
         return self._transport.upload(Upload(path, table, None), *kinds)
 
-    def create_problem(self, model: Model) -> problem_api.Problem:
-        request = problem_api.CreateProblemRequest(request_id=new_id(), model=model)
+    def create_problem(self, model: Model, *, labels: Labels = None) -> problem_api.Problem:
+        request = problem_api.CreateProblemRequest(request_id=new_id(), model=model, labels=labels)
         return self._transport.call(request, problem_api.CreateProblemResponse).problem
 
     def problem(self, name: str) -> problem_api.Problem:
         request = problem_api.GetProblemRequest(name=name)
         return self._transport.call(request, problem_api.GetProblemResponse).problem
 
-    def problems(self) -> Iterator[problem_api.Problem]:
-        request = problem_api.ListProblemsRequest()
+    def problems(self, *, labels: Labels = None) -> Iterator[problem_api.Problem]:
+        request = problem_api.ListProblemsRequest(labels=labels)
         for page in self._transport.pages(request, problem_api.ListProblemsResponse):
             yield from page.problems
 
@@ -141,10 +155,11 @@ class Client:
         *,
         ttl: timedelta | None = None,
         from_session: Named | str = "",
+        labels: Labels = None,
         **settings: Unpack[SessionSettings],
     ) -> "SessionHandle":
         """`from_session` brings its answers, and every setting that is not given here."""
-        request = _requests.create_session(problem, ttl, from_session, settings)
+        request = _requests.create_session(problem, ttl, from_session, settings, labels)
         response = self._transport.call(request, session_api.CreateSessionResponse)
         return SessionHandle(self._transport, response.session)
 
@@ -153,8 +168,11 @@ class Client:
         handle.refresh()
         return handle
 
-    def sessions(self, problem: Named | str = "") -> Iterator[Session]:
-        request = session_api.ListSessionsRequest(problem=name_of(problem))
+    def sessions(
+        self, problem: Named | str = "", *, labels: Labels = None, state: SessionState = None
+    ) -> Iterator[Session]:
+        wanted = {"problem": name_of(problem), "labels": labels, "state": state}
+        request = built(session_api.ListSessionsRequest, wanted)
         for page in self._transport.pages(request, session_api.ListSessionsResponse):
             yield from page.sessions
 
@@ -170,6 +188,7 @@ class Client:
         top: int = 0,
         from_panel: Named | str = "",
         seats: int = 0,
+        labels: Labels = None,
     ) -> PanelHandle:
         """`members` are names or, for the average rule, each name with its weight.
 
@@ -186,6 +205,7 @@ class Client:
             requirements=requirements,
             top=top,
             seats=seats,
+            labels=labels,
         )
         response = self._transport.call(request, panel_api.CreatePanelResponse)
         return PanelHandle(self._transport, response.panel)
@@ -195,8 +215,11 @@ class Client:
         handle.refresh()
         return handle
 
-    def panels(self, problem: Named | str = "") -> Iterator[panel_api.Panel]:
-        request = panel_api.ListPanelsRequest(problem=name_of(problem))
+    def panels(
+        self, problem: Named | str = "", *, labels: Labels = None, state: PanelState = None
+    ) -> Iterator[panel_api.Panel]:
+        wanted = {"problem": name_of(problem), "labels": labels, "state": state}
+        request = built(panel_api.ListPanelsRequest, wanted)
         for page in self._transport.pages(request, panel_api.ListPanelsResponse):
             yield from page.panels
 

@@ -6,6 +6,7 @@ leave a listing with nothing behind it, which readers pass over, but never unlis
 """
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..errors import Exhausted
@@ -46,6 +47,8 @@ if ARGV[2] ~= '' then
   redis.call('ZADD', KEYS[3], score, ARGV[1])
   redis.call('HSET', KEYS[4], ARGV[1], ARGV[2])
 end
+if ARGV[6] ~= '' then redis.call('HSET', KEYS[7], ARGV[1], ARGV[6]) end
+for index = 8, #KEYS - 1 do redis.call('ZADD', KEYS[index], score, ARGV[1]) end
 redis.call('SET', KEYS[5], '', 'PX', ARGV[3])
 redis.call('ZADD', KEYS[6], time[1] + ARGV[4], ARGV[5])
 return 1
@@ -67,6 +70,10 @@ local function unlist(list, id, name)
     redis.call('HDEL', sizes, 'total')
   end
 end
+local function untag(first)
+  redis.call('HDEL', KEYS[first], ARGV[1])
+  for index = first + 1, #KEYS - 2 do redis.call('ZREM', KEYS[index], ARGV[1]) end
+end
 """
 
 _REMOVE = Script(f"""#!lua flags=allow-oom{_UNLIST}
@@ -75,13 +82,19 @@ unlist(KEYS[1], ARGV[1], ARGV[2])
 redis.call('ZREM', KEYS[2], ARGV[1])
 redis.call('HDEL', KEYS[3], ARGV[1])
 redis.call('DEL', KEYS[4])
+untag(7)
+if redis.call('ZSCORE', KEYS[5], ARGV[4]) then
+  redis.call('HSET', KEYS[6], ARGV[4], redis.call('TIME')[1])
+end
 return 1
 """)
 
 _RETIRE_PROBLEM = Script(f"""#!lua flags=allow-oom{_UNLIST}
-for index = 3, #KEYS - 2 do
-  if redis.call('EXISTS', KEYS[index]) == 1 then return 0 end
-end
+if redis.call('EXISTS', KEYS[3], KEYS[4]) > 0 then return 0 end
+local used = tonumber(redis.call('HGET', KEYS[5], ARGV[1])) or 0
+if ARGV[3] ~= '0' and used >= tonumber(ARGV[3]) then return 0 end
+redis.call('HDEL', KEYS[5], ARGV[1])
+untag(6)
 unlist(KEYS[1], ARGV[1], ARGV[2])
 redis.call('DEL', KEYS[2])
 return 1
@@ -105,6 +118,14 @@ def _accounts(tenant: str) -> list[str]:
     return [keys.catalog(tenant, "due"), keys.catalog(tenant, "sizes")]
 
 
+def _tagging(tenant: str, kind: str, tags: Sequence[str]) -> list[str]:
+    """The key of every resource's tags, and then the list of each of these."""
+    return [
+        keys.catalog(tenant, kind, "tags"),
+        *(keys.catalog(tenant, kind, "tag", t) for t in tags),
+    ]
+
+
 class Catalog:
     def __init__(self, connection: Connection, byte_limit: int) -> None:
         self._connection, self._byte_limit = connection, byte_limit
@@ -117,16 +138,21 @@ class Catalog:
         problem_id: str = "",
         ttl_millis: int = 0,
         size: int = 0,
+        tags: Sequence[str] = (),
     ) -> bool:
         """List a resource that is about to be written. False if its problem is not listed."""
+        due, sizes = _accounts(tenant)
         touched = [
             keys.catalog(tenant, kind),
             keys.catalog(tenant, "problems"),
             keys.catalog(tenant, kind, "on", problem_id),
             keys.catalog(tenant, kind, "problem"),
             keys.catalog(tenant, kind, "arriving", resource_id),
-            *_accounts(tenant),
+            due,
+            *_tagging(tenant, kind, tags),
+            sizes,
         ]
+        name = f"{kind}/{resource_id}"
         grace = min(ttl_millis or _ARRIVAL_MILLIS[kind], _ARRIVAL_MILLIS[kind])
         due_seconds = (ttl_millis or grace) // 1000 + _CLOCK_SLACK_SECONDS
         return await self._charged(
@@ -136,7 +162,9 @@ class Catalog:
             problem_id,
             grace,
             due_seconds,
-            f"{kind}/{resource_id}",
+            name,
+            " ".join(tags),
+            name,
             size,
         )
 
@@ -163,24 +191,38 @@ class Catalog:
             keys.catalog(tenant, kind, "on", problem_id.decode()),
             problems,
             keys.catalog(tenant, kind, "arriving", resource_id),
+            keys.catalog(tenant, "problems"),
+            keys.catalog(tenant, "problems", "used"),
+            *await self._tagged(tenant, kind, resource_id),
             *_accounts(tenant),
         ]
         name = f"{kind}/{resource_id}"
         return bool(
-            await self._connection.run(_REMOVE, touched, resource_id, name, int(unless_arriving))
+            await self._connection.run(
+                _REMOVE, touched, resource_id, name, int(unless_arriving), problem_id
+            )
         )
 
-    async def retire_problem(self, tenant: str, problem_id: str) -> bool:
-        """Unlist a problem, so that nothing new can use it. False if something does."""
+    async def _tagged(self, tenant: str, kind: str, resource_id: str) -> list[str]:
+        tags = await self._connection.call("HGET", keys.catalog(tenant, kind, "tags"), resource_id)
+        return _tagging(tenant, kind, (tags or b"").decode().split())
+
+    async def retire_problem(self, tenant: str, problem_id: str, unused_since: int = 0) -> bool:
+        """Unlist a problem, so that nothing new can use it.
+
+        False if something does, or did in or after the second `unused_since`.
+        """
         touched = [
             keys.catalog(tenant, "problems"),
             keys.catalog(tenant, "problems", "arriving", problem_id),
             *(keys.catalog(tenant, kind, "on", problem_id) for kind in USERS),
+            keys.catalog(tenant, "problems", "used"),
+            *await self._tagged(tenant, "problems", problem_id),
             *_accounts(tenant),
         ]
         return bool(
             await self._connection.run(
-                _RETIRE_PROBLEM, touched, problem_id, f"problems/{problem_id}"
+                _RETIRE_PROBLEM, touched, problem_id, f"problems/{problem_id}", unused_since
             )
         )
 
@@ -203,10 +245,23 @@ class Catalog:
                     )
 
     async def page(
-        self, tenant: str, kind: str, before: int | None, count: int, problem_id: str = ""
+        self,
+        tenant: str,
+        kind: str,
+        before: int | None,
+        count: int,
+        problem_id: str = "",
+        tags: Sequence[str] = (),
     ) -> list[Listing]:
-        """Newest first, from just before the listing with these `micros`."""
+        """Newest first, from just before the listing with these `micros`.
+
+        Of the problem's list and the tags' lists it reads the shortest, and leaves the rest of the
+        narrowing to the caller.
+        """
         key = keys.catalog(tenant, kind, *(("on", problem_id) if problem_id else ()))
+        if tags:
+            lists = [key, *_tagging(tenant, kind, tags)[1:]]
+            key = min([(await self._connection.call("ZCARD", one), one) for one in lists])[1]
         start = "+inf" if before is None else f"({before}"
         flat = await self._connection.call(
             "ZREVRANGEBYSCORE", key, start, "-inf", "WITHSCORES", "LIMIT", 0, count

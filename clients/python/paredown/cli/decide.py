@@ -26,6 +26,7 @@ def register(commands: Commands) -> None:
     decide = _add(commands, "decide", "find the best strategy in a file", _decide_own)
     flags.add_table_flags(decide)
     add_session_flags(decide)
+    flags.add_label_flag(decide, "label the session, to find it with list; may be repeated")
     resume = _add(commands, "resume", "carry on with a session", _resume)
     resume.add_argument("session", metavar="SESSION", type=flags.session_name)
     undo = _add(commands, "undo", "take answers back, also after the end, and carry on", _resume)
@@ -94,7 +95,10 @@ def _decide(options: Options) -> None:
         problem = load_problem(client, options, earlier.problem)
         with discarded_on_error(client, problem, options):
             handle = client.start(
-                problem, from_session=earlier, **session_settings(options, problem)
+                problem,
+                from_session=earlier,
+                labels=flags.labels(options),
+                **session_settings(options, problem),
             )
         if not options.json:
             _introduce(handle)

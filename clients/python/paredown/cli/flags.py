@@ -131,6 +131,23 @@ def named_list(text: str) -> tuple[str, list[str]]:
     return name.strip(), comma_list(words)
 
 
+def label(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not key or not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like order=4711")
+    return key, value
+
+
+def add_label_flag(parser: Parser, about: str) -> None:
+    parser.add_argument(
+        "--label", type=label, action="append", dest="labels", metavar="KEY=VALUE", help=about
+    )
+
+
+def labels(options: Options) -> dict[str, str]:
+    return dict(getattr(options, "labels", None) or ())
+
+
 def row_numbers(text: str) -> list[int]:
     numbers: list[int] = []
     for part in comma_list(text):

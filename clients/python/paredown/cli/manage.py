@@ -1,8 +1,12 @@
 """The commands that list and delete what is stored."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
-from ..client import Client
+from ..errors import ParedownError
+from ..v1.panel_pb2 import Panel
+from ..v1.problem_pb2 import Problem
+from ..v1.session_pb2 import Session
 from . import flags
 from .flags import Commands, Options
 from .screen import console, counted, plain, print_json, some, tell, when
@@ -13,6 +17,10 @@ def register(commands: Commands) -> None:
     listing.add_argument(
         "kind", nargs="?", choices=["sessions", "panels", "problems"], default="sessions"
     )
+    flags.add_label_flag(listing, "only those with this label; may be repeated")
+    listing.add_argument(
+        "--state", choices=["asking", "finished", "closed"], help="of sessions or panels"
+    )
     deleting = flags.add_command(
         commands, "delete", "remove sessions, panels or problems", _delete, json=False
     )
@@ -20,14 +28,18 @@ def register(commands: Commands) -> None:
 
 
 def _list(options: Options) -> None:
+    wanted = {"labels": flags.labels(options), **flags.given(options, ["state"])}
+    if options.state and options.kind == "problems":
+        raise ParedownError("A problem has no state.", reason="SETTINGS_INVALID")
     with flags.connect(options) as client:
+        listed = getattr(client, options.kind)(**wanted)
         if options.json:
-            for message in getattr(client, options.kind)():
+            for message in listed:
                 print_json(message)
             return
-        rows = list(_ROWS[options.kind](client))
+        rows = list(_ROWS[options.kind](listed))
     if not rows:
-        tell(f"There are no {options.kind} yet.")
+        tell(f"There are no {options.kind} {'like that' if any(wanted.values()) else 'yet'}.")
         return
     from rich import box
     from rich.table import Table
@@ -41,29 +53,33 @@ def _list(options: Options) -> None:
     console().print(table)
 
 
-def _session_rows(client: Client) -> Iterator[tuple[str, ...]]:
-    for session in client.sessions():
+def _session_rows(sessions: Iterable[Session]) -> Iterator[tuple[str, ...]]:
+    for session in sessions:
         state = f"{counted(session.answer_count, 'answer')}, {session.remaining_count:,} left"
         if session.result.best:
             state = f"chose {some(list(session.result.best), len(session.result.best), 2)}"
         yield session.name, session.title, state, when(session.update_time)
 
 
-def _problem_rows(client: Client) -> Iterator[tuple[str, ...]]:
-    for problem in client.problems():
+def _problem_rows(problems: Iterable[Problem]) -> Iterator[tuple[str, ...]]:
+    for problem in problems:
         size = counted(problem.strategy_count, "strategy")
         yield problem.name, problem.title, size, when(problem.create_time)
 
 
-def _panel_rows(client: Client) -> Iterator[tuple[str, ...]]:
-    for panel in client.panels():
+def _panel_rows(panels: Iterable[Panel]) -> Iterator[tuple[str, ...]]:
+    for panel in panels:
         state = f"{counted(len(panel.members), 'member')}, {panel.contender_count:,} left"
         if panel.result.best:
             state = f"chose {some(list(panel.result.best), len(panel.result.best), 2)}"
         yield panel.name, panel.title, state, when(panel.update_time)
 
 
-_ROWS = {"sessions": _session_rows, "panels": _panel_rows, "problems": _problem_rows}
+_ROWS: dict[str, Callable[[Any], Iterator[tuple[str, ...]]]] = {
+    "sessions": _session_rows,
+    "panels": _panel_rows,
+    "problems": _problem_rows,
+}
 
 
 def _delete(options: Options) -> None:

@@ -26,6 +26,7 @@ def register(commands: Commands) -> None:
         actions, "create", "start a panel, with a session for each member", _create
     )
     flags.add_table_flags(create)
+    flags.add_label_flag(create, "label the panel, to find it with list; may be repeated")
     add_scope_flags(create, "panel", flags.panel_name)
     create.set_defaults(refuse=create.error)
     create.add_argument(
@@ -136,6 +137,7 @@ def _create(options: Options) -> None:
                 members,
                 method=method,
                 from_panel=earlier,
+                labels=flags.labels(options),
                 **flags.given(options, ("rule", "tolerance", "requirements", "top", "seats")),
             )
     describe(problem, stderr=options.json)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...store.journal import Entry
+from ..labels import labels_of
 from ..sessions.events import (
     Json,
     Request,
@@ -40,6 +41,7 @@ class Change:
 def write_standing(standing: Standing) -> Json:
     roster = vars(standing.roster) | {"seats": [vars(seat) for seat in standing.roster.seats]}
     roster |= {"scope": scope_json(roster["scope"]), "origin": origin_json(roster["origin"])}
+    roster["labels"] = dict(roster["labels"])
     return {"time": standing.time, "roster": roster, "compromise": standing.compromise}
 
 
@@ -50,6 +52,7 @@ def read_standing(entry: Entry) -> Standing:
         "seats": seats,
         "scope": scope_in(stored["roster"]),
         "origin": origin_in(stored["roster"]),
+        "labels": labels_of(stored["roster"].get("labels", {})),
     }
     roster = Roster(**stored["roster"] | own)
     return Standing(roster, stored["compromise"], stored["time"])

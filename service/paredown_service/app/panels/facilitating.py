@@ -19,6 +19,7 @@ from ...store.journal import Entry
 from ...store.store import Store
 from ..access.callers import Caller
 from ..deletion import delete_once
+from ..labels import tags_of
 from ..names import fingerprint, id_for, id_in, request_id_or_new
 from ..paging import catalog_page
 from ..problems.repository import Library
@@ -39,6 +40,11 @@ MOST_CHANGES = 1000
 def panel_ref(caller: Caller, name: str, field: str = "name") -> PanelRef:
     caller.check_may_see(name)
     return PanelRef(caller.tenant, id_in(name, "panels", field))
+
+
+def _states_of(panel: pb.Panel) -> list[int]:
+    progress = pb.PANEL_STATE_FINISHED if panel.HasField("result") else pb.PANEL_STATE_ASKING
+    return [pb.PANEL_STATE_UNSPECIFIED, progress, *[pb.PANEL_STATE_CLOSED] * panel.closed]
 
 
 class Panels:
@@ -63,7 +69,8 @@ class Panels:
         event = Change("created", request=Request("", fingerprint(request), "", caller.subject))
         while not (first := await self._store.journal.read(ref.log_key, 1, 1)):
             step = await self._founding.first_step(ref, request)
-            if not await self._store.catalog.add(tenant, "panels", ref.id, step.roster.problem):
+            problem, tags = step.roster.problem, tags_of(step.roster.labels)
+            if not await self._store.catalog.add(tenant, "panels", ref.id, problem, tags=tags):
                 raise not_found(request.problem)
             await self._steps.write(replace(step, logged=(None, event)))
         return pb.CreatePanelResponse(panel=await self._first_result(ref, first[0], event))
@@ -177,12 +184,16 @@ class Panels:
         return pb.GetPanelResponse(panel=panel)
 
     async def list(self, caller: Caller, request: pb.ListPanelsRequest) -> pb.ListPanelsResponse:
+        async def fetch(panel_id: str) -> pb.Panel | None:
+            panel = await self._latest(PanelRef(caller.tenant, panel_id))
+            return panel if panel and request.state in _states_of(panel) else None
+
         page, token = await catalog_page(
             self._store.catalog,
             caller.tenant,
             "panels",
             request,
-            lambda panel_id: self._latest(PanelRef(caller.tenant, panel_id)),
+            fetch,
             request.problem and id_in(request.problem, "problems", "problem"),
         )
         return pb.ListPanelsResponse(panels=page, next_page_token=token)

@@ -11,6 +11,7 @@ from ...errors import (
     Invalid,
     quoted,
 )
+from ..labels import checked_labels
 from ..names import id_in
 from ..problems.carrying import Carrier
 from ..problems.repository import Library
@@ -67,6 +68,7 @@ class Founding:
             method=method,
             top=request.top,
             awaited=request.seats,
+            labels=checked_labels(request.labels),
         )
         new = await self._library.ready(problem)
         old = await self._library.ready(earlier.roster.problem_ref(ref.tenant)) if earlier else None

@@ -10,6 +10,7 @@ from ...engine.panels.interface import Deliberation, Rule, Terms
 from ...engine.panels.registry import DEFAULT, DELIBERATIONS
 from ...engine.questions import Exchanges
 from ...store import keys
+from ..labels import Labels
 from ..problems.repository import ProblemRef
 from ..scope import WHOLE, Scope
 from ..sessions.events import Created
@@ -68,6 +69,7 @@ class Roster:
     scope: Scope = WHOLE
     # An `Origin`, serialized.
     origin: bytes = b""
+    labels: Labels = ()
 
     def problem_ref(self, tenant: str) -> ProblemRef:
         return ProblemRef(tenant, self.problem, self.problem_print, scope=self.scope)
@@ -76,7 +78,14 @@ class Roster:
         """What a member's log begins with."""
         settings = self.settings.SerializeToString()
         return Created(
-            self.problem, self.problem_print, settings, 0, self.scope, self.origin, tuple(carried)
+            self.problem,
+            self.problem_print,
+            settings,
+            0,
+            self.scope,
+            self.origin,
+            tuple(carried),
+            self.labels,
         )
 
     @property

@@ -273,6 +273,7 @@ def _drafted(
     progress = PanelProgress(revision, views.contender_count, found.regret)
     was = Panel.FromString(step.standing.view) if step.standing else Panel()
     panel = views.panel([place.stopped for place in places], revision, now)
+    panel.labels.update(dict(roster.labels))
     drafts, seats = [], []
     for member, place in enumerate(places):
         seat, question = place.seat, coming.questions[member]

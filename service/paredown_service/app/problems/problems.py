@@ -11,6 +11,7 @@ from ...store.catalog import USERS
 from ...store.store import Store
 from ..access.callers import Caller
 from ..deletion import delete_once, sweep_listings
+from ..labels import Labels, checked_labels, tags_of
 from ..names import fingerprint, id_for, id_in, request_id_or_new
 from ..paging import catalog_page, page_bounds
 from ..runtime.workers import Workers
@@ -33,9 +34,9 @@ class Problems:
         self, caller: Caller, request: pb.CreateProblemRequest
     ) -> pb.CreateProblemResponse:
         build = partial(self._workers.run, partial(declare, request.model), heavy=True)
-        problem = await self._store_once(
-            caller, request.request_id, fingerprint(request.model), build
-        )
+        labels = checked_labels(request.labels)
+        request_print = fingerprint(request.model, *tags_of(labels))
+        problem = await self._store_once(caller, request.request_id, request_print, labels, build)
         return pb.CreateProblemResponse(problem=problem)
 
     async def upload(
@@ -44,7 +45,7 @@ class Problems:
         async with received(requests, self._workers) as upload:
             build = partial(upload.read_with, self._workers, import_upload)
             problem = await self._store_once(
-                caller, upload.header.request_id, upload.fingerprint, build
+                caller, upload.header.request_id, upload.fingerprint, upload.labels, build
             )
         return pb.UploadProblemResponse(problem=problem)
 
@@ -59,6 +60,7 @@ class Problems:
         caller: Caller,
         request_id: str,
         request_print: str,
+        labels: Labels,
         build: Callable[[], Awaitable[NewProblem]],
     ) -> pb.Problem:
         tenant = caller.tenant
@@ -69,8 +71,11 @@ class Problems:
             new = await build()
             summary = new.summary
             summary.name = ref.name
+            summary.labels.update(dict(labels))
             summary.create_time.GetCurrentTime()
-            await self._store.catalog.add(tenant, "problems", problem_id, size=len(new.content))
+            await self._store.catalog.add(
+                tenant, "problems", problem_id, size=len(new.content), tags=tags_of(labels)
+            )
             key = keys.resource(tenant, "problems", problem_id)
             label = await self._store.blobs.put(
                 key, summary.SerializeToString(), request_print, new.content.data, caller.subject

@@ -11,6 +11,7 @@ from paredown.v1.problem_pb2 import PreviewTableRequest, UploadHeader, UploadPro
 
 from ...errors import Exhausted, Invalid
 from ...importing import limits
+from ..labels import checked_labels, tags_of
 from ..names import fingerprint
 from ..runtime.workers import Workers
 
@@ -44,7 +45,10 @@ class ReceivedUpload:
     def __init__(self, header: UploadHeader, file: _Spool, table: _Spool) -> None:
         self.header, self._file, self._table = header, file, table
         digests = (file.digest.digest(), table.digest.digest())
-        self.fingerprint = fingerprint(header.file_name, header.options, *digests)
+        self.labels = checked_labels(header.labels)
+        self.fingerprint = fingerprint(
+            header.file_name, header.options, *digests, *tags_of(self.labels)
+        )
 
     async def read_with(
         self, workers: Workers, reader: Callable[[UploadHeader, int, int | None], Result]

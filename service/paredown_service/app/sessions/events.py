@@ -12,6 +12,7 @@ from paredown.v1.session_pb2 import Origin, Settings
 from ...engine.questions import Answer, Best, Choice, Former, Match, Matched, Option, Question, Skip
 from ...errors import format_too_new
 from ...store.journal import Entry
+from ..labels import Labels, labels_of
 from ..scope import WHOLE, Scope
 from .format_1 import Format1
 
@@ -29,6 +30,7 @@ class Created:
     # An `Origin`, serialized, and the answers that were carried over from there.
     origin: bytes = b""
     carried: tuple[tuple[Question, Answer], ...] = ()
+    labels: Labels = ()
 
 
 @dataclass(frozen=True)
@@ -175,6 +177,7 @@ def _action_json(action: Action) -> Json:
                 "settings": MessageToDict(Settings.FromString(action.settings)),
                 "scope": scope_json(action.scope),
                 "origin": origin_json(action.origin),
+                "labels": dict(action.labels),
                 "carried": [
                     {"question": _question_json(question), "answer": _answer_json(answer)}
                     for question, answer in action.carried
@@ -212,6 +215,7 @@ def _action(stored: Json) -> Action:
                     (Choice(tuple(map(_option, one["question"]["choice"]))), _answer(one["answer"]))
                     for one in stored.get("carried", ())
                 ),
+                labels_of(stored.get("labels", {})),
             )
         case "answered":
             return Answered(_answer(stored["answer"]), tuple(stored.get("withdrawn", ())))

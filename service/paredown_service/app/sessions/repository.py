@@ -69,13 +69,14 @@ class Draft:
 
     @classmethod
     def of(cls, ref: SessionRef, history: History | None, event: Event, view: bytes) -> "Draft":
-        """`view` is the `Session` after the event, but for its name, revision and times."""
+        """`view` is the `Session` after the event, but for its name, labels, revision and times."""
         now = now_micros()
         event = replace(event, time=now)
         first = history.events[0] if history else event
         assert isinstance(first.action, Created)
         session = Session.FromString(view)
         session.name = ref.name
+        session.labels.update(dict(first.action.labels))
         session.revision = history.last.revision + 1 if history else 1
         if event.question:
             # The random part tells it from a question that a restored log has lost.

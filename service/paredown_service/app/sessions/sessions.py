@@ -10,6 +10,7 @@ from ...errors import FailedPrecondition, Invalid, not_found, request_id_reused
 from ...store.store import Store
 from ..access.callers import Caller
 from ..deletion import delete_once
+from ..labels import checked_labels, labels_of, tags_of
 from ..names import fingerprint, id_for, id_in, request_id_or_new
 from ..paging import PAGE_BYTES, catalog_page, page_bounds
 from ..problems.carrying import Carrier
@@ -54,7 +55,11 @@ class Sessions:
         tenant, request_id = caller.tenant, request_id_or_new(request.request_id)
         ref = SessionRef(tenant, id_for(tenant, "sessions", request_id))
         request_print = fingerprint(
-            request.problem, request.settings, request.ttl, *filter(None, [request.from_session])
+            request.problem,
+            request.settings,
+            request.ttl,
+            *filter(None, [request.from_session]),
+            *tags_of(checked_labels(request.labels)),
         )
         while not (first := await self._store.journal.read(ref.key, 1, 1)):
             stamp = Request(fingerprint=request_print, subject=caller.subject)
@@ -79,7 +84,13 @@ class Sessions:
             message = f"An earlier answer cannot be right here: {error}."
             raise Invalid("ANSWERS_CLASH", message, "from_session") from None
         if not await self._store.catalog.add(
-            ref.tenant, "sessions", ref.id, problem.id, ttl_millis, charge_for(len(stage.view))
+            ref.tenant,
+            "sessions",
+            ref.id,
+            problem.id,
+            ttl_millis,
+            charge_for(len(stage.view)),
+            tags_of(created.labels),
         ):
             raise not_found(problem.name)
         event = Event(created, stamp, stage.question)
@@ -96,7 +107,13 @@ class Sessions:
         settings = completed(settings)
         ref = await self._library.find(tenant, id_in(request.problem, "problems", "problem"))
         stated = settings.SerializeToString(deterministic=True)
-        created = Created(ref.id, ref.fingerprint, stated, request.ttl.seconds * 1000)
+        created = Created(
+            ref.id,
+            ref.fingerprint,
+            stated,
+            request.ttl.seconds * 1000,
+            labels=labels_of(request.labels),
+        )
         if not (earlier or settings.requirements or settings.top):
             return created
         problem = await self._library.ready(ref)
@@ -131,7 +148,7 @@ class Sessions:
             session = await self._logs.latest(SessionRef(tenant, session_id))
             if session is None:
                 await catalog.remove(tenant, "sessions", session_id, unless_arriving=True)
-            return session
+            return session if session and request.state in (0, session.state) else None
 
         page, token = await catalog_page(catalog, tenant, "sessions", request, fetch, problem_id)
         return pb.ListSessionsResponse(sessions=page, next_page_token=token)
