@@ -45,6 +45,10 @@ class FailedPrecondition(ServiceError):
     code = "FAILED_PRECONDITION"
 
 
+class OutOfRange(ServiceError):
+    code = "OUT_OF_RANGE"
+
+
 class Exhausted(ServiceError):
     code = "RESOURCE_EXHAUSTED"
 

@@ -1,6 +1,7 @@
 """What the store promises, on real Redis."""
 
 import asyncio
+import time
 import uuid
 from contextlib import ExitStack
 from functools import partial
@@ -175,3 +176,15 @@ async def test_an_invitation_changes_only_from_what_was_read(store, key):
     assert not await store.invitations.swap(key, "i", None, other, [])
     assert await store.invitations.swap(key, "i", one, other, [])
     assert await store.invitations.all(key) == {"i": other}
+
+
+async def test_a_problem_that_was_used_lately_is_not_retired_as_unused(store, tenant):
+    catalog, start = store.catalog, int(time.time()) - 100
+    await catalog.add(tenant, "problems", "p", tags=["x"])
+    await catalog.add(tenant, "sessions", "s", "p", tags=["x", "y"])
+    assert tenant in await catalog.tenants()
+    assert len(await catalog.page(tenant, "sessions", None, 9, tags=["y"])) == 1
+    await catalog.remove(tenant, "sessions", "s")
+    assert await catalog.page(tenant, "sessions", None, 9, tags=["y"]) == []
+    assert not await catalog.retire_problem(tenant, "p", unused_since=start)
+    assert await catalog.retire_problem(tenant, "p", unused_since=start + 1000)

@@ -84,7 +84,7 @@ def _on_a_chance(text: str, match: re.Match[str], data: ProblemData) -> pb.Requi
     if not 0 <= chance <= 1 or _SIGNS[match["sign"]] not in _ORDERS:
         raise ValueError('limit the chance with < or >, from 0 to 100%, as in "P(cost>1000)<=5%"')
     requirement.event.CopyFrom(
-        pb.Event(comparison=requirement.comparison, amount=requirement.amount)
+        pb.Threshold(comparison=requirement.comparison, amount=requirement.amount)
     )
     requirement.text, requirement.comparison, requirement.amount = (
         text,

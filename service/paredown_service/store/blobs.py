@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..errors import Exhausted, Unavailable, format_too_new
 from .connection import Connection, Script
+from .event_log import ANNOUNCE, NO_NEWS, EventLog, News
 
 FORMAT_VERSION = 2
 _CHUNK_BYTES = 256 * 1024
@@ -16,7 +17,7 @@ redis.call('HSET', KEYS[1], ARGV[1], ARGV[2])
 redis.call('EXPIRE', KEYS[1], ARGV[3])
 """)
 
-_COMMIT = Script("""#!lua
+_COMMIT = Script(f"""#!lua{ANNOUNCE}
 if redis.call('EXISTS', KEYS[2]) == 1 then
   redis.call('UNLINK', KEYS[1])
   return 1
@@ -26,11 +27,14 @@ redis.call('HSET', KEYS[1], 'v', ARGV[1], 'summary', ARGV[2], 'fingerprint', ARG
   'chunks', ARGV[4], 'creator', ARGV[5])
 redis.call('RENAME', KEYS[1], KEYS[2])
 redis.call('PERSIST', KEYS[2])
+announce()
 return 1
 """)
 
-_DELETE = Script("""#!lua flags=allow-oom
-return redis.call('UNLINK', KEYS[1])
+_DELETE = Script(f"""#!lua flags=allow-oom{ANNOUNCE}
+if redis.call('UNLINK', KEYS[1]) == 0 then return 0 end
+announce()
+return 1
 """)
 
 
@@ -48,11 +52,17 @@ class Label:
 
 
 class Blobs:
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, connection: Connection, events: EventLog) -> None:
+        self._connection, self._events = connection, events
 
     async def put(
-        self, key: str, summary: bytes, fingerprint: str, content: memoryview, creator: str = ""
+        self,
+        key: str,
+        summary: bytes,
+        fingerprint: str,
+        content: memoryview,
+        creator: str = "",
+        news: News = NO_NEWS,
     ) -> Label:
         """Store it, unless the key is taken. Returns the label of what is there afterwards."""
         staging = f"{key}:staging:{secrets.token_hex(8)}"
@@ -68,7 +78,7 @@ class Blobs:
             await self.delete(staging)
             raise
         arguments = (FORMAT_VERSION, summary, fingerprint, len(starts), creator)
-        await self._connection.run(_COMMIT, [staging, key], *arguments)
+        await self._events.run(_COMMIT, [staging, key], arguments, news)
         label = await self.label(key)
         if label is None:
             raise Unavailable("STORE_UNAVAILABLE", "Redis lost part of the upload. Try again.")
@@ -90,5 +100,5 @@ class Blobs:
         chunks = [await self._connection.call("HGET", key, n) for n in range(label.chunks)]
         return None if None in chunks else b"".join(chunks)
 
-    async def delete(self, key: str) -> bool:
-        return bool(await self._connection.run(_DELETE, [key]))
+    async def delete(self, key: str, news: News = NO_NEWS) -> bool:
+        return bool(await self._events.run(_DELETE, [key], [], news))

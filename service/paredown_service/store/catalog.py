@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from ..errors import Exhausted
 from . import keys
-from .connection import Connection, Script
+from .connection import FAILURES, Connection, Script, translated
 
 _RECEIPT_SECONDS = 24 * 3600
 _CLOCK_SLACK_SECONDS = 2
@@ -268,6 +268,14 @@ class Catalog:
         )
         pairs = zip(flat[::2], flat[1::2], strict=True)
         return [Listing(name.decode(), int(float(score))) for name, score in pairs]
+
+    async def tenants(self) -> set[str]:
+        """Slow: it walks every key of every primary."""
+        signs = self._connection.client.scan_iter(match=keys.TENANT_SIGNS, count=1000)
+        try:
+            return {tenant async for sign in signs if (tenant := keys.tenant_in(sign.decode()))}
+        except FAILURES as error:
+            raise translated(error) from error
 
     async def note_deletion(self, tenant: str, request_id: str, name: str) -> None:
         key = keys.catalog(tenant, "deleted", request_id)

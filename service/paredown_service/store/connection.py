@@ -50,7 +50,7 @@ class Connection:
         """Fail with the cause, for the operator's eyes, if Redis cannot be used."""
         try:
             await self.client.ping()
-            if not self._is_cluster and (await self.client.info("cluster")).get("cluster_enabled"):
+            if not self.is_cluster and (await self.client.info("cluster")).get("cluster_enabled"):
                 await self.client.aclose()
                 self.client = client_for(self._url, as_cluster=True)
                 await self.client.ping()
@@ -58,7 +58,7 @@ class Connection:
             raise Unavailable("STORE_UNAVAILABLE", f"Cannot use Redis: {error}") from error
 
     @property
-    def _is_cluster(self) -> bool:
+    def is_cluster(self) -> bool:
         return isinstance(self.client, RedisCluster)
 
     async def monitor(self, on_change: Callable[[bool], Awaitable[None]]) -> None:
@@ -111,7 +111,7 @@ class Connection:
 
     async def _replicated(self, script: Script, keys: Sequence[str], args: Sequence[Any]) -> Any:
         where = {}
-        if self._is_cluster:
+        if self.is_cluster:
             # A read first, since a pipeline to a named node does not follow a slot that has moved.
             await self.client.exists(keys[0])
             where["target_nodes"] = self.client.get_node_from_key(keys[0])
@@ -129,14 +129,14 @@ class Connection:
 
     async def on_each_primary(self, *command: str) -> list[Any]:
         nodes = (
-            [{"target_nodes": n} for n in self.client.get_primaries()] if self._is_cluster else [{}]
+            [{"target_nodes": n} for n in self.client.get_primaries()] if self.is_cluster else [{}]
         )
         return [await self.client.execute_command(*command, **where) for where in nodes]
 
     @asynccontextmanager
     async def subscriber(self) -> AsyncIterator[Any]:
         """A link of its own, outside the pool, since it is held for good."""
-        if self._is_cluster:
+        if self.is_cluster:
             # A cluster passes every message on to all of its nodes.
             await self.client.initialize()
             node = self.client.get_random_node()

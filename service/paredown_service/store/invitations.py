@@ -5,11 +5,12 @@ from dataclasses import asdict, dataclass
 
 from ..errors import FailedPrecondition
 from .connection import Connection, Script
+from .event_log import ANNOUNCE, NO_NEWS, EventLog, News
 
 FORMAT_VERSION = 1
 
 # Replaces one invitation if it is as the writer read it. Open streams are woken to look again.
-_SWAP = Script("""#!lua flags=allow-oom
+_SWAP = Script(f"""#!lua flags=allow-oom{ANNOUNCE}
 if redis.call('EXISTS', KEYS[1]) == 0 then return 0 end
 if (redis.call('HGET', KEYS[2], ARGV[1]) or '') ~= ARGV[2] then return 0 end
 if #ARGV > 4 then redis.call('HDEL', KEYS[2], unpack(ARGV, 5)) end
@@ -17,7 +18,8 @@ redis.call('HSET', KEYS[2], ARGV[1], ARGV[3])
 if redis.call('PEXPIRETIME', KEYS[2]) < tonumber(ARGV[4]) then
   redis.call('PEXPIREAT', KEYS[2], ARGV[4])
 end
-redis.call('PUBLISH', KEYS[1], 0)
+redis.pcall('PUBLISH', KEYS[1], 0)
+announce()
 return 1
 """)
 
@@ -53,8 +55,8 @@ def _decoded(stored: bytes) -> StoredInvitation:
 
 
 class Invitations:
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, connection: Connection, events: EventLog) -> None:
+        self._connection, self._events = connection, events
 
     async def one(self, session_key: str, invitation_id: str) -> StoredInvitation | None:
         stored = await self._connection.call("HGET", key_beside(session_key), invitation_id)
@@ -71,6 +73,7 @@ class Invitations:
         old: StoredInvitation | None,
         new: StoredInvitation,
         discard: list[str],
+        news: News = NO_NEWS,
     ) -> bool:
         """False if the session is gone, or the invitation is no longer `old`."""
         arguments: tuple[str | int, ...] = (
@@ -81,5 +84,5 @@ class Invitations:
             *discard,
         )
         return bool(
-            await self._connection.run(_SWAP, [session_key, key_beside(session_key)], *arguments)
+            await self._events.run(_SWAP, [session_key, key_beside(session_key)], arguments, news)
         )

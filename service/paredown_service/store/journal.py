@@ -13,12 +13,13 @@ from typing import Any
 
 from ..errors import format_too_new
 from .connection import Connection, Script
+from .event_log import ANNOUNCE, NO_NEWS, EventLog, News
 
 FORMAT_VERSION = 2
 
 # Each key has a step of 7 arguments: after, revision, mark, event, view, expiry, and entries to
 # keep.
-_APPEND = Script("""#!lua
+_APPEND = Script(f"""#!lua{ANNOUNCE}
 for index, key in ipairs(KEYS) do
   local at = 7 * index - 6
   if ARGV[at + 3] ~= '' then
@@ -38,19 +39,21 @@ for index, key in ipairs(KEYS) do
     if ARGV[at + 6] ~= '0' then redis.call('PEXPIREAT', key, ARGV[at + 6]) end
     if ARGV[at + 7] ~= '0' then redis.call('XTRIM', key, 'MAXLEN', ARGV[at + 7]) end
   end
-  redis.call('PUBLISH', key, ARGV[at + 2])
+  redis.pcall('PUBLISH', key, ARGV[at + 2])
 end
+announce()
 return 1
 """)
 
-_DELETE = Script("""#!lua flags=allow-oom
+_DELETE = Script(f"""#!lua flags=allow-oom{ANNOUNCE}
 if ARGV[1] ~= '' then
   local last = redis.call('XREVRANGE', KEYS[1], '+', '-', 'COUNT', 1)[1]
   if last and last[2][4] ~= ARGV[1] then return 0 end
 end
+if redis.call('EXISTS', KEYS[1]) == 1 then announce() end
 for _, key in ipairs(KEYS) do
   redis.call('UNLINK', key)
-  redis.call('PUBLISH', key, 0)
+  redis.pcall('PUBLISH', key, 0)
 end
 return 1
 """)
@@ -105,10 +108,10 @@ class Write:
 
 
 class Journal:
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, connection: Connection, events: EventLog) -> None:
+        self._connection, self._events = connection, events
 
-    async def commit(self, writes: Sequence[Write]) -> bool:
+    async def commit(self, writes: Sequence[Write], news: News = NO_NEWS) -> bool:
         """All of them or, if any log has moved on, none. The keys must share a cluster slot."""
         arguments: list[bytes | int] = [FORMAT_VERSION]
         for write in writes:
@@ -116,7 +119,7 @@ class Journal:
             arguments += [write.after, entry.revision, entry.mark, write.encoded, entry.view]
             arguments += [write.expire_millis, write.keep]
         return bool(
-            await self._connection.run(_APPEND, [write.key for write in writes], *arguments)
+            await self._events.run(_APPEND, [write.key for write in writes], arguments, news)
         )
 
     async def confirm(self, key: str, entry: Entry) -> None:
@@ -130,10 +133,14 @@ class Journal:
         found = _entries(await self._connection.call("XREVRANGE", key, "+", "-", "COUNT", 1))
         return found[0] if found else None
 
-    async def delete(self, *keys: str, unless_after: Entry | None = None) -> bool:
+    async def delete(
+        self, *keys: str, unless_after: Entry | None = None, news: News = NO_NEWS
+    ) -> bool:
         """False, with nothing deleted, if the first log has moved on from `unless_after`."""
         return bool(
-            await self._connection.run(_DELETE, keys, unless_after.mark if unless_after else b"")
+            await self._events.run(
+                _DELETE, keys, [unless_after.mark if unless_after else b""], news
+            )
         )
 
 

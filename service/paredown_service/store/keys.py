@@ -1,6 +1,7 @@
 """Every Redis key. The part in braces is the cluster slot, which no script leaves."""
 
-from urllib.parse import quote
+import re
+from urllib.parse import quote, unquote
 
 
 def _safe(text: str) -> str:
@@ -21,3 +22,17 @@ def resource(tenant: str, kind: str, resource_id: str) -> str:
 def in_panel(tenant: str, panel_id: str, *parts: str) -> str:
     """A panel's logs share its slot, so that an answer and all that it causes are one write."""
     return ":".join([resource(tenant, "panels", panel_id), *map(_safe, parts)])
+
+
+def outbox(key: str) -> str:
+    """Where the events of a change to `key` wait, in its own slot."""
+    return f"{key.partition('}')[0]}}}:outbox"
+
+
+# A tenant that has anything has a list of problems, or events.
+TENANT_SIGNS = "paredown:{*}:[pe]*s"
+
+
+def tenant_in(sign: str) -> str | None:
+    found = re.fullmatch(r"paredown:\{([^:]*)\}:(problems|events)", sign)
+    return unquote(found[1]) if found else None

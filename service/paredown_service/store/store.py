@@ -3,6 +3,7 @@
 from .blobs import Blobs
 from .catalog import Catalog
 from .connection import Connection
+from .event_log import EventLog
 from .invitations import Invitations
 from .journal import Journal
 from .wakeups import Wakeups
@@ -11,8 +12,9 @@ from .wakeups import Wakeups
 class Store:
     def __init__(self, connection: Connection, tenant_bytes: int = 1 << 50) -> None:
         self.connection = connection
-        self.journal = Journal(connection)
-        self.blobs = Blobs(connection)
+        self.events = EventLog(connection)
+        self.journal = Journal(connection, self.events)
+        self.blobs = Blobs(connection, self.events)
         self.catalog = Catalog(connection, tenant_bytes)
-        self.invitations = Invitations(connection)
+        self.invitations = Invitations(connection, self.events)
         self.wakeups = Wakeups(connection)
