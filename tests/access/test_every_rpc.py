@@ -29,6 +29,8 @@ UNNAMED = {
     "ListProblems",
     "ListSessions",
     "ListPanels",
+    "ListEvents",
+    "WatchEvents",
 }
 FOR_PANELS_TOO = {"ExportRecord", "RenderReport", "ListRanking", "ListRiskProfiles"}
 FOR_PANELS_TOO |= {"CreateInvitation", "ListInvitations"}

@@ -8,6 +8,7 @@ from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
 from paredown.v1 import (
+    event_pb2,
     invitation_pb2,
     panel_pb2,
     problem_pb2,
@@ -29,6 +30,7 @@ SERVICES = [
         panel_pb2,
         invitation_pb2,
         risk_pb2,
+        event_pb2,
     )
     for service in module.DESCRIPTOR.services_by_name.values()
 ]
@@ -108,6 +110,8 @@ def routes(app: Application) -> list[Route]:
         "RevokeInvitation": app.inviting.revoke,
         "GetEnrolment": app.enrolling.get,
         "Enrol": app.enrolling.enrol,
+        "ListEvents": app.events.list,
+        "WatchEvents": app.events.watch,
     }
     return [
         Route(

@@ -10,6 +10,7 @@ from .panels.enrolling import Enrolling
 from .panels.facilitating import Panels
 from .panels.invitations import Inviting
 from .panels.steps import PanelSteps
+from .platforms.events import Events
 from .platforms.ownership import Ownership
 from .problems.problems import Problems
 from .problems.repository import Library
@@ -42,6 +43,7 @@ class Application:
         self._store, self.quotas = store, Quotas(limits)
         self.inviting, self.ownership = Inviting(store), Ownership(store)
         self.feeds = Feeds(store, heartbeat_seconds)
+        self.events = Events(store.events, self.feeds)
         self.problems = Problems(store, library, workers)
         self.sessions = Sessions(store, library, logs, stepper, steps, workers, reviews)
         self.answering = Answering(library, logs, stepper, steps, workers)

@@ -75,4 +75,6 @@ RIGHTS = {
     "RevokeInvitation": _change("name"),
     "GetEnrolment": _READ_AS_GUEST,
     "Enrol": Right(Role.FACILITATOR, for_guests=True),
+    "ListEvents": _READ,
+    "WatchEvents": _READ,
 }

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from paredown.v1.event_pb2 import EVENT_TYPE_DELETED
+
 from paredown.v1 import panel_pb2 as pb
 from paredown.v1.session_service_pb2 import Heartbeat
 
@@ -21,6 +23,7 @@ from ..access.callers import Caller
 from ..deletion import delete_once
 from ..labels import tags_of
 from ..names import fingerprint, id_for, id_in, request_id_or_new
+from ..news import news_of
 from ..paging import catalog_page
 from ..problems.repository import Library
 from ..problems.scoping import rescoped
@@ -201,27 +204,28 @@ class Panels:
     async def delete(
         self, caller: Caller, request: pb.DeletePanelRequest
     ) -> pb.DeletePanelResponse:
-        ref, journal, catalog = (
-            panel_ref(caller, request.name),
-            self._store.journal,
-            self._store.catalog,
-        )
+        ref, catalog = panel_ref(caller, request.name), self._store.catalog
 
         async def remove() -> None:
-            while standing := await journal.last(ref.key):
-                sessions = [ref.session(seat) for seat in read_standing(standing).roster.seats]
-                await journal.delete(
-                    ref.key,
-                    ref.log_key,
-                    key_beside(ref.key),
-                    *(key for s in sessions for key in s.all_keys),
-                    unless_after=standing,
-                )
+            while standing := await self._store.journal.last(ref.key):
+                await self.erase(ref, standing, caller.subject)
             await catalog.remove(ref.tenant, "panels", ref.id)
 
         exists = await self._latest(ref) is not None
         await delete_once(catalog, ref.tenant, ref.name, request.request_id, exists, remove)
         return pb.DeletePanelResponse()
+
+    async def erase(self, ref: PanelRef, standing: Entry, actor: str) -> bool:
+        """Delete its logs, unless it has moved on from `standing`."""
+        sessions = [ref.session(seat) for seat in read_standing(standing).roster.seats]
+        return await self._store.journal.delete(
+            ref.key,
+            ref.log_key,
+            key_beside(ref.key),
+            *(key for session in sessions for key in session.all_keys),
+            unless_after=standing,
+            news=news_of(ref.tenant, actor, EVENT_TYPE_DELETED, pb.Panel.FromString(standing.view)),
+        )
 
     async def watch(
         self, caller: Caller, request: pb.WatchPanelRequest

@@ -9,15 +9,19 @@ from collections import Counter
 from dataclasses import replace
 from typing import TypeAlias
 
+from paredown.v1.event_pb2 import EVENT_TYPE_INVITED, EVENT_TYPE_REVOKED
+
 from paredown.v1 import invitation_pb2 as pb
 from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
 
 from ...errors import FailedPrecondition, Invalid, PermissionDenied, not_found, request_id_reused
+from ...store.event_log import NO_NEWS
 from ...store.invitations import StoredInvitation
 from ...store.store import Store
 from ..access.callers import INVITATION_PREFIX, Caller, digest_of, token_invalid
 from ..names import fingerprint, id_for, id_in, request_id_or_new
+from ..news import news_of
 from ..paging import page_bounds
 from ..sessions.repository import SessionRef, now_micros
 from ..sessions.sessions import session_ref
@@ -126,10 +130,18 @@ class Inviting:
                 raise FailedPrecondition("INVITATION_REVOKED", "That invitation has been revoked.")
             new = old or StoredInvitation(guest, now, expiry, request_print, [], limit=limit)
             new = replace(new, digests=[*new.digests, digest_of(token)][-_DIGESTS_KEPT:])
+            invitation = _view(ref, invitation_id, new)
+            told = news_of(
+                ref.tenant, caller.subject, EVENT_TYPE_INVITED, shown, invitation=invitation.name
+            )
             if await self._invitations.swap(
-                ref.key, invitation_id, old, new, _to_make_room(known, now)
+                ref.key,
+                invitation_id,
+                old,
+                new,
+                _to_make_room(known, now),
+                NO_NEWS if old else told,
             ):
-                invitation = _view(ref, invitation_id, new)
                 invitation.token = token
                 invitation.link = (
                     self.web_url and f"{self.web_url}/#/{'enrol' if limit else 'answer'}/{token}"
@@ -162,11 +174,19 @@ class Inviting:
     ) -> pb.RevokeInvitationResponse:
         host, _, invitation_id = request.name.partition("/invitations/")
         ref = (panel_ref if host.startswith("panels/") else session_ref)(caller, host)
-        while await self._shown(ref) and (
+        while (shown := await self._shown(ref)) and (
             old := await self._invitations.one(ref.key, invitation_id)
         ):
+            told = news_of(
+                ref.tenant, caller.subject, EVENT_TYPE_REVOKED, shown, invitation=request.name
+            )
             if await self._invitations.swap(
-                ref.key, invitation_id, old, replace(old, digests=[]), []
+                ref.key,
+                invitation_id,
+                old,
+                replace(old, digests=[]),
+                [],
+                told if old.digests else NO_NEWS,
             ):
                 return pb.RevokeInvitationResponse()
         raise not_found(request.name[:120])

@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
+from paredown.v1 import event_pb2 as feed
 from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
 
@@ -18,6 +19,7 @@ from ...engine.questions import Choice, Question
 from ...errors import FailedPrecondition, NotFound, not_found
 from ...store.journal import Entry, Write
 from ...store.store import Store
+from ..news import decisions, happened, news
 from ..problems.repository import Library, ProblemRef
 from ..ready_problem import ReadyProblem
 from ..runtime.caches import ByteCache
@@ -84,6 +86,12 @@ class Step:
     # For a facilitator's change: the last entry of the panel's log, and the event to add.
     logged: tuple[Entry | None, Change] | None = None
     deletions: list[Write] = field(default_factory=list)
+
+    @property
+    def actor(self) -> str:
+        if self.logged:
+            return self.logged[1].request.subject
+        return next((place.event.request.subject for place in self.places if place.event), "")
 
     @property
     def ended_in_format_1(self) -> bool:
@@ -212,10 +220,11 @@ class PanelSteps:
         size += sum(write.entry.size * (write.keep or 1) for write in writes if write.entry)
         if step.standing is None or panel.revision % _CHARGE_EVERY == 0 or step.logged:
             await self._catalog.grow(step.ref.tenant, "panels", step.ref.id, charge_for(size))
-        if not await self._journal.commit(writes):
+        told = news(step.ref.tenant, step.actor, _announced(step, panel, drafts))
+        if not await self._journal.commit(writes, told):
             return None
         for draft in drafts:
-            self._logs.remember(draft)
+            self._logs.written(draft)
         return panel, drafts
 
     async def _summaries_of(
@@ -310,6 +319,22 @@ def _drafted(
             Write.appending(ref.log_key, last, write_change(replace(logged, time=now)), view)
         )
     return panel, drafts, [*writes, *(draft.write for draft in drafts), *step.deletions]
+
+
+def _announced(step: Step, panel: Panel, drafts: list[Draft]) -> list[feed.Event]:
+    was, events = Panel.FromString(step.standing.view if step.standing else b""), []
+    if step.logged:
+        kind = feed.EVENT_TYPE_CHANGED if step.standing else feed.EVENT_TYPE_CREATED
+        action = step.logged[1].action if step.standing else ""
+        events.append(happened(kind, panel, revision=panel.revision, action=action))
+    staying = {member.session for member in panel.members}
+    for name in (member.session for member in was.members if member.session not in staying):
+        gone = Session(name=name, panel=panel.name, labels=panel.labels)
+        events.append(happened(feed.EVENT_TYPE_DELETED, gone))
+    events += [event for draft in drafts for event in draft.announced]
+    # An answer comes before the results that it brought about, whoever's they are.
+    events.sort(key=lambda event: event.type in (feed.EVENT_TYPE_DECIDED, feed.EVENT_TYPE_REOPENED))
+    return events + decisions(was, panel)
 
 
 def _next_round(

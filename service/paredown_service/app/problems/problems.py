@@ -3,6 +3,8 @@
 from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import partial
 
+from paredown.v1.event_pb2 import EVENT_TYPE_CREATED, EVENT_TYPE_DELETED
+
 from paredown.v1 import problem_pb2 as pb
 
 from ...errors import FailedPrecondition, not_found, request_id_reused
@@ -13,6 +15,7 @@ from ..access.callers import Caller
 from ..deletion import delete_once, sweep_listings
 from ..labels import Labels, checked_labels, tags_of
 from ..names import fingerprint, id_for, id_in, request_id_or_new
+from ..news import news_of
 from ..paging import catalog_page, page_bounds
 from ..runtime.workers import Workers
 from ..scope import WHOLE, eligible
@@ -77,8 +80,14 @@ class Problems:
                 tenant, "problems", problem_id, size=len(new.content), tags=tags_of(labels)
             )
             key = keys.resource(tenant, "problems", problem_id)
+            told = news_of(tenant, caller.subject, EVENT_TYPE_CREATED, summary)
             label = await self._store.blobs.put(
-                key, summary.SerializeToString(), request_print, new.content.data, caller.subject
+                key,
+                summary.SerializeToString(),
+                request_print,
+                new.content.data,
+                caller.subject,
+                told,
             )
             self._library.keep(ref, new.ready)
         else:
@@ -119,17 +128,25 @@ class Problems:
         catalog = self._store.catalog
 
         async def remove() -> None:
-            for kind in USERS:
-                await sweep_listings(self._store, tenant, kind, problem_id)
-            if not await catalog.retire_problem(tenant, problem_id):
+            if not await self.remove(tenant, problem_id, caller.subject):
                 message = f"{request.name} is in use. Delete its sessions and panels first."
                 raise FailedPrecondition("PROBLEM_IN_USE", message)
-            await self._store.blobs.delete(keys.resource(tenant, "problems", problem_id))
-            self._library.forget(tenant, problem_id)
 
         exists = await self._library.label(tenant, problem_id) is not None
         await delete_once(catalog, tenant, request.name, request.request_id, exists, remove)
         return pb.DeleteProblemResponse()
+
+    async def remove(self, tenant: str, problem_id: str, actor: str, unused_since: int = 0) -> bool:
+        """False if something uses it, or did since that second."""
+        for kind in USERS:
+            await sweep_listings(self._store, tenant, kind, problem_id)
+        if not await self._store.catalog.retire_problem(tenant, problem_id, unused_since):
+            return False
+        if summary := await self._summary(tenant, problem_id):
+            told = news_of(tenant, actor, EVENT_TYPE_DELETED, summary)
+            await self._store.blobs.delete(keys.resource(tenant, "problems", problem_id), told)
+        self._library.forget(tenant, problem_id)
+        return True
 
     async def analyze(
         self, caller: Caller, request: pb.AnalyzeProblemRequest

@@ -40,12 +40,16 @@ class Feed:
         self.stirred = asyncio.Event()
         self._last_spoke = 0.0
 
-    async def news(self) -> list[Entry]:
-        """The revisions that the client lacks. The present one alone, if its own is unknown."""
+    async def check(self) -> None:
+        """Call this before each read. It ends a stream that may not go on."""
         if self._feeds.draining:
             raise Unavailable("SHUTTING_DOWN", "This replica is shutting down. Connect again.")
         self.stirred.clear()
         await self._caller.check_still_valid()
+
+    async def news(self) -> list[Entry]:
+        """The revisions that the client lacks. The present one alone, if its own is unknown."""
+        await self.check()
         journal = self._feeds.store.journal
         entries = await journal.read(self._key, self.revision, _BATCH) if self.revision > 0 else []
         if len(entries) == _BATCH:

@@ -5,6 +5,7 @@ import time
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from paredown.v1 import event_pb2 as feed
 from paredown.v1.session_pb2 import Session
 
 from ...errors import not_found
@@ -12,10 +13,11 @@ from ...store import keys
 from ...store.invitations import key_beside
 from ...store.journal import Entry, Write
 from ...store.store import Store
+from ..news import count_endings, decisions, happened, news, news_of
 from ..problems.repository import Library, ProblemRef
 from ..runtime.caches import ByteCache
 from . import events
-from .events import Created, Event
+from .events import Created, Event, Updated
 from .format_1 import Format1
 from .history import History
 
@@ -66,6 +68,7 @@ class Draft:
     write: Write
     session: Session
     history: History
+    announced: list[feed.Event]
 
     @classmethod
     def of(cls, ref: SessionRef, history: History | None, event: Event, view: bytes) -> "Draft":
@@ -88,16 +91,20 @@ class Draft:
             expiry = first.time // 1000 + first.action.ttl_millis
             session.expire_time.FromMilliseconds(expiry)
         last = history.last if history else None
-        write = Write.appending(
-            ref.key, last, events.write(event), session.SerializeToString(), expiry
-        )
+        stored = events.write(event)
+        write = Write.appending(ref.key, last, stored, session.SerializeToString(), expiry)
         assert write.entry
         after = (
             history.after(event, write.entry)
             if history
             else History.begin(ref.tenant, event, write.entry)
         )
-        return cls(ref, write, session, after)
+        announced = decisions(Session.FromString(last.view if last else b""), session)
+        if not isinstance(event.action, Updated):
+            kind = feed.EVENT_TYPE_ANSWERED if last else feed.EVENT_TYPE_CREATED
+            said = {"action": stored["type"], "answered_by": event.request.by} if last else {}
+            announced.insert(0, happened(kind, session, revision=session.revision, **said))
+        return cls(ref, write, session, after, announced)
 
 
 class SessionLogs:
@@ -171,14 +178,23 @@ class SessionLogs:
             history.stored_bytes
         ):
             await self._catalog.grow(ref.tenant, "sessions", ref.id, size)
-        if not await self._journal.commit([draft.write]):
+        told = news(ref.tenant, event.request.subject, draft.announced)
+        if not await self._journal.commit([draft.write], told):
             return None
-        self.remember(draft)
+        self.written(draft)
         return draft.session
 
-    def remember(self, draft: Draft) -> None:
+    def written(self, draft: Draft) -> None:
+        count_endings(draft.announced)
         self._recent.put(draft.ref, draft.history)
 
-    async def delete(self, ref: SessionRef) -> None:
-        await self._journal.delete(*ref.all_keys)
+    async def delete(self, ref: SessionRef, actor: str, unless_after: Entry | None = None) -> None:
+        """Nothing is deleted if the log has moved on from `unless_after`."""
+        if last := unless_after or await self._journal.last(ref.key):
+            told = news_of(
+                ref.tenant, actor, feed.EVENT_TYPE_DELETED, Session.FromString(last.view)
+            )
+            if not await self._journal.delete(*ref.all_keys, unless_after=unless_after, news=told):
+                return
         self._recent.drop(ref)
+        await self._catalog.remove(ref.tenant, "sessions", ref.id)

@@ -1,6 +1,7 @@
 """Starting, finding and removing sessions."""
 
 from dataclasses import replace
+from functools import partial
 
 from paredown.v1 import session_service_pb2 as pb
 from paredown.v1.session_pb2 import Session, Settings
@@ -165,10 +166,7 @@ class Sessions:
             )
             raise FailedPrecondition("PANEL_MEMBER", message)
 
-        async def remove() -> None:
-            await self._logs.delete(ref)
-            await catalog.remove(ref.tenant, "sessions", ref.id)
-
+        remove = partial(self._logs.delete, ref, caller.subject)
         exists = await self._logs.latest(ref) is not None
         await delete_once(catalog, ref.tenant, ref.name, request.request_id, exists, remove)
         return pb.DeleteSessionResponse()
