@@ -22,6 +22,7 @@ class Options:
     redis: str
     data_dir: Path
     cache_mb: int
+    retention_days: float
     heartbeat_seconds: float
     redis_replicas: int
     web: str
@@ -61,6 +62,10 @@ def _positive(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")
+
+
+def _days(text: str) -> float:
+    return 0 if text == "0" else _positive(text)
 
 
 def _whole(text: str) -> int:
@@ -131,6 +136,13 @@ def parse_options() -> Options:
     )
     add("--data-dir", "FOLDER", user_data_path("paredown"), "the embedded Redis's folder", Path)
     add("--cache-mb", "N", 512, "memory for prepared problems and recent sessions", _count)
+    add(
+        "--retention-days",
+        "N",
+        0,
+        "remove ended decisions, unused problems and events after so long; without it, never",
+        _days,
+    )
 
     group = parser.add_argument_group("access")
     add("--tls-cert", "FILE", "", "serve TLS with this certificate chain, in PEM")

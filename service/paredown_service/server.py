@@ -56,6 +56,8 @@ async def serve(options: Options) -> None:
             app.keep_tidy(),
         ):
             _in_background(job, stack)
+        if options.retention_days:
+            _in_background(app.retention.enforce(options.retention_days * 86400), stack)
         authentication = await _authentication(options, app, store, stack)
         gate = Gate(authentication, app.ownership, app.quotas, telemetry)
 

@@ -12,6 +12,7 @@ from .panels.invitations import Inviting
 from .panels.steps import PanelSteps
 from .platforms.events import Events
 from .platforms.ownership import Ownership
+from .platforms.retention import Retention
 from .problems.problems import Problems
 from .problems.repository import Library
 from .records.accounts import Accounts
@@ -50,6 +51,7 @@ class Application:
         self.conversations = Conversations(self.feeds, self.answering, self.quotas, reviews)
         self.panels = Panels(store, library, steps, stepper, workers, self.feeds)
         self.enrolling = Enrolling(library, steps, self.panels, self.inviting)
+        self.retention = Retention(store, self.problems, logs, self.panels)
         cases = Cases(store.journal, library, logs, stepper, steps)
         self.accounts, self.rankings = Accounts(cases, workers), Rankings(cases, workers)
         self.risks = Risks(library, cases, workers)

@@ -1,0 +1,48 @@
+import pytest
+
+from paredown import Client, ParedownError
+from paredown.v1.event_pb2 import EVENT_TYPE_DELETED
+from tests.support.credentials import write_keys
+from tests.support.processes import EXAMPLES, Service, eventually
+from tests.support.redises import RedisServer
+
+
+def names(listed):
+    return {item.name for item in listed}
+
+
+def test_retention_removes_what_has_ended_and_tells_a_reader_who_missed_it(tmp_path):
+    keys = write_keys(tmp_path / "keys", key="{odd}: *tenant")
+    with (
+        RedisServer(tmp_path / "redis") as redis,
+        Service("--redis", redis.url, "--api-keys", keys) as keeping,
+        Client(keeping.address, token="key") as client,
+    ):
+        used, unused = (client.upload(EXAMPLES / "university.yaml") for _ in range(2))
+        open_session, ended = client.start(used), client.start(used, labels={"a": "b"})
+        open_panel, closed = (client.create_panel(used, ["a"]) for _ in range(2))
+        ended.answer("stop"), closed.close(), client.invite(ended)
+        first, *_ = client.events()
+        removed = set()
+        assert len(names(client.sessions())) == len(names(client.problems())) == 2
+        stream = client.watch_events(list(client.events())[-1].cursor)
+        client.invite(open_session), next(stream)
+
+        with Service("--redis", redis.url, "--retention-days", 2 / 86400):
+            for _, event in zip(range(3), stream, strict=False):
+                assert (event.type, event.actor) == (EVENT_TYPE_DELETED, "retention")
+                removed.add(event.resource)
+            assert removed == names([unused, ended, closed])
+            eventually(lambda: not list(client.events()))
+            left = [*client.problems(), *client.sessions(), *client.panels()]
+            assert names(left) == names([used, open_session, open_panel])
+            for read in (client.events, client.watch_events):
+                with pytest.raises(ParedownError) as refusal:
+                    next(read(first.cursor))
+                assert refusal.value.reason == "EVENTS_TRIMMED"
+            assert not list(client.events(refusal.value.details["cursor"]))
+
+            client.delete(open_session), client.delete(open_panel)
+            eventually(lambda: not list(client.problems()) and not list(client.events()))
+        kinds = {key.decode().split(":")[2] for key in redis.client.keys()}
+        assert kinds == {"events", "deleted"}
