@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .client import Client, SessionHandle
     from .errors import NotFound, ParedownError, StaleAnswer, Unavailable
     from .panels import AsyncPanelHandle, PanelHandle
+    from .v1.event_pb2 import Event
     from .v1.invitation_pb2 import Invitation
     from .v1.model_pb2 import Model
     from .v1.panel_pb2 import Panel
@@ -28,6 +29,7 @@ __all__ = [
     "AsyncPanelHandle",
     "AsyncSessionHandle",
     "Client",
+    "Event",
     "Explanation",
     "Invitation",
     "Model",
@@ -61,6 +63,7 @@ _HOMES = {
     "client": ("Client", "SessionHandle"),
     "errors": ("NotFound", "ParedownError", "StaleAnswer", "Unavailable"),
     "panels": ("AsyncPanelHandle", "PanelHandle"),
+    "v1.event_pb2": ("Event",),
     "v1.invitation_pb2": ("Invitation",),
     "v1.model_pb2": ("Model",),
     "v1.panel_pb2": ("Panel",),

@@ -17,6 +17,7 @@ from ._credentials import Access, Credentials, is_local
 from ._local import LocalService
 from .errors import ParedownError, Unavailable, error_for
 from .v1 import (
+    event_pb2,
     invitation_pb2,
     panel_pb2,
     problem_pb2,
@@ -35,6 +36,7 @@ _METHODS = {
         panel_pb2,
         invitation_pb2,
         risk_pb2,
+        event_pb2,
     )
     for service in module.DESCRIPTOR.services_by_name.values()
     for method in service.methods

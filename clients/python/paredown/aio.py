@@ -31,6 +31,7 @@ from .answers import Reply
 from .errors import StaleAnswer
 from .panels import AsyncPanelHandle
 from .settings import Exchange, SessionSettings, TableSettings, built
+from .v1 import event_pb2 as event_api
 from .v1 import invitation_pb2 as invitation_api
 from .v1 import panel_pb2 as panel_api
 from .v1 import problem_pb2 as problem_api
@@ -256,6 +257,21 @@ class AsyncClient:
             name=name_of(invitation), request_id=new_id()
         )
         await self._transport.call(request, Message)
+
+    async def events(self, after: str = "") -> AsyncIterator[event_api.Event]:
+        request = event_api.ListEventsRequest(page_size=1000, page_token=after)
+        async for page in self._transport.pages(request, event_api.ListEventsResponse):
+            for event in page.events:
+                yield event
+
+    async def watch_events(self, after: str = "") -> AsyncIterator[event_api.Event]:
+        request = event_api.WatchEventsRequest(after=after)
+        kinds = (type(request), lambda: request, event_api.WatchEventsResponse)
+        async with aclosing(self._transport.stream(*kinds)) as responses:
+            async for response in responses:
+                request.after = response.cursor
+                for event in response.events:
+                    yield event
 
     async def delete(self, resource: Named | str) -> None:
         await self._transport.call(_requests.delete(resource), Message)

@@ -30,6 +30,7 @@ from .answers import Reply
 from .errors import StaleAnswer
 from .panels import PanelHandle
 from .settings import Exchange, SessionSettings, TableSettings, built
+from .v1 import event_pb2 as event_api
 from .v1 import invitation_pb2 as invitation_api
 from .v1 import panel_pb2 as panel_api
 from .v1 import problem_pb2 as problem_api
@@ -263,6 +264,20 @@ class Client:
             name=name_of(invitation), request_id=new_id()
         )
         self._transport.call(request, Message)
+
+    def events(self, after: str = "") -> Iterator[event_api.Event]:
+        """The tenant's events so far, oldest first, from just after an event's `cursor`."""
+        request = event_api.ListEventsRequest(page_size=1000, page_token=after)
+        for page in self._transport.pages(request, event_api.ListEventsResponse):
+            yield from page.events
+
+    def watch_events(self, after: str = "") -> Iterator[event_api.Event]:
+        """The same, and then each as it happens. `after` may be "now"."""
+        request = event_api.WatchEventsRequest(after=after)
+        kinds = (type(request), lambda: request, event_api.WatchEventsResponse)
+        for response in self._transport.stream(*kinds):
+            request.after = response.cursor
+            yield from response.events
 
     def delete(self, resource: Named | str) -> None:
         """Remove a session, a panel, or a problem that nothing uses."""

@@ -35,6 +35,7 @@ _MODULES = {
     "verify": ("verify",),
     "panels": ("panel",),
     "access": ("invite", "revoke", "keygen"),
+    "events": ("events",),
     "manage": ("list", "delete"),
 }
 _FLAGS_WITH_VALUES = ("--server", "--token", "--ca", "--client-cert", "--client-key")
