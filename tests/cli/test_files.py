@@ -111,6 +111,14 @@ def test_a_terminal_is_offered_the_likely_names_and_a_pipe_gets_numbers(paredown
     os.close(keyboard), os.close(terminal)
 
 
+def test_a_cell_is_corrected_by_a_flag(paredown):
+    flags = ("--correct", "a4=Alder = best", "--correct", "C4=€1")
+    assert (
+        "Alder = best"
+        in paredown.json("analyze", EXAMPLES / "suppliers.csv", *flags)[0]["efficient"]
+    )
+
+
 def test_the_sheet_s_weights_name_a_winner_and_flags_overrule_the_layout(paredown):
     table = SHEETS / "weight-row.csv"
     assert "Acorn" in json.loads(paredown("analyze", table, "--json").stdout)["sheetWinner"]

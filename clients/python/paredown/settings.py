@@ -46,6 +46,8 @@ class TableSettings(TypedDict, total=False):
     shape: Literal["plain", "payoff", "long", "draws"]
     # By column, lowest first.
     levels: Mapping[str, Sequence[str]]
+    # What to read in place of some cells, such as {"C7": "480"}.
+    corrections: Mapping[str, str]
 
 
 class SessionSettings(TypedDict, total=False):

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+from paredown import example_path
+
 from .connect_app import ConnectApp
 from .http import Send, respond
 
@@ -16,6 +18,8 @@ _TYPES = {
     ".js": "text/javascript",
     ".css": "text/css",
     ".svg": "image/svg+xml",
+    ".csv": "text/csv",
+    ".yaml": "application/yaml",
 }
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
@@ -37,11 +41,12 @@ def _pages() -> dict[str, tuple[bytes, str]]:
     package = Path(str(files("paredown")))
     folder = package / "web" if (package / "web").exists() else package.parents[1] / "web"
     found = {
-        f"/{path.relative_to(folder).as_posix()}": (
+        f"{prefix}/{path.relative_to(root).as_posix()}": (
             path.read_bytes(),
             f"{_TYPES[path.suffix]}; charset=utf-8",
         )
-        for path in folder.rglob("*")
+        for prefix, root in (("", folder), ("/examples", example_path().parent))
+        for path in root.rglob("*")
         if path.suffix in _TYPES
     }
     return found | {"/": found["/index.html"]}

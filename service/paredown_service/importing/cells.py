@@ -155,6 +155,13 @@ class Cells:
             return f"Cell {address}, {quoted(column.header)}"
         return f"Row {self.row_numbers[row]}, column {quoted(column.header)}"
 
+    def address(self, row: int, column: Column) -> str:
+        """Like "C7". Empty if no one cell of the file stands for it."""
+        if column.addresses is not None:
+            return str(column.addresses[int(row)] or "")
+        origin = "" if self.reading.transposed else self.reading.origins.get(column.header)
+        return f"{origin}{self.row_numbers[row]}" if origin else ""
+
     def only(self, rows: slice | Indices) -> "Cells":
         columns = [column.only(rows) for column in self.columns]
         return replace(self, columns=columns, row_numbers=self.row_numbers[rows])

@@ -9,6 +9,7 @@ class Faults:
     def __init__(self, reason: str) -> None:
         self._reason = reason
         self._lines: list[str] = []
+        self._cells: list[str] = []
         self._count = 0
         self._advice: list[str] = []
 
@@ -16,10 +17,12 @@ class Faults:
     def count(self) -> int:
         return self._count
 
-    def add(self, line: str) -> None:
+    def add(self, line: str, cell: str | None = None) -> None:
+        """A line that opens with a place comes with that `cell`: like "C7", or empty if unknown."""
         self._count += 1
         if len(self._lines) < SHOWN:
             self._lines.append(line)
+            self._cells += [] if cell is None else [cell]
 
     def add_unseen(self, count: int) -> None:
         self._count += max(count, 0)
@@ -33,7 +36,8 @@ class Faults:
             return
         unseen = self._count - len(self._lines)
         more = [f"… and {unseen:,} more."] if unseen else []
-        raise Invalid(self._reason, "\n".join(self._lines + more + self._advice))
+        details = {"cells": ",".join(self._cells)} if any(self._cells) else {}
+        raise Invalid(self._reason, "\n".join(self._lines + more + self._advice), details=details)
 
 
 def malformed(message: str, line: int = 0) -> Invalid:

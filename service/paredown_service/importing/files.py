@@ -175,4 +175,4 @@ def _from_model_file(model: Model, upload: Upload) -> ProblemData:
         if error.reason == "MODEL_INVALID":
             raise
         message = f"In {quoted(model.table.file)}:\n{error.message}"
-        raise Invalid(error.reason, message, error.field) from None
+        raise Invalid(error.reason, message, error.field, error.details) from None

@@ -30,6 +30,7 @@ from .scored_columns import (
 )
 from .tables.estimates import with_estimates
 from .tables.grouping import group_rows, notes_of, numbered, texts_of
+from .tables.nouns import noun_of
 from .tables.roles import Heading, Roles, assign_roles, find_column, stated_goals
 from .values.uncertainty import Uncertainty
 
@@ -132,6 +133,8 @@ def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Colum
     rows.cells = uncertainty.by_row()
     header.notices.extend([*cells.notices, *uncertainty.notices()])
     _offer_weights(header, scored)
+    if roles.strategy and (noun := noun_of(roles.strategy.header, names)):
+        header.noun.CopyFrom(noun)
     return assemble(header, model, rows)
 
 

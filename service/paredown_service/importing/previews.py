@@ -9,6 +9,7 @@ from .reading import letters
 from .tables.estimates import with_estimates
 from .tables.grouping import likely_names
 from .tables.roles import assign_roles, stated_goals
+from .tables.suggestions import suggested_goal
 from .values.numbers import describe
 
 _ROWS_SHOWN = 8
@@ -47,6 +48,7 @@ def preview(upload: Upload) -> pb.PreviewTableResponse:
         transposed=reading.transposed,
         no_header=reading.no_header,
         shape=reading.shape,
+        last_row=reading.last_row,
         likely_names="" if roles.strategy else likely_names(roles),
     )
     for number in reading.sample_columns:
@@ -54,6 +56,7 @@ def preview(upload: Upload) -> pb.PreviewTableResponse:
         response.sheet_columns.add(
             label=letters(number - 1), role=reading.columns.get(number, usual)
         )
+    headers = [column.header for column in cells.columns]
     for column in cells.columns:
         shown = (
             column.only(slice(0, _ROWS_SHOWN)).as_text().fill_null("").str.slice(0, _LONGEST_CELL)
@@ -65,6 +68,8 @@ def preview(upload: Upload) -> pb.PreviewTableResponse:
             cells=shown.to_list(),
         )
         describe(column, upload.options, described)
+        if described.role == pb.COLUMN_ROLE_NOTE and described.scorable:
+            described.suggested_goal = suggested_goal(column.header, described.levels, headers)
     words = {
         column.header: distinct.str.slice(0, _LONGEST_CELL).to_list()
         for column in roles.others

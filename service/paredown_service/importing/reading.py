@@ -28,6 +28,7 @@ class Reading:
     # The start of the sheet, for a preview.
     sample: list[SheetLine] = field(default_factory=list)
     sample_columns: list[int] = field(default_factory=list)
+    last_row: int = 0
 
     def line(self, number: int) -> str:
         """What the file calls a row of the table."""
@@ -58,3 +59,11 @@ class Reading:
 def letters(position: int) -> str:
     more, last = divmod(position, 26)
     return (letters(more - 1) if more else "") + chr(ord("A") + last)
+
+
+def position_of(column: str) -> int:
+    """The reverse of `letters`."""
+    number = 0
+    for letter in column:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1

@@ -108,7 +108,8 @@ def report_missing(
     first_rows = np.flatnonzero(missing.any(axis=1))[:SHOWN]
     places = [(row, column) for row in first_rows for column in np.flatnonzero(missing[row])]
     for row, column in places[:SHOWN]:
-        faults.add(f"{cells.place(row, scored[column])}: the value is missing.")
+        line = f"{cells.place(row, scored[column])}: the value is missing."
+        faults.add(line, cells.address(row, scored[column]))
     faults.add_unseen(int(count) - SHOWN)
     if cells.sheet:
         faults.advise("A formula that gives an error, or was never calculated, counts as missing.")
@@ -188,7 +189,8 @@ def with_remainders(
     wrong = np.flatnonzero(~(is_alone & fits))
     for place in wrong[:SHOWN]:
         spent = ", and the others leave nothing for it" if left[place] <= 0 else ""
-        faults.add(f"{cells.place(rows[place], column)}: the probability is missing{spent}.")
+        line = f"{cells.place(rows[place], column)}: the probability is missing{spent}."
+        faults.add(line, cells.address(rows[place], column))
         faults.advise(
             f"One probability in a lottery may be {REMAINDER} or empty, for what is left."
         )

@@ -131,6 +131,13 @@ def named_list(text: str) -> tuple[str, list[str]]:
     return name.strip(), comma_list(words)
 
 
+def correction(text: str) -> tuple[str, str]:
+    cell, sign, content = text.partition("=")
+    if not sign or not cell.strip():
+        raise argparse.ArgumentTypeError(f"{text!r} is not like C7=480")
+    return cell.strip().upper(), content
+
+
 def row_numbers(text: str) -> list[int]:
     numbers: list[int] = []
     for part in comma_list(text):
@@ -210,6 +217,14 @@ def add_table_flags(parser: Parser, optional: bool = False, also: str = "") -> N
         help="the order of a column's grades, lowest first",
     )
     table.add_argument(
+        "--correct",
+        type=correction,
+        action="append",
+        dest="corrections",
+        metavar="C7=480",
+        help="read this in place of a cell",
+    )
+    table.add_argument(
         "--decimal", choices=[".", ","], metavar="MARK", help='the decimal mark, "." or ","'
     )
     table.add_argument("--encoding", metavar="NAME", help="the text's encoding, such as cp1250")
@@ -223,6 +238,6 @@ def table_settings(options: Options) -> "TableSettings":
     from ..settings import TableSettings
 
     settings = given(options, TableSettings.__annotations__)
-    for name in settings.keys() & {"risk_tolerances", "levels"}:
+    for name in settings.keys() & {"risk_tolerances", "levels", "corrections"}:
         settings[name] = dict(settings[name])
     return cast(TableSettings, settings)

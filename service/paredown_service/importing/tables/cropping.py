@@ -10,7 +10,7 @@ from paredown.v1.problem_pb2 import LINE_ROLE_SKIPPED
 from ...engine.arrays import Indices, Mask
 from ...errors import Invalid, quoted
 from ..grid import Grid
-from ..reading import Reading
+from ..reading import Reading, position_of
 
 _CORNER = r"\$?([A-Z]{1,3})?\$?([0-9]{1,9})?"
 _RANGE = re.compile(rf"{_CORNER} *: *{_CORNER}")
@@ -26,7 +26,8 @@ def cropped(grid: Grid, options: TableOptions, reading: Reading) -> Grid:
         raise _refusal(options, "is not like A3:F20")
     left, top, right, bottom = corners.groups()
     kept &= (int(top or 1) <= grid.row_numbers) & (grid.row_numbers <= int(bottom or 2**31))
-    inside = [n for n in columns if _place(left or "A") <= grid.places[n] <= _place(right or "ZZZ")]
+    first, last = position_of(left or "A"), position_of(right or "ZZZ")
+    inside = [n for n in columns if first <= grid.places[n] <= last]
     grid = grid.only(np.flatnonzero(kept), inside)
     grid.lengths = None
     if not grid.counts().any():
@@ -45,13 +46,6 @@ def unskipped(row_numbers: Indices, options: TableOptions, reading: Reading) -> 
         raise Invalid("FIELD_INVALID", message, "options.keep_rows")
     reading.rows |= dict.fromkeys(options.skip_rows, LINE_ROLE_SKIPPED)
     return ~np.isin(row_numbers, options.skip_rows)
-
-
-def _place(letters: str) -> int:
-    number = 0
-    for letter in letters:
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return number - 1
 
 
 def _refusal(options: TableOptions, fault: str) -> Invalid:

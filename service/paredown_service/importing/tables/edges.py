@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import polars as pl
 
 from ...engine.arrays import Indices, Mask
 from ..cells import Cells, folded
 from .peeks import Peek
+from .roles import NAME_HEADERS
 from .wishes import Wishes
-from .words import SCENARIOS
+from .words import NAMES, SCENARIOS
 
 _TOP, BOTTOM = 40, 12
 
@@ -73,6 +75,20 @@ class Edges:
             next((row[n] for n in order if words[n]), "")
             for row, words in zip(self.peek.texts, self.peek.is_word, strict=True)
         ]
+
+    @cached_property
+    def names(self) -> pl.Series | None:
+        """The cells of the column that is likeliest to name the rows."""
+        columns, stated = self.cells.columns, folded(self.wishes.options.strategy)
+        is_words = ~self.criteria & ~self.scored & self.peek.is_word.any(axis=0)
+        words = [columns[n] for n in np.flatnonzero(is_words)]
+        likely = [
+            *(c for c in columns if folded(c.header) == stated),
+            *(c for c in columns if folded(c.header) in NAME_HEADERS),
+            *(c for c in words if c.header in NAMES),
+            *words,
+        ]
+        return likely[0].as_text() if likely else None
 
     def is_unnamed(self, row: int) -> bool:
         """Where the others have names, and none is carried down."""

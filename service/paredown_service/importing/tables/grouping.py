@@ -130,7 +130,8 @@ def group_rows(
     ]:
         rows = wrong.arg_true()
         for row in rows.head(SHOWN):
-            faults.add(f"{cells.place(row, roles.strategy)}: {fault}")
+            line = f"{cells.place(row, roles.strategy)}: {fault}"
+            faults.add(line, cells.address(row, roles.strategy))
         faults.add_unseen(len(rows) - SHOWN)
     faults.refuse_if_any()
 

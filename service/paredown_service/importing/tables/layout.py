@@ -17,6 +17,7 @@ from ..faults import malformed
 from ..grid import Grid
 from ..reading import Reading, letters
 from .blocks import Body, Extent, main_columns, note_the_side
+from .corrections import corrected
 from .cropping import cropped, unskipped
 from .edges import Edges
 from .estimates import groups_among, groups_of
@@ -34,6 +35,7 @@ from .other_rows import OtherRows
 from .peeks import Peek
 from .ragged_rows import check_lengths, is_one_short
 from .roles import NAME_HEADERS, Heading
+from .samples import sample, sample_records
 from .shapes.draws import from_draws
 from .shapes.long import from_long
 from .shapes.payoff import from_payoff
@@ -42,14 +44,15 @@ from .wishes import Wishes
 from .words import GOALS, PROBABILITIES, SCENARIOS, WEIGHTS
 
 _SEARCH_ROWS = 100
-_ROWS_SHOWN, _COLUMNS_SHOWN, _LONGEST_SHOWN = 40, 40, 80
+_GROUP_ROWS = 40
 
 
 def table_in(grid: Grid, wanted: Sequence[str], options: TableOptions) -> Cells:
     """`wanted` are names that the header is expected to have."""
     reading, wishes = Reading(), Wishes(wanted, options)
+    grid = corrected(grid, options, reading.notices)
     cells = _table(cropped(grid, options, reading), wishes, reading)
-    _sample(grid, reading)
+    sample(grid, options, reading)
     return cells
 
 
@@ -61,13 +64,19 @@ def arranged(cells: Cells, wanted: Sequence[str], options: TableOptions) -> Cell
                 f"--{field.replace('_', '-')} is for sheets and text. This file names its columns."
             )
             raise Invalid("FIELD_INVALID", message, f"options.{field}")
-    cells.reading.notices = cells.notices
-    if not (kept := unskipped(cells.row_numbers, options, cells.reading)).any():
+    reading = cells.reading
+    reading.notices = cells.notices
+    reading.origins = {column.header: letters(n) for n, column in enumerate(cells.columns)}
+    grid = corrected(Grid(cells.columns, cells.row_numbers), options, cells.notices)
+    cells = replace(cells, columns=list(grid.columns))
+    if not (kept := unskipped(cells.row_numbers, options, reading)).any():
         raise malformed("--skip-rows leaves no rows.")
     cells = cells if kept.all() else cells.only(np.flatnonzero(kept))
     wishes = Wishes(wanted, options)
     cells = replace(cells, columns=with_labels(cells.columns, wishes))
-    return _plain(cells, wishes, frozenset(), is_apart=False)
+    cells = _plain(cells, wishes, frozenset(), is_apart=False)
+    sample_records(grid, options, reading)
+    return cells
 
 
 def _without_empty_rows(grid: Grid) -> tuple[Grid, Indices]:
@@ -88,7 +97,7 @@ def _with_members(wishes: Wishes, peek: Peek) -> Wishes:
     words = {folded(Heading.of(text[:300]).bare) for text in set(texts.flat)}
     if not (absent := [name for name in wishes.wanted if folded(name) not in words]):
         return wishes
-    lines = [*texts[:_ROWS_SHOWN].tolist(), *texts.T[:2].tolist()]
+    lines = [*texts[:_GROUP_ROWS].tolist(), *texts.T[:2].tolist()]
     members = [
         line[n]
         for line in lines
@@ -270,19 +279,3 @@ def _with_names(cells: Cells, edges: Edges) -> Cells:
         if folded(column.header) not in ("scenario", "probability"):
             cells.columns[n] = replace(column, aliases=(*column.aliases, "strategy"))
     return cells
-
-
-def _sample(grid: Grid, reading: Reading) -> None:
-    """The first rows, those around the table's end, and any that were left out."""
-    numbers = grid.row_numbers
-    end = int(np.searchsorted(numbers, reading.bottom))
-    taken = np.flatnonzero(np.isin(numbers, list(reading.rows)[:_ROWS_SHOWN]))
-    rows = np.unique(np.concatenate([np.arange(_ROWS_SHOWN), taken, np.arange(end, end + 6)]))
-    rows, columns = rows[rows < len(numbers)], range(min(len(grid.columns), _COLUMNS_SHOWN))
-    texts = [grid.columns[n].only(rows).texts(_LONGEST_SHOWN) for n in columns]
-    reading.sample_columns = [grid.places[n] + 1 for n in columns]
-    for number, cells in zip(numbers[rows].tolist(), zip(*texts, strict=True), strict=True):
-        is_inside = reading.top <= number <= reading.bottom
-        role = reading.rows.get(number, pb.LINE_ROLE_DATA if is_inside else pb.LINE_ROLE_OUTSIDE)
-        if any(cells):
-            reading.sample.append(pb.SheetLine(label=str(number), role=role, cells=cells))

@@ -169,8 +169,18 @@ class Summaries:
         }
         kept = () if edges.cells.reading.transposed else edges.wishes.options.keep_rows
         return {
-            row: named[row] for row in sorted(named) if edges.cells.row_numbers[row] not in kept
+            row: named[row]
+            for row in sorted(named)
+            if edges.cells.row_numbers[row] not in kept and not self._is_note(row, named[row])
         }
+
+    def _is_note(self, row: int, word: str) -> bool:
+        """Beside a name of the row's own, "Nadir" is a person and "average" a remark."""
+        if word in SUMS or (names := self.edges.names) is None:
+            return False
+        own = names[row]
+        is_summary = not own or own == word or own in SUMS or own in STATISTICS
+        return not is_summary and (names == own).sum() == 1
 
     def _take(self, row: int, label: str, kind: str) -> None:
         cells = self.edges.cells

@@ -38,16 +38,19 @@ class Remarks:
         within = f" in {quoted(whole)}" if whole and whole != text else ""
         return f"{self.cells.place(row, self.column)}: {quoted(text)}{within}"
 
+    def address(self, row: int) -> str:
+        return self.cells.address(row, self.column)
+
     def refuse_one(self, row: int, why: ValueError) -> None:
         if self.faults.count < SHOWN:
-            self.faults.add(f"{self.cell(row)} cannot be read: {why}.")
+            self.faults.add(f"{self.cell(row)} cannot be read: {why}.", self.address(row))
         else:
             self.faults.add_unseen(1)
 
     def refuse(self, wrong: pl.Series, fault: str, advice: str = "") -> None:
         rows = wrong.arg_true()
         for row in rows.head(SHOWN):
-            self.faults.add(f"{self.cell(row)} {fault}.")
+            self.faults.add(f"{self.cell(row)} {fault}.", self.address(row))
         self.faults.add_unseen(len(rows) - SHOWN)
         if advice and len(rows):
             self.faults.advise(advice)

@@ -301,7 +301,8 @@ class NumberReader:
                     f'{cell} was read as {as_point}. If it means {as_comma}, use --decimal ",".'
                 )
         else:
-            self._faults.add(f"{cell} is ambiguous: it could be {as_point} or {as_comma}.")
+            line = f"{cell} is ambiguous: it could be {as_point} or {as_comma}."
+            self._faults.add(line, remarks.address(row))
             self._faults.advise('Name the decimal mark with --decimal "." or --decimal ",".')
         return "."
 
