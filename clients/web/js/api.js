@@ -5,14 +5,31 @@ const CHUNK_BYTES = 384 * 1024;
 const SILENCE_MILLIS = 65_000;
 const END_OF_STREAM = 2;
 
+/** The numbers and the bytes of a protobuf message's fields, where all are a tag, a length and bytes. */
+function textFields(bytes) {
+  const fields = [];
+  for (let at = 0; at < bytes.length; ) {
+    const number = bytes[at++] >> 3;
+    let [length, shift] = [0, 0];
+    do length |= (bytes[at] & 127) << (7 * shift++);
+    while (bytes[at++] & 128);
+    fields.push([number, bytes.subarray(at, (at += length))]);
+  }
+  return fields;
+}
+
+const textOf = (fields, wanted) => new TextDecoder().decode(fields.find(([number]) => number === wanted)?.[1]);
+
 export class ApiError extends Error {
   constructor({ code, message, details = [] }) {
     super(message || `The service refused the request (${code}).`);
     this.code = code;
-    // ErrorInfo's first field is its reason: a tag, a length, and then the letters.
     const info = details.find(({ type }) => type === "google.rpc.ErrorInfo");
-    const bytes = info ? atob(info.value) : "";
-    this.reason = bytes.slice(2, 2 + bytes.charCodeAt(1));
+    const fields = textFields(Uint8Array.from(atob(info?.value ?? ""), (c) => c.charCodeAt(0)));
+    // ErrorInfo's first field is its reason, and its third is a map.
+    this.reason = textOf(fields, 1);
+    const entries = fields.filter(([number]) => number === 3).map(([, bytes]) => textFields(bytes));
+    this.metadata = new Map(entries.map((entry) => [textOf(entry, 1), textOf(entry, 2)]));
   }
 
   get willPass() {

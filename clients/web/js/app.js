@@ -1,6 +1,7 @@
 // Picks the page for the address. Tokens live in its fragment, which no server is ever sent.
 import { Api } from "./api.js";
 import { errorBox, field, fill, focusHeading, h, heading } from "./dom.js";
+import { enrolPage } from "./enrol.js";
 import { homePage } from "./home.js";
 import { newVersionPage } from "./new-version.js";
 import { panelPage } from "./panel.js";
@@ -28,13 +29,10 @@ async function route() {
   leaving.abort();
   const { signal } = (leaving = new AbortController());
   const [, kind = "", id = "", step] = location.hash.split("/");
-  const isGuest = kind === "answer";
+  const isGuest = ["answer", "enrol"].includes(kind);
   const invitation = id.replace(/[^\w.-]/g, "");
-  const api = new Api(
-    isGuest ? invitation : sessionStorage.getItem("token"),
-    signal,
-    showConnection,
-  );
+  const apiFor = (token) => new Api(token, signal, showConnection);
+  const api = apiFor(isGuest ? invitation : sessionStorage.getItem("token"));
   const brand = document.getElementById("brand");
   if (isGuest) brand.removeAttribute("href");
   else brand.href = "#/";
@@ -44,7 +42,8 @@ async function route() {
   scrollTo(0, 0);
   try {
     const context = { api, page, signal, isGuest };
-    if (isGuest) await sessionPage(context, `sessions/${invitation.split(".")[2]}`);
+    if (kind === "enrol") await enrolPage({ ...context, apiFor, reopen: route }, invitation);
+    else if (isGuest) await sessionPage(context, `sessions/${invitation.split(".")[2]}`);
     else if (step === "new-version") await newVersionPage(context, `${kind}/${id}`);
     else if (kind === "sessions") await sessionPage(context, `sessions/${id}`);
     else if (kind === "panels") await panelPage(context, `panels/${id}`);
@@ -58,7 +57,7 @@ async function route() {
       h(
         ".narrow.sheet",
         isGuest
-          ? deadLink(error)
+          ? deadLink(error, kind)
           : error.code === "unauthenticated"
             ? signIn(error)
             : failure(error),
@@ -68,13 +67,15 @@ async function route() {
   }
 }
 
-function deadLink(error) {
+function deadLink(error, kind) {
   const hasExpired = error.reason === "TOKEN_EXPIRED";
   if (!["unauthenticated", "not_found", "invalid_argument"].includes(error.code))
     return failure(error);
   return [
     heading(1, hasExpired ? "This link has expired" : "This link does not work"),
-    h("p", hasExpired ? "Your answers are saved." : "It may be incomplete, or it was withdrawn."),
+    hasExpired
+      ? kind === "answer" && h("p", "Your answers are saved.")
+      : h("p", "It may be incomplete, or it was withdrawn."),
     h("p", "Ask whoever sent it for a new one."),
   ];
 }

@@ -2,20 +2,28 @@
 import { newId } from "./api.js";
 import { action, announce, fill, h } from "./dom.js";
 
-const keyFor = (session) => `link ${session}`;
+const keyFor = (owner) => `link ${owner}`;
+
+export const rememberedLink = (owner) => sessionStorage.getItem(keyFor(owner));
+export const forgetLink = (owner) => sessionStorage.removeItem(keyFor(owner));
+
+/** `route` is "answer" or "enrol". */
+export function rememberLink(owner, { token, link }, route) {
+  // The address that reached us will reach others too, unless it is this machine's own.
+  const isLocal = /^(localhost|127\.0\.0\.1|\[::1\])$/.test(location.hostname);
+  const here = `${location.origin}${location.pathname}#/${route}/${token}`;
+  sessionStorage.setItem(keyFor(owner), (isLocal && link) || here);
+}
 
 export async function linkFor(api, session) {
-  if (!sessionStorage.getItem(keyFor(session))) {
+  if (!rememberedLink(session)) {
     const { invitation } = await api.call("InvitationService/CreateInvitation", {
       session,
       requestId: newId(),
     });
-    // The address that reached us will reach others too, unless it is this machine's own.
-    const isLocal = /^(localhost|127\.0\.0\.1|\[::1\])$/.test(location.hostname);
-    const here = `${location.origin}${location.pathname}#/answer/${invitation.token}`;
-    sessionStorage.setItem(keyFor(session), (isLocal && invitation.link) || here);
+    rememberLink(session, invitation, "answer");
   }
-  return sessionStorage.getItem(keyFor(session));
+  return rememberedLink(session);
 }
 
 export async function copy(text, button) {
@@ -37,7 +45,7 @@ export function linkControl(api, session, whose) {
     placeholder: "No link made in this tab",
     onfocus: () => input.select(),
   });
-  const refresh = () => (input.value = sessionStorage.getItem(keyFor(session)) ?? "");
+  const refresh = () => (input.value = rememberedLink(session) ?? "");
   const copyLink = action(errors, async () => {
     const link = await linkFor(api, session);
     refresh();
@@ -52,7 +60,7 @@ export function linkControl(api, session, whose) {
     });
     for (const { name } of invitations)
       await api.call("InvitationService/RevokeInvitation", { name });
-    sessionStorage.removeItem(keyFor(session));
+    forgetLink(session);
     refresh();
     announce("Withdrawn");
   });

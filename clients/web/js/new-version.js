@@ -1,10 +1,10 @@
 // Brings a corrected or longer table to the answers of an earlier session or panel.
-import { fill, focusHeading, h, heading } from "./dom.js";
-import { dropZone } from "./home.js";
-import { readFiles } from "./reading.js";
+import { h, heading } from "./dom.js";
+import { sources } from "./sources.js";
+import { Steps } from "./steps.js";
 
 export async function newVersionPage(context, name) {
-  const { api, page } = context;
+  const { api } = context;
   const { session, panel } = await api.call(
     name.startsWith("panels/") ? "PanelService/GetPanel" : "SessionService/GetSession",
     { name },
@@ -12,18 +12,20 @@ export async function newVersionPage(context, name) {
   const decision = session ?? panel;
   const { problem } = await api.call("ProblemService/GetProblem", { name: decision.problem });
   const earlier = { name, problem, isPanel: Boolean(panel) };
-  fill(
-    page,
+  const steps = new Steps(context);
+  steps.show(
     h(
-      ".hero",
-      heading(1, "A new version of ", h("bdi", decision.title)),
+      ".setup",
       h(
-        "p.lead.soft",
-        "The answers were about amounts, so they still count. The table needs the same scored columns, in the same units.",
+        ".hero",
+        heading(1, "A new version of ", h("bdi", decision.title)),
+        h(
+          "p.lead.soft",
+          "The answers were about amounts, so they still count. The table needs the same scored columns, in the same units.",
+        ),
       ),
+      sources({ ...context, steps, earlier }),
+      h(".buttons", h("a.button", { href: `#/${name}` }, "Back to the decision")),
     ),
-    dropZone((files) => readFiles({ ...context, earlier }, files)),
-    h(".buttons", h("a.button", { href: `#/${name}` }, "Back to the decision")),
   );
-  focusHeading(page);
 }

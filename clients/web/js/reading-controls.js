@@ -1,55 +1,57 @@
+// The controls that overrule how a file was read. Each shows what was guessed.
 import { field, h, select } from "./dom.js";
 
-const SIDES = { "": "Tell from the file", columns: "In columns", rows: "In rows" };
+const TOLD = "Tell from the file";
 const SHAPES = {
-  "": "Tell from the file",
+  "": TOLD,
   SHAPE_PLAIN: "A plain table",
   SHAPE_PAYOFF: "A payoff matrix",
-  SHAPE_LONG: "A row for each strategy and criterion",
+  SHAPE_LONG: "A row for each option and criterion",
   SHAPE_DRAWS: "Draws side by side",
 };
+const SIDES = { "": TOLD, columns: "In columns", rows: "In rows" };
 
-/** The controls that settle what a file leaves open. */
 export function readingControls(reread) {
   const controls = {
+    range: h("input", { placeholder: TOLD }),
+    headerRow: h("input", { type: "number", min: 1, max: 1e6, placeholder: TOLD }),
+    noHeader: select({ "": TOLD, yes: "There are none" }),
+    transpose: select(SIDES),
+    shape: select(SHAPES),
     missing: select({
-      MISSING_POLICY_REFUSE: "Stop and show them",
-      MISSING_POLICY_DROP: "Leave those strategies out",
+      "": "Stop and show them",
+      MISSING_POLICY_DROP: "Leave those options out",
       MISSING_POLICY_WORST: "Fill in the worst value",
     }),
-    decimal: select({ "": "Tell from the file", ".": "Point: 1,234.5", ",": "Comma: 1.234,5" }),
-    headerRow: h("input", {
-      type: "number",
-      min: 1,
-      max: 1e6,
-      placeholder: "Tell from the file",
-      onchange: reread,
-    }),
-    range: h("input", { placeholder: "Tell from the file", onchange: reread }),
-    noHeader: select({ "": "Tell from the file", yes: "There are none" }, "", { onchange: reread }),
-    transpose: select(SIDES, "", { onchange: reread }),
-    shape: select(SHAPES, "", { onchange: reread }),
-    encoding: h("input", { placeholder: "Tell from the file", onchange: reread }),
-    distinctRows: select({ "": "Outcomes of one strategy", yes: "Separate strategies" }),
+    decimal: select({ "": TOLD, ".": "Point: 1,234.5", ",": "Comma: 1.234,5" }),
+    distinctRows: select({ "": "Outcomes of one option", yes: "Separate options" }),
+    encoding: h("input", { placeholder: TOLD }),
+  };
+  // Enter applies a box. It would otherwise go on with a reading that nobody has seen.
+  const onkeydown = (event) => {
+    if (event.key !== "Enter" || !event.target.matches("input")) return;
+    event.preventDefault();
+    reread();
   };
   const element = h(
-    "details",
+    "details.adjust",
     h("summary", "How to read the file"),
     h(
       ".fields",
+      { onchange: () => reread(), onkeydown },
+      field("Range of cells", controls.range),
+      field("Row of column names", controls.headerRow),
+      field("Column names", controls.noHeader),
+      field("Criteria", controls.transpose),
+      field("Shape", controls.shape),
       field("Empty cells", controls.missing),
       field("Decimal mark", controls.decimal),
       field("Rows with the same name", controls.distinctRows),
-      field("Row of column names", controls.headerRow),
-      field("Column names", controls.noHeader),
-      field("Range of cells", controls.range, "With the column names, as in A3:F20."),
-      field("Criteria", controls.transpose),
-      field("Shape", controls.shape),
       field("Text encoding", controls.encoding),
     ),
   );
   const values = () => ({
-    missing: controls.missing.value,
+    missing: controls.missing.value || undefined,
     decimal: controls.decimal.value,
     headerRow: Number(controls.headerRow.value),
     range: controls.range.value.trim(),
@@ -59,5 +61,17 @@ export function readingControls(reread) {
     encoding: controls.encoding.value.trim(),
     distinctRows: controls.distinctRows.value === "yes",
   });
-  return { element, values };
+
+  function showGuesses({ range, sheetRows, transposed, shape }) {
+    const found = (guess) => (guess ? `As found: ${guess}` : TOLD);
+    controls.range.placeholder = found(range);
+    controls.headerRow.placeholder = found(sheetRows.find(({ role }) => role === "LINE_ROLE_HEADER")?.label);
+    for (const [control, guess] of [
+      [controls.transpose, transposed ? SIDES.rows : SIDES.columns],
+      [controls.shape, SHAPES[shape]],
+    ])
+      control.options[0].text = found(!control.value && guess?.toLowerCase());
+  }
+
+  return { element, values, showGuesses, set: (name, value) => (controls[name].value = value) };
 }

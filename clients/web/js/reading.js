@@ -1,237 +1,180 @@
-// From a dropped file to a problem: shows how it is read, and asks what each column is for.
-import { action, field, fill, focusHeading, h, heading, list, select } from "./dom.js";
+// From a file to a problem: shows how it is read, and takes the person's word on what matters.
+import { newId } from "./api.js";
+import { Columns } from "./columns.js";
+import { action, field, fill, h, heading, list, select } from "./dom.js";
+import { Edits } from "./edits.js";
+import { faultsIn, faultsView, needsControls } from "./faults.js";
 import { withoutFlags } from "./flags.js";
+import { keepingFocus } from "./focus.js";
 import { readingControls } from "./reading-controls.js";
-import { sheetView } from "./sheet.js";
+import { Sheet } from "./sheet.js";
 import { startView } from "./starting.js";
+import { stepBackButton, trail } from "./steps.js";
 import { counted } from "./words.js";
-
-const USES = {
-  notes: "Not scored",
-  maximize: "Higher is better",
-  minimize: "Lower is better",
-  strategy: "The names",
-  scenario: "The scenario",
-  probability: "The probability",
-};
-const GOALS = ["maximize", "minimize"];
-const LISTS = ["notes", ...GOALS];
-
-function useOf({ role, goal }) {
-  const word = (role === "COLUMN_ROLE_SCORED" ? goal : role).split("_").pop().toLowerCase();
-  return word === "note" ? "notes" : word;
-}
-
-/** A column of words is scored by their order. `orders` gets what the person says of that. */
-function levelControls({ name, levels, scorable }, orders) {
-  const order = orders.get(name) ?? levels.map((word) => (scorable ? word : ""));
-  const words = new Map([["", "Choose"], ...[...levels, ...order.filter(Boolean)].map((word) => [word, word])]);
-  const places = order.map((chosen, n) =>
-    select(words, chosen, {
-      "aria-label": `${name}: place ${n + 1} from the lowest`,
-      onchange: ({ target }) => ((order[n] = target.value), orders.set(name, order)),
-    }),
-  );
-  return h(".levels", h("small", "From lowest to highest:"), places);
-}
-
-function columnRows(columns, uses, orders) {
-  const rows = columns.map((column) => {
-    const { name, cells } = column;
-    const mark = () => {
-      row.classList.toggle("used", uses.get(name) !== "notes");
-      row.classList.toggle("scored", GOALS.includes(uses.get(name)));
-    };
-    const onchange = ({ target }) => (uses.set(name, target.value), mark());
-    const row = h(
-      "li",
-      h("strong", h("bdi", name)),
-      h(
-        "span.samples",
-        cells.slice(0, 5).map((cell) => h("bdi", cell || "–")),
-      ),
-      select(USES, uses.get(name), { onchange, "aria-label": `Use of ${name}` }),
-      column.levels.length > 1 && levelControls(column, orders),
-    );
-    mark();
-    return row;
-  });
-  return h("ul.columns", rows);
-}
-
-/** The likely names are offered where the person can see that, and change it. */
-function offerNames({ columns, likelyNames }, uses) {
-  const hasNames = columns.some(({ name }) => uses.get(name) === "strategy");
-  if (!hasNames && uses.get(likelyNames) === "notes") uses.set(likelyNames, "strategy");
-}
-
-/** A new version of a table starts from the uses and the levels that its columns had. */
-function recall({ attributes }, { columns }, uses, orders) {
-  for (const { name, role, levels } of columns.filter(({ name }) => !uses.has(name))) {
-    const before = attributes.find((attribute) => attribute.name === name);
-    if (!before || role !== "COLUMN_ROLE_NOTE") continue;
-    uses.set(name, useOf({ role: "COLUMN_ROLE_SCORED", goal: before.goal }));
-    if (levels.length > 1 && levels.every((word) => before.categories.includes(word)))
-      orders.set(name, [...before.categories]);
-  }
-}
 
 const riskTolerances = ({ components }) =>
   Object.fromEntries(
     components.filter((c) => c.exponential).map((c) => [c.name, c.exponential.riskTolerance]),
   );
 
-export function readFiles(context, files) {
-  const { api, page, signal, earlier } = context;
+function titleFor({ name }) {
+  const words = name.replace(/\.\w+$/, "").replaceAll("_", " ");
+  return words.charAt(0).toUpperCase() + words.slice(1, 200);
+}
+
+/** Pasted and typed cells are `isUnnamed`: their file's name is no title. */
+export function readFiles(context, files, { title: givenTitle, isUnnamed } = {}) {
+  const { api, steps, earlier } = context;
   const file =
     files.find(({ name }) => /\.ya?ml$/i.test(name)) ??
     files.find(({ name }) => /\.json$/i.test(name)) ??
     files[0];
-  const [table, errors, uses] = [h("", h("p.soft", "Reading…")), h(""), new Map()];
-  const [overruled, orders] = [new Map(), new Map()];
-  let beside = files.find((other) => other !== file);
-  let preview;
-  let sheet = "";
-  const title = h("input", { maxlength: 200, placeholder: file.name });
-
-  const reread = action(errors, async () => {
-    fill(table, h("p.soft", "Reading…"));
-    try {
-      preview = await api.upload("ProblemService/PreviewTable", file, { ...layout(), sheet });
-    } catch (error) {
-      // With no sheet on show, its rows could not be given back.
-      overruled.clear();
-      reading.element.open = true;
-      throw error;
-    } finally {
-      fill(table);
-    }
-    if (preview.isModel) return upload({});
-    const { columns, rowCount, sheets, notices } = preview;
-    if (earlier) recall(earlier.problem, preview, uses, orders);
-    for (const column of columns) if (!uses.has(column.name)) uses.set(column.name, useOf(column));
-    if (!earlier?.problem.noteSubjects.includes(preview.likelyNames)) offerNames(preview, uses);
-    const onchange = ({ target }) => ((sheet = target.value), overruled.clear(), reread());
-    fill(
-      table,
-      h(
-        "p.soft",
-        `${counted(rowCount, "row")}. Say which columns matter, and which way is better.`,
-      ),
-      sheets.length > 1 &&
-        field(
-          "Sheet",
-          select(Object.fromEntries(sheets.map((name) => [name, name])), preview.sheet, {
-            onchange,
-          }),
-        ),
-      notices.length > 0 && h(".notice", list(notices.map(withoutFlags))),
-      sheetView(preview, overruled, reread),
-      columnRows(columns, uses, orders),
-      field("What is being decided?", title, "Whoever answers sees this as the heading."),
-    );
+  const [summary, tools, notes, faultBox, errors] = [h("p.soft", "Reading…"), h(".tools"), h(""), h(""), h("")];
+  const edits = new Edits(onEdit);
+  const [sheet, columns] = [new Sheet(edits), new Columns(earlier?.problem)];
+  const controls = readingControls(() => (showFaults([]), reread()));
+  const title = h("input", {
+    maxlength: 200,
+    dir: "auto",
+    value: givenTitle ?? earlier?.problem.title,
+    placeholder: isUnnamed ? "Such as: Laptops for the sales team" : titleFor(file),
   });
+  const onward = h("button.primary", "Continue");
+  const choices = h(
+    "",
+    { hidden: true },
+    columns.element,
+    field("What is being decided?", title, "This heads the questions and the report."),
+  );
+  let beside = files.find((other) => other !== file);
+  let [faults, sheetName, turn] = [[], "", 0];
+  let preview, lastRead;
 
-  function layout() {
-    const options = { ...reading.values(), skipRows: [], keepRows: [] };
-    for (const [number, way] of overruled) options[way].push(number);
-    return options;
+  const layout = () => ({ ...controls.values(), ...edits.options, sheet: sheetName });
+  const nameButton = () => fill(onward, preview?.columns.length > 0 && columns.hasProposals ? "Confirm and continue" : "Continue");
+  const reread = () => (lastRead = read(++turn));
+
+  async function read(own) {
+    const options = { ...layout(), shownRows: edits.shownRows };
+    const reply = await api.upload("ProblemService/PreviewTable", file, options).catch((error) => error);
+    // A slow reply must not cover a newer one.
+    if (own !== turn || reply.name === "AbortError") return;
+    preview = reply instanceof Error ? undefined : reply;
+    draw();
+    if (!preview) showFaults(faultsIn(reply));
+    else if (preview.isModel && form.isConnected) await upload(layout());
   }
 
-  function levelsOf({ name, levels, scorable }) {
-    const order = orders.get(name);
-    if (!GOALS.includes(uses.get(name)) || levels.length < 2 || (scorable && !order)) return [];
-    if (new Set(order?.filter(Boolean)).size < (order ?? levels).length)
-      throw new Error(`Put the words of “${name}” in order, each once.`);
-    return { column: name, levels: order };
+  function draw() {
+    const isTable = Boolean(preview) && !preview.isModel;
+    const tool = (text, onclick) => h("button.quiet", { type: "button", "data-key": text, onclick }, text);
+    const swap = () => (controls.set("transpose", preview.transposed ? "columns" : "rows"), showFaults([]), reread());
+    const undo = () => (edits.clear(), showFaults([]), reread());
+    const onchange = ({ target }) => ((sheetName = target.value), undo());
+    const sheets = new Map(preview?.sheets.map((name) => [name, name]));
+    fill(
+      summary,
+      isTable && `${counted(preview.rowCount, preview.transposed ? "column" : "row")} read. `,
+      isTable ? "Select a cell to correct it, or untick a row to leave it out." : h("bdi", file.name),
+    );
+    keepingFocus(tools, () =>
+      fill(
+        tools,
+        sheets.size > 1 && h("label", "Sheet ", select(sheets, preview.sheet, { onchange, "data-key": "sheet" })),
+        edits.count > 0 && tool("Undo my changes", undo),
+        preview?.range && tool("Swap rows and columns", swap),
+      ),
+    );
+    sheet.show(preview);
+    fill(notes, preview?.notices.length > 0 && h(".remarks", list(preview.notices.map(withoutFlags))));
+    choices.hidden = !isTable;
+    if (isTable) (columns.show(preview), controls.showGuesses(preview));
+    nameButton();
+  }
+
+  function showFaults(found) {
+    faults = found;
+    const settle = (name, value) => (controls.set(name, value), showFaults([]), reread(), form.requestSubmit());
+    const typed = new Map([...faultBox.querySelectorAll("input")].map((box) => [box.dataset.key, box.value]));
+    fill(faultBox, found.length > 0 && faultsView(found, { sheet, edits, settle, isTransposed: preview?.transposed }));
+    for (const box of faultBox.querySelectorAll("input")) box.value = typed.get(box.dataset.key) ?? box.value;
+    sheet.mark(found.map(({ address }) => address));
+    if (needsControls(found)) controls.element.open = true;
+  }
+
+  function onEdit({ address, row }) {
+    const left = faults.filter((fault) => !fault.row || (fault.row !== row && !(address && fault.address === address)));
+    if (left.length < faults.length) {
+      const hadFocus = faultBox.contains(document.activeElement);
+      showFaults(left.some((fault) => fault.row) ? left : []);
+      if (hadFocus) (faultBox.querySelector("input, button") ?? onward).focus();
+    }
+    return reread();
   }
 
   function chosenOptions() {
-    const options = {
+    return {
       ...layout(),
+      ...columns.options(),
       // Naming the columns must not change the layout that was shown.
-      transpose: preview.sheetRows.length ? preview.transposed : undefined,
+      transpose: preview.range ? preview.transposed : undefined,
       shape: preview.shape,
-      levels: preview.columns.flatMap(levelsOf),
-      riskTolerances: earlier && riskTolerances(earlier.problem),
-      title: title.value.trim(),
       sheet: preview.sheet,
-      notes: [],
-      maximize: [],
-      minimize: [],
+      riskTolerances: earlier && riskTolerances(earlier.problem),
+      title: title.value.trim() || (isUnnamed ? "Which one to choose" : titleFor(file)),
     };
-    for (const { name } of preview.columns) {
-      const use = uses.get(name);
-      if (LISTS.includes(use)) options[use].push(name);
-      else if (options[use]) throw new Error(`Only one column can be ${USES[use].toLowerCase()}.`);
-      else options[use] = name;
-    }
-    if (!options.maximize.length && !options.minimize.length)
-      throw new Error("Set at least one column to “Higher is better” or “Lower is better”.");
-    return options;
   }
 
   async function upload(options) {
+    const { isModel } = preview;
     try {
-      const { problem } = await api.upload(
-        "ProblemService/UploadProblem",
-        file,
-        options,
-        preview.isModel && beside,
-      );
-      fill(
-        page,
-        startView(
-          context,
-          problem,
-          !preview.isModel && (() => (fill(page, form), focusHeading(page))),
-        ),
-      );
-      history.pushState({ step: "start" }, "");
-      focusHeading(page);
-      scrollTo(0, 0);
+      const { problem } = await api.upload("ProblemService/UploadProblem", file, options, isModel && beside);
+      // Nobody asked for this, so a failure is not worth showing.
+      const discard = () =>
+        api.call("ProblemService/DeleteProblem", { name: problem.name, requestId: newId() }).catch(() => {});
+      showFaults([]);
+      if (!form.isConnected) discard();
+      else steps.show(startView(context, problem, preview), { onBack: discard, isInstead: isModel });
     } catch (error) {
-      reading.element.open = error.message.includes("--");
-      if (error.reason !== "TABLE_NEEDED") throw error;
-      const onchange = ({ target }) => ((beside = target.files[0]), reread());
-      fill(
-        table,
-        h("p", error.message),
-        field("The table", h("input", { type: "file", onchange })),
-      );
+      if (error.reason === "TABLE_NEEDED") askForTable(error);
+      else if (error.name !== "AbortError") await refused(faultsIn(error));
     }
   }
 
-  const reading = readingControls(reread);
-  const onsubmit = action(errors, () =>
-    preview && !preview.isModel ? upload(chosenOptions()) : reread(),
-  );
+  function askForTable({ message }) {
+    const onchange = ({ target }) => ((beside = target.files[0]), reread());
+    fill(notes, h("p", message), field("The table", h("input", { type: "file", onchange })));
+  }
+
+  async function refused(found) {
+    const absent = found.filter(({ address }) => address && sheet.textAt(address) === undefined);
+    if (absent.length && !preview.isModel) await edits.showRows(absent.map(({ row }) => row));
+    showFaults(found);
+    faultBox.firstChild.focus({ preventScroll: true });
+    faultBox.scrollIntoView({ block: "nearest" });
+    if (found.some(({ address }) => address)) sheet.element.scrollIntoView();
+  }
+
+  const onsubmit = action(errors, async () => {
+    await lastRead;
+    if (!form.isConnected) return;
+    await (preview && !preview.isModel ? upload(chosenOptions()) : reread());
+  });
   const form = h(
-    "form",
+    "form.setup",
     { onsubmit },
-    heading(1, h("bdi", file.name)),
-    table,
+    trail(1),
+    heading(1, "Check the table"),
+    h(".title-row", summary, tools),
+    sheet.element,
+    faultBox,
+    notes,
+    controls.element,
+    choices,
     errors,
-    reading.element,
-    h(
-      ".buttons",
-      h("button.primary", "Continue"),
-      h(
-        "button",
-        { type: "button", onclick: () => dispatchEvent(new Event("hashchange")) },
-        "Choose another file",
-      ),
-    ),
+    h(".buttons", onward, stepBackButton()),
   );
-  // The browser's Back goes one step back here too.
-  const stepBack = ({ state }) => {
-    const back = state?.step === "columns" && page.querySelector("[data-back]");
-    if (back) back.click();
-    else dispatchEvent(new Event("hashchange"));
-  };
-  history.pushState({ step: "columns" }, "");
-  addEventListener("popstate", stepBack, { signal });
-  fill(page, form);
-  focusHeading(page);
+  columns.element.addEventListener("change", () => (fill(errors), nameButton()));
+  steps.show(form);
   reread();
 }

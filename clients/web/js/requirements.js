@@ -1,8 +1,7 @@
 // What is required and what is ruled out: in words, and as controls that change it.
 import { action, fill, h } from "./dom.js";
+import { requirementBuilder } from "./requirement-builder.js";
 import { number, some, spoken } from "./words.js";
-
-export const REQUIREMENT_HINT = "A column, one of <=, >=, <, >, = and !=, and an amount or a word.";
 
 /** For a session or a panel. Nothing, where a notice or the result's reason speaks of it. */
 export function eligibilityLine({ eligibility, strategyCount, notices = [], result }) {
@@ -21,24 +20,23 @@ export function eligibilityLine({ eligibility, strategyCount, notices = [], resu
   );
 }
 
-/** `change(kind, text)` sends a "require", a "lift" or a "ruleOut". What is typed outlives `show`. */
-export function requirementControls(change) {
-  const [standing, errors, summary] = [h("ul.rows"), h(""), h("summary", "Requirements")];
-
-  function form(kind, label, verb, hint) {
-    const input = h("input", { id: kind, required: true, autocomplete: "off" });
-    const onsubmit = action(errors, async () => {
-      await change(kind, input.value.trim());
-      input.value = "";
-    });
-    return h(
-      "form.field",
-      { onsubmit },
-      h("span", h("label", { for: kind }, label)),
-      h(".inline", input, h("button", verb)),
-      hint && h("small", hint),
-    );
-  }
+/**
+ * `change(kind, text)` sends a "require", a "lift" or a "ruleOut". What is typed outlives `show`.
+ * Without `subjects`, a requirement is written out.
+ */
+export function requirementControls(change, subjects = []) {
+  const [standing, errors, summary] = [h("ul.required"), h(""), h("summary", "Requirements")];
+  const builder = requirementBuilder(subjects);
+  const require = action(errors, async () => {
+    if (!builder.text()) return builder.focus();
+    await change("require", builder.text());
+    builder.clear();
+  });
+  const name = h("input", { id: "ruleOut", required: true, autocomplete: "off" });
+  const ruleOut = action(errors, async () => {
+    await change("ruleOut", name.value.trim());
+    name.value = "";
+  });
 
   function row(text, subject, verb) {
     const onclick = action(errors, async () => {
@@ -46,7 +44,7 @@ export function requirementControls(change) {
       // The button has gone, and would have taken the keyboard's place with it.
       if ([document.body, button].includes(document.activeElement)) summary.focus();
     });
-    const button = h("button.chip", { onclick, "aria-label": `${verb}: ${text}` }, verb);
+    const button = h("button.quiet", { onclick, "aria-label": `${verb}: ${text}` }, verb);
     return h("li", h("bdi", text), button);
   }
 
@@ -55,8 +53,19 @@ export function requirementControls(change) {
     summary,
     standing,
     errors,
-    form("require", "A limit that must be met", "Require", `${REQUIREMENT_HINT} Such as Price<=1000.`),
-    form("ruleOut", "A strategy to take out, by name", "Take it out"),
+    h(
+      "form.field",
+      { onsubmit: require },
+      h("span", "Add a requirement"),
+      h(".builder", builder.controls, h("button", "Require")),
+      builder.hint,
+    ),
+    h(
+      "form.field",
+      { onsubmit: ruleOut },
+      h("span", h("label", { for: "ruleOut" }, "An option to take out, by name")),
+      h(".builder", h("span.limit", name), h("button", "Take it out")),
+    ),
   );
   let shown;
   function show({ requirements = [], ruledOut = [] } = {}) {

@@ -3,8 +3,11 @@ import { newId } from "./api.js";
 import { action, field, h, heading, list } from "./dom.js";
 import { withoutFlags } from "./flags.js";
 import { linkFor } from "./links.js";
-import { REQUIREMENT_HINT } from "./requirements.js";
-import { number } from "./words.js";
+import { nounOf, soMany } from "./nouns.js";
+import { linkTerms, makePanelLink } from "./panel-link.js";
+import { shortlisting } from "./shortlisting.js";
+import { stepBackButton, trail } from "./steps.js";
+import { counted, number } from "./words.js";
 
 const STYLES = {
   learning: [
@@ -24,7 +27,7 @@ const STYLES = {
   ],
   monotone: [
     "Fewest assumptions",
-    "Uses sliders. Slow unless only a few strategies are worth a look.",
+    "Uses sliders. Slow unless only a few options are worth a look.",
     { method: "METHOD_MONOTONE", search: "INDIFFERENCE_SEARCH_MATCH" },
   ],
 };
@@ -38,7 +41,11 @@ const RULES = {
 };
 const DECIDERS = {
   one: ["One person", "You, or somebody to whom you send a link."],
-  panel: ["A panel", "Several people, each with a link, and one compromise."],
+  panel: ["A panel", "Several people answer apart, and get one compromise."],
+};
+const JOININGS = {
+  link: ["One link for everybody", "They join by giving their name."],
+  names: ["A link for each", "You list the members now."],
 };
 
 function radios(legend, name, choices) {
@@ -52,27 +59,28 @@ function radios(legend, name, choices) {
   return h("fieldset", h("legend", legend), h(".radios", buttons));
 }
 
-function summary({ strategyCount, outcomeCount, efficientCount, components, notices }) {
-  const figure = (value, label) => h("", h("strong", number(value)), h("span.soft", label));
-  const goals = Object.entries({ GOAL_MAXIMIZE: "Higher", GOAL_MINIMIZE: "Lower" }).map(
-    ([goal, way]) => {
-      const names = components
-        .filter((component) => component.goal === goal)
-        .map(({ name }) => name);
-      return names.length > 0 && h("p", h("b", `${way} is better: `), names.join(", "));
-    },
-  );
-  return h(
-    "section.sheet",
+function summary(problem) {
+  const { strategyCount, outcomeCount, efficientCount, components, notices } = problem;
+  const beaten = strategyCount - efficientCount;
+  const goals = components.map(({ name, goal }) => {
+    const [arrow, way] = goal === "GOAL_MINIMIZE" ? ["↓", "lower"] : ["↑", "higher"];
+    return h("li", { title: `${way} is better` }, h("span", { "aria-hidden": "true" }, arrow), h("bdi", name), h("span.unseen", `: ${way} is better`));
+  });
+  // These change who can win, so they are not folded away.
+  const isWeighty = (notice) => /^(Left out [\d,]+ of|Filled|Corrected)/.test(notice);
+  const [weighty, others] = [true, false].map((side) => notices.filter((notice) => isWeighty(notice) === side).map(withoutFlags));
+  return [
     h(
-      ".figures",
-      figure(strategyCount, strategyCount === 1 ? "strategy" : "strategies"),
-      outcomeCount > strategyCount && figure(outcomeCount, "possible outcomes"),
-      figure(efficientCount, "not beaten outright"),
+      "p.soft",
+      soMany(strategyCount, problem),
+      outcomeCount > strategyCount && `, with ${counted(outcomeCount, "possible outcome")}`,
+      beaten > 0 && `. For ${number(beaten)} of them, another ${nounOf(problem).one} is at least as good in every way`,
+      ".",
     ),
-    goals,
-    notices.length > 0 && h(".notice", list(notices.map(withoutFlags))),
-  );
+    h("ul.goals", goals),
+    weighty.length > 0 && h(".notice", list(weighty)),
+    others.length > 0 && h("details.adjust", h("summary", `${counted(others.length, "note")} on how the table was read`), h(".remarks", list(others))),
+  ];
 }
 
 const linesOf = ({ value }) =>
@@ -82,76 +90,78 @@ const linesOf = ({ value }) =>
     .filter(Boolean);
 
 /** With an `earlier` decision, nothing is asked that can be taken over from it. */
-export function startView({ api, earlier }, problem, goBack) {
-  const errors = h("");
-  const requirements = h("textarea", { rows: 2, placeholder: "Price<=1000" });
+export function startView({ api, earlier }, problem, preview) {
+  const [errors, terms] = [h(""), linkTerms(5)];
+  const requirements = shortlisting(api, problem, preview);
   const top = h("input", { type: "number", min: 1, max: 50, placeholder: "1" });
-  const scope = h(
-    ".fields",
-    field("Requirements, if any", requirements, `One a line. ${REQUIREMENT_HINT}`),
-    field("Places to settle", top, "3 asks on until the first three are known, in order."),
-  );
-  const members = h("textarea", {
-    name: "members",
-    rows: 4,
-    placeholder: "Finance\nQuality\nOperations",
-  });
-  const forOne = radios("How should it ask?", "style", STYLES);
-  const forPanel = h(
-    "",
-    { hidden: true },
-    field("Members", members, "One name a line."),
-    radios("How should it ask?", "panelStyle", PANEL_STYLES),
-    radios("What makes a good compromise?", "rule", RULES),
-  );
-  const isPanel = () => earlier?.isPanel ?? form.elements.who.value === "panel";
+  const members = h("textarea", { rows: 4, required: true, placeholder: "Finance\nQuality\nOperations" });
+  const chosen = (name) => form.elements[name].value;
+  const isPanel = () => earlier?.isPanel ?? chosen("who") === "panel";
+  const isByLink = () => !earlier && isPanel() && chosen("joining") === "link";
+
+  // A part that does not apply is disabled too, or its empty boxes would stop the form.
+  const parts = new Map();
+  function part(applies, ...children) {
+    const element = h("fieldset.part", children);
+    parts.set(element, applies);
+    return element;
+  }
+  const onchange = () => parts.forEach((applies, element) => (element.hidden = element.disabled = !applies()));
+
+  const wanted = () => ({ requirements: requirements.texts(), top: Number(top.value) });
+
+  async function startSession(request) {
+    const own = earlier ? { fromSession: earlier.name } : { settings: { ...STYLES[chosen("style")][2], ...wanted() } };
+    return (await api.call("SessionService/CreateSession", { ...request, ...own })).session;
+  }
+
+  async function startPanel(request) {
+    const stated = () => ({
+      ...wanted(),
+      rule: chosen("rule"),
+      method: chosen("panelStyle"),
+      ...(isByLink() ? { seats: terms.values().limit } : { members: linesOf(members).map((member) => ({ member })) }),
+    });
+    const { panel } = await api.call("PanelService/CreatePanel", { ...request, ...(earlier ? { fromPanel: earlier.name } : stated()) });
+    if (isByLink()) await makePanelLink(api, panel.name, terms.values());
+    for (const { session } of panel.members) await linkFor(api, session);
+    return panel;
+  }
 
   const onsubmit = action(errors, async () => {
-    const request = { requestId: newId(), problem: problem.name };
-    const wanted = { requirements: linesOf(requirements), top: Number(top.value) };
-    if (!isPanel()) {
-      const { session } = await api.call("SessionService/CreateSession", {
-        ...request,
-        ...(earlier
-          ? { fromSession: earlier.name }
-          : { settings: { ...STYLES[form.elements.style.value][2], ...wanted } }),
-      });
-      location.hash = `#/${session.name}`;
-      return;
-    }
-    const stated = () => ({
-      ...wanted,
-      rule: form.elements.rule.value,
-      method: form.elements.panelStyle.value,
-      members: linesOf(members).map((member) => ({ member })),
-    });
-    const { panel } = await api.call("PanelService/CreatePanel", {
-      ...request,
-      ...(earlier ? { fromPanel: earlier.name } : stated()),
-    });
-    for (const { session } of panel.members) await linkFor(api, session);
-    location.hash = `#/${panel.name}`;
+    const start = isPanel() ? startPanel : startSession;
+    location.hash = `#/${(await start({ requestId: newId(), problem: problem.name })).name}`;
   });
-  const back = action(errors, async () => {
-    await api.call("ProblemService/DeleteProblem", { name: problem.name, requestId: newId() });
-    goBack();
-  });
-  const onchange = () => ([forOne.hidden, forPanel.hidden] = [isPanel(), !isPanel()]);
+  const choices = () => [
+    requirements.element,
+    h(
+      "section.sheet",
+      radios(h("h2", "Who decides?"), "who", DECIDERS),
+      part(
+        isPanel,
+        radios("How do they join?", "joining", JOININGS),
+        part(isByLink, terms.element),
+        part(() => !isByLink(), field("Members", members, "One name a line.")),
+      ),
+      h(
+        "details.adjust",
+        h("summary", "More settings"),
+        part(() => !isPanel(), radios("How should it ask?", "style", STYLES)),
+        part(isPanel, radios("How should it ask?", "panelStyle", PANEL_STYLES), radios("What makes a good compromise?", "rule", RULES)),
+        field("Places to settle", top, "3 asks on until the first three are known, in order."),
+      ),
+    ),
+  ];
   const form = h(
-    "form",
+    "form.setup",
     { onsubmit, onchange },
+    trail(2),
     heading(1, h("bdi", problem.title)),
     summary(problem),
-    earlier
-      ? h("p", "It starts with the earlier answers, requirements and settings.")
-      : [radios("Who decides?", "who", DECIDERS), forOne, forPanel, scope],
+    earlier ? h("p", "It starts with the earlier answers, requirements and settings.") : choices(),
     errors,
-    h(
-      ".buttons",
-      h("button.primary", "Start"),
-      goBack &&
-        h("button", { type: "button", "data-back": true, onclick: back }, "Change the columns"),
-    ),
+    h(".buttons", h("button.primary", "Start"), stepBackButton()),
   );
+  onchange();
   return form;
 }

@@ -1,0 +1,115 @@
+// A facilitator's sessions and panels as one list, newest first.
+import { newId } from "./api.js";
+import { action, announce, errorBox, fill, h } from "./dom.js";
+import { counted, some, when } from "./words.js";
+
+const PAGE_SIZE = 10;
+// The service cannot search, so a search reads on in pages as large as it allows.
+const SEARCH_PAGE_SIZE = 200;
+const KINDS = {
+  sessions: { list: "SessionService/ListSessions", remove: "SessionService/DeleteSession" },
+  panels: { list: "PanelService/ListPanels", remove: "PanelService/DeletePanel" },
+};
+
+const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+
+function stateOf({ result, members, seats = 0, answerCount }) {
+  if (result?.best.length) return `✓ ${some(result.best, result.best.length, 2)}`;
+  if (result) return "Stopped with a shortlist";
+  if (!members) return answerCount ? `${counted(answerCount, "answer")} so far` : "Not started";
+  const done = members.filter(({ state }) => state === "SESSION_STATE_FINISHED").length;
+  return `${done} of ${Math.max(seats, members.length)} have finished`;
+}
+
+function matches(decision, words) {
+  const { title, result, members } = decision;
+  const people = members ? ["panel", ...members.map(({ member }) => member)] : [];
+  const text = folded([title, ...(result?.best ?? []), ...people].join(" "));
+  return words.every((word) => text.includes(word));
+}
+
+async function remove(api, { name, problem }) {
+  await api.call(KINDS[name.split("/")[0]].remove, { name, requestId: newId() });
+  // Its table goes too, unless another decision uses it.
+  const users = await Promise.all(
+    Object.entries(KINDS).map(async ([key, { list }]) => (await api.call(list, { problem }))[key]),
+  );
+  if (!users.flat().length)
+    await api.call("ProblemService/DeleteProblem", { name: problem, requestId: newId() });
+}
+
+/** False if there are none. */
+export async function decisionList(api) {
+  const [rows, errors, status] = [h("ul.decisions"), h(""), h("p.soft", { role: "status" })];
+  const shelves = Object.keys(KINDS).map((kind) => ({ kind, loaded: [], hasMore: true }));
+  const deleted = new Set();
+  let [wanted, turn] = [PAGE_SIZE, Promise.resolve()];
+
+  function item(decision) {
+    const { name, title, members, result, updateTime } = decision;
+    const onclick = action(errors, async () => {
+      if (!confirm(`Delete “${title}” and its answers, for good?`)) return;
+      await remove(api, decision);
+      deleted.add(name);
+      await refresh();
+      announce("Deleted");
+      search.focus();
+    });
+    return h(
+      "li",
+      h(
+        "a",
+        { href: `#/${name}` },
+        h("strong", h("bdi", title)),
+        h(result ? "span.decided" : "span", stateOf(decision)),
+        h("small", members && "Panel · ", when(updateTime)),
+      ),
+      h("button.quiet", { onclick, "aria-label": `Delete ${title}` }, "Delete"),
+    );
+  }
+
+  async function enoughFrom(shelf, words) {
+    const found = () => shelf.loaded.filter((d) => !deleted.has(d.name) && matches(d, words));
+    while (shelf.hasMore && found().length <= wanted) {
+      const pageSize = words.length ? SEARCH_PAGE_SIZE : PAGE_SIZE + 1;
+      const page = await api.call(KINDS[shelf.kind].list, { pageSize, pageToken: shelf.pageToken });
+      shelf.loaded.push(...page[shelf.kind].filter(({ panel }) => !panel));
+      shelf.pageToken = page.nextPageToken;
+      shelf.hasMore = Boolean(page.nextPageToken);
+    }
+    return found();
+  }
+
+  async function draw() {
+    const words = folded(search.value).split(/\s+/).filter(Boolean);
+    const found = (await Promise.all(shelves.map((shelf) => enoughFrom(shelf, words)))).flat();
+    found.sort((a, b) => Date.parse(b.createTime) - Date.parse(a.createTime));
+    fill(rows, found.slice(0, wanted).map(item));
+    fill(status, !found.length && (words.length ? "No decision matches that." : "None are left."));
+    more.hidden = found.length <= wanted;
+  }
+
+  // One at a time, or two would load the same page.
+  const refresh = () => (turn = turn.then(draw, draw));
+  const search = h("input", {
+    type: "search",
+    "aria-label": "Search your decisions",
+    placeholder: "Search by title, choice or member",
+    oninput: () => {
+      wanted = PAGE_SIZE;
+      refresh().catch((error) => fill(errors, errorBox(error)));
+    },
+  });
+  const showOlder = action(errors, async () => {
+    const shown = wanted;
+    wanted += PAGE_SIZE;
+    await refresh();
+    rows.children[shown]?.firstChild.focus();
+  });
+  const more = h("button", { onclick: showOlder }, "Show older decisions");
+  await refresh();
+  return (
+    rows.childElementCount > 0 &&
+    h("section.yours", h(".title-row", h("h2", "Your decisions"), search), rows, status, errors, more)
+  );
+}

@@ -1,0 +1,87 @@
+// One link for a whole panel, on which people enrol themselves.
+import { newId } from "./api.js";
+import { action, announce, field, fill, h, select } from "./dom.js";
+import { keepingFocus } from "./focus.js";
+import { copy, forgetLink, rememberLink, rememberedLink } from "./links.js";
+import { when } from "./words.js";
+
+const LIFETIMES = { 1: "1 day", 3: "3 days", 7: "1 week", 14: "2 weeks", 30: "30 days", 90: "90 days" };
+
+/** The limit and the expiry of a link to be made. */
+export function linkTerms(people) {
+  const limit = h("input", { type: "number", min: 1, max: 200, value: people, required: true });
+  const days = select(LIFETIMES, "7");
+  return {
+    limit,
+    element: h(".fields", field("How many people?", limit), field("The link lasts", days)),
+    values: () => ({ limit: Number(limit.value), ttl: `${days.value * 86_400}s` }),
+  };
+}
+
+export async function makePanelLink(api, panel, terms) {
+  const { invitation } = await api.call("InvitationService/CreateInvitation", { panel, requestId: newId(), ...terms });
+  rememberLink(invitation.name, invitation, "enrol");
+}
+
+export function panelLinks(api, name) {
+  const [rows, errors, terms] = [h("ul.panel-links"), h(""), linkTerms(5)];
+  let [shown, turn] = ["", 0];
+
+  function row({ name: invitation, limit, enrolledCount, expireTime }) {
+    const link = rememberedLink(invitation);
+    const input = h("input", { readonly: true, value: link, "data-key": invitation, "aria-label": "The panel's link", onfocus: () => input.select() });
+    const onclick = () => (input.select(), copy(link, copyButton));
+    const copyButton = h("button.primary", { onclick, "data-key": `copy ${invitation}` }, "Copy the link");
+    const revoke = action(errors, async () => {
+      if (!confirm("Revoke this link? Nobody else can join with it. Those who have joined keep their seats.")) return;
+      await api.call("InvitationService/RevokeInvitation", { name: invitation });
+      forgetLink(invitation);
+      await refresh();
+      announce("Revoked");
+      another.firstChild.focus();
+    });
+    const isFull = enrolledCount >= limit;
+    return h(
+      "li",
+      !isFull && (link ? h(".link", input, copyButton) : h("p", "A link made in another tab. It still works, but cannot be shown again.")),
+      h(
+        ".title-row",
+        h("small", `${enrolledCount} of ${limit} places taken · `, isFull ? "The link is full" : `Expires ${when(expireTime)}`),
+        h("button.quiet", { onclick: revoke, "data-key": `revoke ${invitation}` }, "Revoke"),
+      ),
+    );
+  }
+
+  async function refresh() {
+    const own = ++turn;
+    const pages = await api.pages("InvitationService/ListInvitations", { panel: name, pageSize: 200 });
+    const live = pages.flatMap(({ invitations }) => invitations).filter(({ expireTime }) => Date.parse(expireTime) > Date.now());
+    if (own !== turn || shown === (shown = JSON.stringify(live))) return;
+    keepingFocus(rows, () => fill(rows, live.map(row)));
+    fill(another.firstChild, live.length ? "Make another link" : "Make a link on which people join by name");
+  }
+
+  const onsubmit = action(errors, async () => {
+    await makePanelLink(api, name, terms.values());
+    await refresh();
+    another.open = false;
+    rows.querySelector("button.primary")?.focus();
+  });
+  const another = h("details", h("summary", "Make a link"), h("form", { onsubmit }, terms.element, h("button", "Make the link")));
+  const element = h(
+    "section.sheet",
+    h("h2", "One link for everybody"),
+    h("p.soft", "Each person gives their name and gets a seat of their own. Nobody sees another's answers."),
+    rows,
+    errors,
+    another,
+  );
+  let before;
+  function show({ members, seats }) {
+    if (before === (before = members.length)) return;
+    if (!another.open && seats > members.length) terms.limit.value = seats - members.length;
+    // The next change of members tries again.
+    refresh().catch(() => (before = undefined));
+  }
+  return { element, show };
+}
