@@ -1,6 +1,13 @@
 // A part of the page that is fetched only while it is open.
 import { errorBox, fill, h } from "./dom.js";
 
+/** Opens any `details`, and takes the eye and the keyboard there. */
+export function reveal(details) {
+  details.open = true;
+  details.querySelector("summary").focus({ preventScroll: true });
+  details.scrollIntoView();
+}
+
 /** `load` gives the content. Call `refresh` when that may have changed. */
 export function drawer(title, load) {
   const content = h("");

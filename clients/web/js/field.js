@@ -1,6 +1,6 @@
 // The field of strategies as dots, which go out as answers rule them out.
 import { fill, h } from "./dom.js";
-import { counted, number } from "./words.js";
+import { named, number } from "./words.js";
 
 const MOST_DOTS = 96;
 
@@ -14,7 +14,7 @@ export class Field {
     fill(this.element, this.#dots, this.#caption);
   }
 
-  show(remaining, total, outlook) {
+  show(remaining, total, outlook, noun) {
     const count = Math.min(total, MOST_DOTS);
     if (this.#order.length !== count) {
       const dots = Array.from({ length: count }, () => h("i"));
@@ -34,8 +34,8 @@ export class Field {
     fill(
       this.#caption,
       h("b", number(remaining)),
-      ` of ${counted(total, "strategy")} left`,
-      outlook && h("span.soft", ` · ${outlook}`),
+      ` of ${named(total, noun)} left`,
+      outlook && h("span.soft.outlook", ` · ${outlook}`),
     );
   }
 }

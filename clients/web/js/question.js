@@ -1,6 +1,9 @@
 // A pending question, with the buttons that answer it.
-import { cards, isBare, legend, titleOf } from "./cards.js";
+import { isBare } from "./amounts.js";
+import { comparison, titleOf } from "./comparison.js";
 import { fill, h, heading } from "./dom.js";
+import { withoutFlags } from "./flags.js";
+import { opening } from "./opening.js";
 import { eligibilityLine } from "./requirements.js";
 import { number } from "./words.js";
 
@@ -43,15 +46,17 @@ export function backButton(session, send, label = "Back") {
   return answerButton("", label, ["B"], canUndo && { undo: {} }, send);
 }
 
+export const noticesOf = ({ notices }) => notices.map((text) => h("p.notice", withoutFlags(text)));
+
 function ruleOutButton(option, position, send) {
-  const button = answerButton(".quiet", "Rule out", [], { ruleOut: { option: position + 1 } }, send);
+  const button = answerButton(".quiet.rule-out", "Rule out", [], { ruleOut: { option: position + 1 } }, send);
   button.setAttribute("aria-label", `Rule out ${titleOf(option)}`);
   return button;
 }
 
 function choice({ components, question, panel }, send) {
   const { options } = question.choice;
-  const withButton = (option, position) => {
+  const extras = (option, position) => {
     const label = ["Choose ", h("bdi.spare", option.strategy ? titleOf(option) : "this one")];
     return {
       aside: !panel && option.strategy && !option.former && ruleOutButton(option, position, send),
@@ -65,7 +70,7 @@ function choice({ components, question, panel }, send) {
     };
   };
   return {
-    body: [cards(components, options, withButton), legend(components, options)],
+    body: comparison(components, options, { trades: question.trades, extras }),
     equal: { indifferent: {} },
   };
 }
@@ -82,6 +87,8 @@ function match({ components, question }, send) {
     oninput: () => draw(),
   });
   const pair = h("");
+  // No row is marked or folded, so that none moves while the slider does.
+  const trades = components.map(({ name }) => ({ component: name }));
   const equal = () => ({ match: { fraction: slider.value / 100 } });
 
   function draw() {
@@ -93,16 +100,8 @@ function match({ components, question }, send) {
         : between(c.name, start, end, at(c), slider.value / 100);
     const byName = (of) => Object.fromEntries(components.map((c) => [c.name, of(c)]));
     const moved = { ...end, values: byName(at), labels: byName(label) };
-    const titles = (_, position) => (position ? { title: `${titleOf(start)}, improved` } : {});
-    fill(
-      pair,
-      cards(
-        components,
-        [reference, moved].map((option) => ({ ...option, bestOn: [] })),
-        titles,
-        [reference, start, end],
-      ),
-    );
+    const extras = (_, position) => (position ? { title: `${titleOf(start)}, improved` } : {});
+    fill(pair, comparison(components, [reference, moved], { trades, extras, scaledTo: [reference, start, end] }));
     slider.setAttribute(
       "aria-valuetext",
       components
@@ -123,14 +122,18 @@ function match({ components, question }, send) {
   return { body: [pair, controls], equal };
 }
 
-export function questionView(session, send) {
-  const { question, answerCount, notices, revisiting } = session;
+export function questionView(session, send, fit) {
+  const { question, answerCount, revisiting } = session;
   const { body, equal } = (question.match ? match : choice)(session, send);
   return [
-    notices.map((notice) => h("p.notice", notice)),
-    heading(2, h("span.step", revisiting ? `Question ${revisiting}, again ` : `Question ${answerCount + 1} `), question.prompt),
+    answerCount === 0 && opening(session),
+    noticesOf(session),
+    h(
+      question.match ? ".asking.long" : ".asking",
+      heading(2, h("span.step", revisiting ? `Question ${revisiting}, again ` : `Question ${answerCount + 1} `), question.prompt),
+    ),
+    fit.more,
     body,
-    eligibilityLine(session),
     h(
       ".other-answers",
       answerButton("", question.closeCalls ? "About equal" : "Exactly equal", ["="], equal, send),
@@ -138,12 +141,14 @@ export function questionView(session, send) {
       backButton(session, send),
       answerButton("", "Stop here", [], { stop: {} }, send),
     ),
+    fit.toggle,
+    eligibilityLine(session),
   ];
 }
 
 export function waitingView(session, send) {
   return h(
-    ".sheet.narrow",
+    ".sheet.narrow.pause",
     heading(2, "That is all for now"),
     h(
       "p",

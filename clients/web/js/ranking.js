@@ -1,29 +1,29 @@
 // The ranking of a session or a panel: its first rows as a table, and all of it as a CSV file.
-import { amount, asWritten } from "./cards.js";
-import { action, download, h } from "./dom.js";
+import { amount, asWritten } from "./amounts.js";
+import { action, download, fill, h } from "./dom.js";
 import { drawer } from "./drawer.js";
-import { number, percent, spoken } from "./words.js";
+import { withoutFlags } from "./flags.js";
+import { nounOf, number, roughly, spoken } from "./words.js";
 
 const LIST = "RecordService/ListRanking";
 const ROWS_SHOWN = 25;
 const LARGEST_PAGE = 2000;
 
-/** An estimate never reads as a certainty. */
 function chance({ chanceBest, bestRank, worstRank }, proved) {
-  if (proved && (worstRank === 1 || bestRank > 1)) return worstRank === 1 ? "100%" : "0%";
-  if (chanceBest < 0.01) return "<1%";
-  return chanceBest > 0.99 ? ">99%" : percent(Math.round(100 * chanceBest) / 100);
+  const isKnown = proved && (worstRank === 1 || bestRank > 1);
+  const share = isKnown ? Number(worstRank === 1) : chanceBest;
+  return h(".chance", h("i.meter", { "--to": share }), isKnown ? `${100 * share}%` : roughly(share));
 }
 
-function table({ strategies, components, proved }) {
-  const heads = ["Rank", "Strategy", proved ? "Can be" : "Likely", "Chance best"];
+function table({ strategies, components, proved }, noun) {
+  const heads = ["Rank", nounOf(noun).one, "Chance best", proved ? "Can rank" : "Likely rank"];
   const rows = strategies.map((row) =>
     h(
       "tr",
       h("td", number(row.rank)),
       h("th", { scope: "row" }, h("bdi", spoken(row.name))),
-      h("td", [...new Set([row.bestRank, row.worstRank])].map((rank) => number(rank)).join("–")),
       h("td", chance(row, proved)),
+      h("td", [...new Set([row.bestRank, row.worstRank])].map((rank) => number(rank)).join("–")),
       components.map(({ name, unit }) =>
         h("td", amount(row.labels[name], unit), asWritten(row, name, row.labels[name])),
       ),
@@ -58,20 +58,37 @@ function csv(pages) {
   return `\ufeff${[headers, ...rows].map((row) => `${row.map(cell).join(",")}\r\n`).join("")}`;
 }
 
-export function rankingDrawer(api, name) {
-  return drawer("The ranking", async () => {
-    const first = await api.call(LIST, { name, pageSize: ROWS_SHOWN });
-    const [errors, more] = [h(""), first.totalCount - first.strategies.length];
-    const onclick = action(errors, async () => {
-      const pages = await api.pages(LIST, { name, pageSize: LARGEST_PAGE });
-      download(`ranking-${name.split("/")[1]}.csv`, "text/csv", csv(pages));
-    });
-    return [
-      table(first),
-      more > 0 && h("p", `And ${number(more)} more, which the file has too.`),
-      h("p.legend", first.basis),
-      h(".buttons", h("button", { onclick }, "Download the ranking as CSV")),
-      errors,
-    ];
+/** Shows the first `count` rows, with a way to the rest. */
+export async function rankingView(api, name, noun, count = ROWS_SHOWN) {
+  const first = await api.call(LIST, { name, pageSize: ROWS_SHOWN });
+  const [rows, errors] = [h(""), h("")];
+  const save = action(errors, async () => {
+    const pages = await api.pages(LIST, { name, pageSize: LARGEST_PAGE });
+    download(`ranking-${name.split("/")[1]}.csv`, "text/csv", csv(pages));
   });
+  const showAll = () => {
+    draw(ROWS_SHOWN);
+    rows.firstChild.focus({ preventScroll: true });
+  };
+  function draw(shown) {
+    const strategies = first.strategies.slice(0, shown);
+    const [unshown, unsent] = [first.strategies.length - shown, first.totalCount - ROWS_SHOWN];
+    fill(
+      rows,
+      table({ ...first, strategies }, noun),
+      unshown <= 0 && unsent > 0 && h("p", `And ${number(unsent)} more, which the file has too.`),
+      h("p.legend", withoutFlags(first.basis)),
+      h(
+        ".buttons",
+        unshown > 0 && h("button.chip", { onclick: showAll }, `Show ${unshown} more`),
+        h("button.chip", { onclick: save }, "Download the ranking as CSV"),
+      ),
+    );
+  }
+  draw(count);
+  return [rows, errors];
 }
+
+/** `nounNow` gives the table's noun, once that is known. */
+export const rankingDrawer = (api, name, nounNow) =>
+  drawer("The ranking", () => rankingView(api, name, nounNow?.()));

@@ -1,12 +1,13 @@
-// The end of a session: the choice, why, and why not the others.
-import { cards, legend } from "./cards.js";
-import { action, download, fill, h, heading, list } from "./dom.js";
+// The end of a session: the choice, how sure it is and why, and then what lies behind it.
+import { comparison } from "./comparison.js";
+import { action, download, errorBox, fill, h, heading, list } from "./dom.js";
+import { mattered, riskProfiles, scenarioFindings } from "./findings.js";
 import { withoutFlags } from "./flags.js";
-import { answerButton, backButton } from "./question.js";
+import { answerButton, backButton, noticesOf } from "./question.js";
+import { rankingView } from "./ranking.js";
 import { eligibilityLine } from "./requirements.js";
+import { whyNot } from "./why-not.js";
 import { some, spoken } from "./words.js";
-
-const SUGGESTIONS = 6;
 
 export function reportButton(api, name, errors) {
   const onclick = action(errors, async () => {
@@ -42,129 +43,136 @@ function section(title, lines) {
   return lines.length > 0 && h("section", h("h3", title), list(lines));
 }
 
-function whyNot(api, session, others) {
-  const answer = h("", { "aria-live": "polite" });
-  const input = h("input", {
-    id: "why-not",
-    list: "strategies",
-    required: true,
-    autocomplete: "off",
-    placeholder: "Any strategy's name",
-  });
-  const ask = action(answer, async () => {
-    const { explanation } = await api.call("RecordService/Explain", {
-      session: session.name,
-      strategy: input.value,
-    });
-    fill(
-      answer,
-      h("p.lead", explanation.summary),
-      cards(session.components, explanation.options.slice(0, 2)),
-      list([...explanation.answers.map(({ text }) => text), ...explanation.changes]),
-    );
-  });
-  const suggestion = (name) =>
+/** A section that appears once `content` has come, if there is any. */
+function later(title, content) {
+  const element = h("section.sheet", { hidden: true });
+  const show = (loaded) => {
+    element.hidden = !loaded;
+    fill(element, h("h3", title), loaded);
+  };
+  content.then(show, (error) => show(error.name !== "AbortError" && errorBox(error)));
+  return element;
+}
+
+function howSure(session, certainty) {
+  const { result, panel, remainingCount } = session;
+  const isOpen =
+    !panel && result.expectedLoss === undefined && result.best.length > 0 && remainingCount > result.best.length;
+  return [
+    h("h3", "How sure"),
+    h("p.lead", withoutFlags(certainty || result.reason)),
+    isOpen && h("p", `Can still be best: ${some(result.shortlist, remainingCount)}.`),
+  ];
+}
+
+function why({ reasons, summary }, { result }) {
+  const lines = reasons.length ? reasons : [summary].filter((text) => text && text !== result.reason);
+  return section("Why", result.best.length ? lines.map(withoutFlags) : []);
+}
+
+function sideBySide({ components, result }, { runnerUp, options, trades, changes, strategy }) {
+  const extras = (option) => ({ tag: option.strategy === runnerUp ? "Runner-up" : "The choice" });
+  return [
+    runnerUp
+      ? comparison(components, options, { extras, trades: options.length === 2 ? trades : [] })
+      : comparison(components, result.options),
+    section(`What it would take for ${spoken(runnerUp || strategy)} to win`, changes),
+  ];
+}
+
+function whatMattered({ importances, tradeOffs, riskAttitudes }) {
+  const picture = mattered(importances);
+  const lines = list([...tradeOffs, ...riskAttitudes].map(({ text }) => text));
+  return (picture || lines) && [picture, lines && [h("h4", "What your answers say"), lines]];
+}
+
+function slipsNotice({ slips }, send) {
+  const row = ({ number, text }) =>
+    h("li", h("bdi", text), answerButton(".chip", `Revisit answer ${number}`, [], { revisit: { number } }, send));
+  return (
+    slips.length > 0 &&
     h(
-      "button.chip",
-      { type: "button", onclick: (event) => ((input.value = name), ask(event)) },
-      h("bdi", spoken(name)),
-    );
-  return h(
-    "section.sheet",
-    h("h3", h("label", { for: "why-not" }, "Why not this one?")),
-    h(".buttons", others.slice(0, SUGGESTIONS).map(suggestion)),
-    h(
-      "form.inline",
-      { onsubmit: ask },
-      input,
-      h(
-        "datalist",
-        { id: "strategies" },
-        others.map((value) => h("option", { value })),
-      ),
-      h("button", "Explain"),
-    ),
-    answer,
+      ".notice",
+      h("p", "These sit badly with your other answers, which point the other way:"),
+      h("ul.rows", slips.map(row)),
+    )
   );
 }
 
-export function resultView({ api, isGuest }, session, send) {
-  const { result, components, name, remainingCount } = session;
-  if (!result.options.length) {
-    return h(
-      ".sheet.narrow",
-      heading(2, "Thank you"),
-      h("p", result.reason),
-      backButton(session, send, result.provisional ? "Back" : "Carry on after all"),
-    );
-  }
-  const [errors, reasons] = [h(""), h("", cards(components, result.options))];
-  action(errors, async () => {
-    const { explanation } = await api.call("RecordService/Explain", { session: name });
-    const { runnerUp, tradeOffs, riskAttitudes, changes, others } = explanation;
-    const options = runnerUp ? explanation.options : result.options;
-    const tags = (option) => ({
-      tag: runnerUp && (option.strategy === runnerUp ? "Runner-up" : "The choice"),
-    });
-    const offered = [...new Set([...others, ...result.shortlist])].filter(
+function waysOn({ api, isGuest, open }, session, send) {
+  const { name, panel, result, answerCount } = session;
+  const isClosed = panel && result.ending === "ENDING_STOPPED";
+  const errors = h("");
+  return [
+    h(
+      ".buttons.ways-on",
+      reportButton(api, name, errors),
+      result.canAskMore && answerButton("", "Ask me more", [], { more: {} }, send),
+      !isClosed && answerCount > 0 && h("button", { onclick: open.answers }, "Change an answer"),
+      !panel && h("button", { onclick: open.requirements }, "Change a requirement"),
+      !isGuest && !panel && newVersionLink(name),
+      !isClosed && backButton(session, send),
+    ),
+    errors,
+  ];
+}
+
+function thanks(session, send) {
+  const { reason, provisional } = session.result;
+  return h(
+    ".sheet.narrow.pause",
+    heading(2, "Thank you"),
+    h("p", withoutFlags(reason)),
+    provisional && h("p.soft", "You can close this page, and open the same link later."),
+    h(".buttons", backButton(session, send, provisional ? "Back" : "Carry on after all")),
+  );
+}
+
+/** `context.open` has a function for each of the drawers `answers` and `requirements`. */
+export function resultView(context, session, send) {
+  const { api } = context;
+  const { result, name, remainingCount, panel } = session;
+  if (!result.options.length) return thanks(session, send);
+  const [sure, reasons, table, others] = [h("section", howSure(session)), h(""), h(".versus"), h("")];
+  const explained = api
+    .call("RecordService/Explain", { session: name })
+    .then(({ explanation }) => explanation);
+  action(table, async () => {
+    const explanation = await explained;
+    const offered = [...new Set([...explanation.others, ...result.shortlist])].filter(
       (other) => !result.best.includes(other),
     );
-    fill(
-      reasons,
-      cards(components, options, tags),
-      legend(components, options),
-      h(
-        ".reasons",
-        section(
-          "What your answers say",
-          [...tradeOffs, ...riskAttitudes].map(({ text }) => text),
-        ),
-        section(
-          `What it would take for ${spoken(runnerUp || explanation.strategy)} to win`,
-          changes,
-        ),
-      ),
-      offered.length > 0 && whyNot(api, session, offered),
-    );
+    // A member's explanation is of their own answers, and says nothing of how sure the panel is.
+    if (!panel) fill(sure, howSure(session, explanation.certainty));
+    fill(reasons, why(explanation, session));
+    fill(table, sideBySide(session, explanation));
+    fill(others, offered.length > 0 && whyNot(api, session, offered));
   })();
-  const isOpen = !session.panel && result.expectedLoss === undefined && result.best.length > 0 && remainingCount > result.best.length;
-  const isClosed = session.panel && result.ending === "ENDING_STOPPED";
+  const risks = riskProfiles(api, name, result.best);
+  const never = () => false;
   return [
-    session.notices.map((notice) => h("p.notice", notice)),
+    noticesOf(session),
     h(
-      "section.verdict",
+      "section.verdict.result",
       heading(
         2,
         h("span.step", `${kindOf(session)} `),
         h("bdi", result.best.length ? some(result.best) : some(result.shortlist, remainingCount)),
       ),
-      h("p.lead", result.reason),
-      isOpen && h("p", `Can still be best: ${some(result.shortlist, remainingCount)}.`),
+      h(".grounds", sure, reasons),
       sequels(result),
-      result.sheetWinner && h("p", result.sheetWinner),
-      eligibilityLine(session),
-      h("p.soft", withoutFlags(result.assumption)),
-      h(
-        ".buttons",
-        reportButton(api, name, errors),
-        result.canAskMore && answerButton("", "Ask me more", [], { more: {} }, send),
-        !isGuest && !session.panel && newVersionLink(name),
-        !isClosed && backButton(session, send),
-      ),
-      errors,
+      result.sheetWinner && h("p", withoutFlags(result.sheetWinner)),
+      eligibilityLine({ ...session, result: undefined }),
     ),
-    result.slips.length > 0 &&
-      h(
-        ".notice",
-        h("p", "These sit badly with your other answers, which point the other way:"),
-        list(
-          result.slips.map(({ number, text }) => [
-            `${text} `,
-            answerButton("", `Revisit answer ${number}`, [], { revisit: { number } }, send),
-          ]),
-        ),
-      ),
-    reasons,
+    waysOn(context, session, send),
+    slipsNotice(result, send),
+    table,
+    later("The ranking", rankingView(api, name, session.noun, 5)),
+    later(panel ? "What mattered to you" : "What mattered", explained.then(whatMattered, never)),
+    later("How it could turn out", risks),
+    later("Scenario by scenario", risks.then((isRisky) => isRisky && scenarioFindings(api, name), never)),
+    others,
     changesSection(session),
+    h("p.soft.assumed", withoutFlags(result.assumption)),
   ];
 }

@@ -2,7 +2,9 @@
 import { answersDrawer, clashNotice } from "./answers.js";
 import { newId } from "./api.js";
 import { announce, errorBox, fill, focusHeading, h } from "./dom.js";
+import { reveal } from "./drawer.js";
 import { Field } from "./field.js";
+import { Fit } from "./fit.js";
 import { linkControl } from "./links.js";
 import { questionView, waitingView } from "./question.js";
 import { rankingDrawer } from "./ranking.js";
@@ -22,6 +24,8 @@ function outlook({ question, progress }) {
 
 export async function sessionPage({ api, page, signal, isGuest }, name) {
   const [intro, messages, body, field] = [h(".intro"), h(""), h(""), new Field()];
+  const frame = h(".session");
+  const fit = new Fit(frame, signal);
   const unsentKey = `unsent ${name}`;
   let session;
   let settling;
@@ -34,7 +38,11 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
   const answers = answersDrawer(api, name, (number) =>
     amend({ answer: { revisit: { number } }, revision: session.revision }),
   );
-  const ranking = rankingDrawer(api, name);
+  const ranking = rankingDrawer(api, name, () => session.noun);
+  const open = {
+    answers: () => reveal(answers.element),
+    requirements: () => reveal(requirements.element),
+  };
 
   /** For what answers no question. A refusal is left to the control that it came from. */
   async function amend(request) {
@@ -55,11 +63,11 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
 
   function begin({ title, description, member, panel }) {
     document.title = `${title} · paredown`;
-    const role = panel && `You are answering as ${member}. No other member sees your answers.`;
     fill(
       intro,
-      h("h1", h("bdi", title)),
-      [description, role].map((text) => text && h("p.soft", text)),
+      h("h1", h("bdi", { title }, title)),
+      description && h("p.soft", h("bdi", description)),
+      panel && h("p.soft.seat", "You are answering as ", h("bdi", member), "."),
     );
     const tools = [answers.element, !panel && requirements.element, ranking.element];
     const sharing =
@@ -69,7 +77,8 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
         h("summary", "Let somebody else answer"),
         linkControl(api, name, "this session"),
       );
-    fill(page, h(".heading", intro, field.element), messages, body, tools, sharing);
+    fill(frame, h(".heading", intro, field.element), messages, body, h(".tools", tools, sharing));
+    fill(page, frame);
   }
 
   function show(next) {
@@ -78,19 +87,23 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
     [clicksWait, keysWait] = [!isFirst, !isFirst && !isSending];
     session = next;
     intro.classList.toggle("begun", next.answerCount > 0);
-    field.show(next.remainingCount, next.strategyCount, outlook(next));
+    field.show(next.remainingCount, next.strategyCount, next.answerCount > 0 && outlook(next), next.noun);
     fill(messages);
     fill(
       body,
       next.question
-        ? questionView(next, send)
+        ? questionView(next, send, fit)
         : next.result
-          ? resultView({ api, isGuest }, next, send)
+          ? resultView({ api, isGuest, open }, next, send)
           : waitingView(next, send),
     );
     requirements.show(next.eligibility);
     answers.refresh();
+    // A result has the ranking in it.
+    ranking.element.hidden = next.result?.options.length > 0;
+    if (ranking.element.hidden) ranking.element.open = false;
     ranking.refresh();
+    fit.apply();
     clearTimeout(settling);
     settling = setTimeout(() => {
       [clicksWait, keysWait] = [false, false];
@@ -99,7 +112,7 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
     markButtons();
     if (isFirst) return;
     focusHeading(body);
-    if (body.getBoundingClientRect().top < 0) scrollTo(0, 0);
+    if (frame.getBoundingClientRect().top < 0) scrollTo(0, 0);
     announce(field.element.textContent);
   }
 
@@ -145,9 +158,12 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
     if (event.repeat && event.target.matches("button")) event.preventDefault();
     if (isTyping || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
     const buttons = [...body.querySelectorAll("[aria-keyshortcuts]")];
-    buttons
-      .find((button) => button.getAttribute("aria-keyshortcuts") === event.key.toUpperCase())
-      ?.click();
+    const button = buttons.find((b) => b.getAttribute("aria-keyshortcuts") === event.key.toUpperCase());
+    // Nobody should choose before they have seen every criterion: the first press shows the rest.
+    if (button?.matches(".choose") && button.getBoundingClientRect().top > innerHeight) {
+      button.scrollIntoView({ block: "end" });
+      button.focus();
+    } else button?.click();
   }
 
   addEventListener("keydown", pressKey, { signal });

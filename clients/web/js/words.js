@@ -17,6 +17,17 @@ export function counted(count, noun) {
   return `${number(count)} ${count === 1 ? noun : noun.replace(/y$/, "ie") + "s"}`;
 }
 
+/** An estimate never reads as a certainty. */
+export function roughly(share) {
+  if (share < 0.01) return "<1%";
+  return share > 0.99 ? ">99%" : `${Math.round(100 * share)}%`;
+}
+
+/** The table's own word for its rows, where it has one. */
+export const nounOf = (noun) => (noun?.one ? noun : { one: "option", many: "options" });
+
+export const named = (count, noun) => `${number(count)} ${nounOf(noun)[count === 1 ? "one" : "many"]}`;
+
 /** A bare number would read as a count. */
 export const spoken = (name) => (/^\d+$/.test(name) ? `No. ${name}` : name);
 
