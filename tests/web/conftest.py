@@ -7,10 +7,11 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from paredown import Client
+from tests.support.browsing import DESKTOP, PHONE, resize
 from tests.support.processes import EXAMPLES, Service, node_package, outside_program
 
 expect.set_options(timeout=30_000)
-LOOKS = [("light", 1100, 800), ("dark", 375, 720)]
+LOOKS = [("dark", PHONE), ("light", DESKTOP)]
 # Even headless, each window would load these parts of the browser as pages, for 1.5 s.
 BROWSER_PAGES = (
     "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,"
@@ -49,7 +50,7 @@ class Visitor:
 
     def __init__(self, chromium):
         self.context = chromium.new_context(
-            viewport={"width": 1100, "height": 800},
+            viewport=DESKTOP,
             permissions=["clipboard-read", "clipboard-write"],
         )
         self.errors, self.hosts = [], set()
@@ -92,22 +93,16 @@ def inspect():
     def check(page, name):
         if not page.evaluate("'axe' in window"):
             page.evaluate(axe)
-        for scheme, width, height in LOOKS[::-1]:
+        for scheme, size in LOOKS:
             page.emulate_media(color_scheme=scheme, reduced_motion="reduce")
-            page.set_viewport_size({"width": width, "height": height})
+            resize(page, size)
+            if folder := os.environ.get("PAREDOWN_SCREENSHOTS"):
+                page.screenshot(path=Path(folder) / f"{name}-{scheme}.png", full_page=True)
             found = page.evaluate(
                 "axe.run({resultTypes: ['violations'], preload: false}).then(r => r.violations)"
             )
-            serious = [
-                (v["id"], v["nodes"][0]["html"])
-                for v in found
-                if v["impact"] in ("serious", "critical")
-            ]
-            assert serious == [], f"{name}, {scheme}"
-            assert page.evaluate("document.documentElement.scrollWidth") <= width, (
-                f"{name} is too wide"
-            )
-            if folder := os.environ.get("PAREDOWN_SCREENSHOTS"):
-                page.screenshot(path=Path(folder) / f"{name}-{scheme}.png", full_page=True)
+            assert [(v["id"], v["nodes"][0]["html"]) for v in found] == [], f"{name}, {scheme}"
+            width = page.evaluate("document.documentElement.scrollWidth")
+            assert width <= size["width"], f"{name} is too wide"
 
     return check

@@ -8,7 +8,15 @@ import numpy as np
 from playwright.sync_api import expect
 
 from paredown import Model
-from tests.support.browsing import answer_by_click, button, drop, expect_heading
+from tests.support.browsing import (
+    DESKTOP,
+    PHONE,
+    answer_by_click,
+    button,
+    drop,
+    expect_heading,
+    out_of_sight,
+)
 from tests.support.deciders import by_rescaled, student
 from tests.support.laptops import LAPTOPS, READING, buyer, clashing_revisit, with_a_late_bid
 from tests.support.processes import EXAMPLES, PAREDOWN, eventually, family, is_alive
@@ -19,73 +27,126 @@ def invited(site, visitor, problem=None, **settings):
     return session, visitor.open(site.client.invite(session).link)
 
 
-def test_the_university_to_its_right_end(site, visitors, inspect):
+def turn_to(page, site, problem, **settings):
+    """Opens another session in the same tab, which costs far less than a new one."""
+    session = site.client.start(problem, **settings)
+    page.goto(site.client.invite(session).link)
+    expect_heading(page, session.state.title)
+    return session
+
+
+def trials(site, folder, criteria, scenarios):
+    """Varieties that were each measured in the same few fields. All have the same Days."""
+    rng, path = np.random.default_rng(0), folder / f"trials {criteria} by {scenarios}.csv"
+    names = ["Yield (t/ha; max)", "Height (m; min)", "Lodging (min)", "Seed size (mm; max)"]
+    names += ["Protein (%; max)", "Oil (%; max)", *(f"Trait {n} (max)" for n in range(7, 20))]
+    lines = [",".join(["Variety", "scenario", *names[:criteria], "Days (min)"])]
+    for variety, means in enumerate(rng.uniform(10, 40, (12, criteria))):
+        for field in range(scenarios):
+            amounts = rng.normal(means, 3).round(3)
+            lines.append(",".join(map(str, [f"G{variety:02}", f"Field {field}", *amounts, 120])))
+    path.write_text("\n".join(lines))
+    return site.client.upload(path)
+
+
+def expect_all_in_sight(page, criteria):
+    expect(page.locator(".criterion")).to_have_count(criteria)
+    for size in (PHONE, DESKTOP):
+        assert out_of_sight(page, size) == []
+
+
+def press(page, key, *, on=None):
+    """Presses a key once the page takes answers, after tabbing to the button named `on`."""
+    expect(button(page, "Back")).to_be_visible()
+    expect(page.locator("[aria-disabled=true]:not([data-unusable])")).to_have_count(0)
+    for _ in range(40):
+        if not on or page.evaluate("document.activeElement.textContent") == on:
+            return page.keyboard.press(key)
+        page.keyboard.press("Tab")
+    raise AssertionError(f"Tab does not reach {on}")
+
+
+def test_the_university_to_its_right_end_by_keyboard_alone(site, visitors):
     session, page = invited(site, visitors())
-    expect(page.get_by_text("3 of 26 strategies left")).to_be_visible()
-    inspect(page, "question")
-    while session.question:
-        answer_by_click(page, session, student(0.5))
-    expect_heading(page, "Your best choice p15")
-    expect(page.get_by_text("Runner-up")).to_be_visible()
-    page.get_by_label("Why not this one?").fill("p7")
-    button(page, "Explain").click()
-    expect(page.get_by_text("p7 is out whatever your priorities")).to_be_visible()
-    inspect(page, "result")
-    with page.expect_download() as saving:
-        button(page, "Download the report").click()
-    assert "Proved best" in Path(saving.value.path()).read_text()
-
-
-def test_keys_and_the_other_answers(site, visitors, inspect):
-    session, page = invited(site, visitors(), method="linear")
-    for key, question in [(None, 1), ("1", 2), ("b", 1), ("?", 2)]:
-        if key:
-            expect(button(page, "Can't say")).to_be_enabled()
-            page.keyboard.press(key)
-        expect_heading(page, f"Question {question} ")
-    expect(page.get_by_role("heading", name="Question 2")).to_be_focused()
-    button(page, "Stop here").click()
+    expect(page.get_by_text("There are no wrong answers")).to_be_visible()
+    expect(page.get_by_text("3 of 26")).to_be_visible()
+    for key, question in [("?", 2), ("b", 1)]:
+        press(page, key)
+        expect(page.get_by_role("heading", name=f"Question {question} ")).to_be_focused()
+    press(page, "Enter", on="Stop here")
     expect_heading(page, "Recommended")
-    inspect(page, "stopped")
-    button(page, "Back").click()
-    button(page, "Exactly equal").click()
-    eventually(lambda: session.refresh().revision == 7)
+    press(page, "b")
+    expect(button(page, "Exactly equal")).to_be_visible()
+    press(page, "=")
+    eventually(lambda: session.refresh().answer_count == 1)
+    session.answer("undo")
+    while session.question:
+        number = session.state.answer_count + 1
+        expect_heading(page, f"Question {number} ")
+        press(page, str(student(0.5)(session.question)))
+        expect(page.get_by_role("heading", name=f"Question {number} ")).to_have_count(0)
+        session.refresh()
+    expect_heading(page, "Your best choice p15")
+    expect(page.get_by_text("Runner-up", exact=True)).to_be_visible()
+    with page.expect_download() as saving:
+        press(page, "Enter", on="Download the report")
+    assert "p15" in Path(saving.value.path()).read_text()
+    press(page, "Enter", on="Explain")
+    page.get_by_label("Why not this one?").press_sequentially("p7\n")
+    expect(page.get_by_text("p7 is out whatever your priorities")).to_be_visible()
+
+    site.client.revoke(next(site.client.invitations(session)))
+    expect_heading(page, "This link does not work")
+
+
+def test_six_criteria_with_lotteries_are_all_in_sight(site, visitors, inspect, tmp_path):
+    session, page = invited(site, visitors(), trials(site, tmp_path, 6, 8), method="learning")
+    expect(page.get_by_text("the best of 12 varieties")).to_be_visible()
+    expect(page.locator(".criterion .band")).to_have_count(12)
+    expect(page.get_by_role("row", name="The same for both Days 120")).to_be_visible()
+    inspect(page, "spreads")
+    expect_all_in_sight(page, 6)
+
+    session = turn_to(page, site, trials(site, tmp_path, 6, 6))
+    expect_all_in_sight(page, 6)
+    for row, trade in zip(page.locator(".criterion").all(), session.question.trades, strict=False):
+        expect(row.get_by_role("cell").nth(trade.option - 1)).to_contain_text(trade.text)
+    button(page, "Show all the detail").click()
+    expect(page.get_by_text("Field 5").first).to_be_visible()
+    page.get_by_role("columnheader").first.locator(".badge").click()
+    expect_heading(page, "Question 2")
+
+    turn_to(page, site, site.client.upload(EXAMPLES / "warehouse.csv"))
+    expect(page.locator(".written").first).to_be_visible()
+    expect_all_in_sight(page, 4)
+
+
+def test_with_more_criteria_and_options_nothing_is_covered(site, visitors, inspect, tmp_path):
+    session, page = invited(site, visitors(), trials(site, tmp_path, 12, 3), options=5)
+    expect(page.locator(".choose")).to_have_count(5)
+    inspect(page, "five-options")
+    for size in (DESKTOP, PHONE):
+        assert out_of_sight(page, size, scrolling=True) == []
+        expect(button(page, "of 12 criteria are further down")).to_be_in_viewport(ratio=1)
+    press(page, "5")
+    expect(page.locator(".criterion").last).to_be_in_viewport()
+    assert session.refresh().answer_count == 0
+    press(page, "5")
+    expect(page.get_by_role("heading", name="Question 2")).to_be_in_viewport()
 
 
 def test_a_match_is_a_slider(site, visitors, inspect):
-    session, page = invited(site, visitors(), method="monotone", search="match")
-    answer_by_click(page, session, lambda _: 1)
+    session, twin = (
+        site.client.start(site.university, method="monotone", search="match") for _ in range(2)
+    )
+    session.answer(1), twin.answer(1), twin.answer("30%")
+    page = visitors().open(site.client.invite(session).link)
     page.get_by_role("slider").fill("30")
     inspect(page, "match")
+    expect_all_in_sight(page, len(session.state.components))
     button(page, "Now they are equally good").click()
     expect_heading(page, "Question 3")
-    twin = site.client.start(site.university, method="monotone", search="match")
-    twin.answer(1), twin.answer("30%")
     assert twin.state.remaining_count == session.refresh().remaining_count < 13
-
-
-def test_spreads_categories_and_more_options_are_drawn(site, visitors, inspect, tmp_path):
-    rng, path = np.random.default_rng(0), tmp_path / "simulation.csv"
-    means = rng.dirichlet(np.ones(3), 300) * 100
-    lines = (
-        f"Design {n},{d},{','.join(map(str, rng.normal(m, 5).round(1)))}\n"
-        for n, m in enumerate(means)
-        for d in range(20)
-    )
-    path.write_text(
-        "name,scenario,Range (km; max),Payload (kg; max),Margin (max)\n" + "".join(lines)
-    )
-    visitor = visitors()
-    _, page = invited(site, visitor, site.client.upload(path), options=4)
-    expect(page.get_by_text("8 times in 10")).to_have_count(12)
-    inspect(page, "four-options")
-    _, page = invited(site, visitor, site.client.upload(EXAMPLES / "flood-defence.yaml"))
-    expect(page.get_by_text("extreme flood").first).to_be_visible()
-    inspect(page, "lotteries")
-    page.set_viewport_size({"width": 375, "height": 667})
-    expect(page.locator(".choose").first).to_be_in_viewport(ratio=1)
-    page.locator(".card h3").first.click()
-    expect_heading(page, "Question 2")
 
 
 def test_nothing_is_lost_or_answered_twice(site, visitors, inspect):
@@ -132,30 +193,25 @@ def test_nothing_is_lost_or_answered_twice(site, visitors, inspect):
     expect_answers(4)
 
 
-def test_a_name_that_is_html_stays_text(site, visitors):
-    names = ["<img src=x onerror=alert(1)>", "<script>alert(2)</script>"]
+def test_markup_long_names_and_right_to_left_text_stay_text(site, visitors, inspect):
+    names = ["<img src=x onerror=alert(1)>" + "W" * 70, "<script>alert(2)</script> شركة النور 7"]
+    criteria = ["constructor", "__proto__", "<i>מחיר</i> " + "very long " * 6 + "name"]
     model = Model(
-        title=names[0],
-        attributes=[{"name": n, "goal": "GOAL_MAXIMIZE"} for n in ("constructor", "__proto__")],
+        title=names[0], attributes=[{"name": n, "goal": "GOAL_MAXIMIZE"} for n in criteria]
     )
     for n, name in enumerate(names):
-        values = {"constructor": {"number_value": n}, "__proto__": {"number_value": -n}}
+        values = {c: {"number_value": n * (-1) ** at} for at, c in enumerate(criteria)}
         model.strategies.add(name=name, values=values, notes={name: name})
     session, page = invited(site, visitors(), site.client.create_problem(model))
     for name in names:
-        expect(page.locator(".card h3", has_text=name)).to_be_visible()
+        expect(page.get_by_role("columnheader", name=name)).to_be_visible()
+    expect_all_in_sight(page, 3)
     answer_by_click(page, session, lambda _: 1)
     expect_heading(page, f"Your best choice {session.result.best[0]}")
-    expect(page.get_by_text("Runner-up")).to_be_visible()
+    expect(page.get_by_text("Runner-up", exact=True)).to_be_visible()
+    expect_heading(page, "The ranking")
+    inspect(page, "odd-names")
     assert page.locator("main img, main script").count() == 0
-
-
-def test_a_withdrawn_link_says_so_at_once(site, visitors, inspect):
-    session, page = invited(site, visitors())
-    expect_heading(page, "Question 1")
-    site.client.revoke(next(site.client.invitations(session)))
-    expect_heading(page, "This link does not work")
-    inspect(page, "dead-link")
 
 
 def test_demo_web_serves_the_page_until_ctrl_c(local_paredown, visitors):
@@ -186,12 +242,25 @@ def test_a_learnt_result_offers_more_and_a_second_look(site, visitors, inspect):
     page = visitors().open(site.client.invite(session).link)
     expect_heading(page, "Recommended")
     expect(page.get_by_text("is probably worth").first).to_be_visible()
-    inspect(page, "learnt")
     button(page, "Ask me more").click()
     expect_heading(page, f"Question {session.state.answer_count + 1} ")
     session.refresh(), session.answer("undo")
     button(page, "Revisit answer 1").click(delay=500)
     expect_heading(page, "Question 1, again")
+
+    session = turn_to(page, site, site.client.upload(EXAMPLES / "flood-defence.yaml"))
+    expect(page.get_by_text("extreme flood").first).to_be_visible()
+    session.run(by_rescaled(session.state.components, np.array([0.5, 0.3, 0.2])))
+    sections = ["How sure", "Why", "What it would take", "The ranking", "What mattered"]
+    sections += ["How it could turn out", "Scenario by scenario", "Why not"]
+    expect(page.locator("main h3")).to_contain_text(sections)
+    expect(page.locator(".mattered li")).to_have_count(3)
+    page.get_by_label("Criterion").select_option("displaced")
+    expect(page.get_by_text("Where displaced (people) falls 9 times in 10")).to_be_visible()
+    inspect(page, "result")
+    assert "--" not in page.locator("main").inner_text()
+    button(page, "Change a requirement").click()
+    expect(page.get_by_label("A limit that must be met")).to_be_in_viewport()
 
 
 def open_drawer(page, title):
@@ -233,15 +302,13 @@ def test_from_a_budget_to_a_new_version_of_the_table(site, visitors, tmp_path):
     result = session.run(buyer)
     for said in (result.ranking_reason, result.near_miss.text):
         expect(page.get_by_text(said)).to_be_visible()
-    open_drawer(page, "The ranking")
-    expect(page.get_by_role("rowheader").first).to_have_text("Laptop 9")
+    expect(page.locator(".ranking tbody th").first).to_have_text("Laptop 9")
 
     page.get_by_role("link", name="Bring a new version").click()
     drop(page, "june.csv", with_a_late_bid(tmp_path, '=Late "bid"').read_bytes())
     expect(page.get_by_label("Use of Price")).to_have_value("minimize")
     button(page, "Continue").click()
     button(page, "Start").click()
-    open_drawer(page, "The ranking")
     with page.expect_download() as saving:
         button(page, "Download the ranking").click()
     rows = list(csv.reader(Path(saving.value.path()).read_text("utf-8-sig").splitlines()))
@@ -257,14 +324,14 @@ def test_a_guest_changes_an_answer_that_others_contradict(site, visitors, inspec
     visitor = visitors()
     visitor.expects_failed_requests = True
     page = visitor.open(site.client.invite(session).link)
-    open_drawer(page, "Your answers")
+    button(page, "Change an answer").click()
     expect(page.get_by_role("link", name="Bring a new version")).to_have_count(0)
     page.get_by_label(f"Change answer {number}", exact=True).click()
     expect_heading(page, f"Question {number}, again")
     page.locator(".choose").nth(opposite - 1).click()
     expect(button(page, "Keep this answer")).to_be_focused()
     page.evaluate("document.querySelectorAll('details').forEach((d) => (d.open = true))")
-    expect(page.get_by_role("rowheader")).to_have_count(25)
+    expect(page.locator(".ranking tbody th")).to_have_count(25)
     inspect(page, "clash")
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", name="again")).to_have_count(0)
@@ -278,4 +345,4 @@ def test_a_facilitator_sets_a_limit(site, visitors):
     open_drawer(page, "Requirements")
     page.get_by_label("A limit that must be met").fill("Price<=1000")
     page.keyboard.press("Enter")
-    expect(page.get_by_role("rowheader")).to_have_count(9)
+    expect(page.locator(".ranking tbody th")).to_have_count(9)
