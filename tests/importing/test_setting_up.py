@@ -87,7 +87,7 @@ def test_a_fault_names_its_cell_and_a_correction_mends_it(content, gap, price):
         read(content)
     assert caught.value.details == {"cells": gap}
     problem = read(content, corrections={gap: "2", price.lower(): " 110 "})
-    assert values(problem) == {"Ash": [-110, -30], "Elm": [-300, -2], "Fir": [-170, -9]}
+    assert values(problem) == {"Ash": [110, 30], "Elm": [300, 2], "Fir": [170, 9]}
     assert f'Corrected {price} from "100" to "110", {gap} from empty to "2".' in notices(problem)
     shown = preview(Upload("table", content, table_options({"corrections": {gap: "2"}})))
     row = next(row for row in shown.sheet_rows if row.label == gap[1])

@@ -279,8 +279,9 @@ def test_from_a_budget_to_a_new_version_of_the_table(site, visitors, tmp_path):
     ]:
         page.get_by_label(f"Use of {column}").select_option(f"{way} is better")
     button(page, "Continue").click()
+    page.get_by_label("Amount").fill("$1,000")
+    page.get_by_text("More settings").click()
     page.get_by_label("With a proof").first.check()
-    page.get_by_label("Requirements, if any").fill("Price<=$1,000\n")
     page.get_by_label("Places to settle").fill("2")
     button(page, "Start").click()
     expect_heading(page, "Question 1")

@@ -3,8 +3,8 @@
 import { newId } from "./api.js";
 import { action, field, fill, focusHeading, h, heading } from "./dom.js";
 import { copy } from "./links.js";
-import { nounOf } from "./nouns.js";
 import { sessionPage } from "./session.js";
+import { nounOf } from "./words.js";
 
 const FULL = "Nobody else can join with this link: its places are taken, or the panel has closed.";
 
@@ -81,7 +81,7 @@ export async function enrolPage(context, token) {
       reopen();
     });
     const form = [
-      h("p", `You will compare ${nounOf(enrolment).many} a few at a time, and say which you prefer. It takes a few minutes, and there are no wrong answers.`),
+      h("p", `You will compare ${nounOf(enrolment.noun).many} a few at a time, and say which you prefer. It takes a few minutes, and there are no wrong answers.`),
       h(
         "form",
         { onsubmit },

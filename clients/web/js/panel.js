@@ -3,20 +3,18 @@ import { newId } from "./api.js";
 import { board } from "./board.js";
 import { action, announce, download, fill, focusHeading, h, heading } from "./dom.js";
 import { withoutFlags } from "./flags.js";
-import { nounOf, soMany } from "./nouns.js";
 import { panelLinks } from "./panel-link.js";
 import { rankingDrawer } from "./ranking.js";
 import { subjectsOf } from "./requirement-builder.js";
 import { eligibilityLine, requirementControls } from "./requirements.js";
 import { changesSection, newVersionLink, reportButton, sequels } from "./result.js";
-import { bound, entry, percent, some, spoken } from "./words.js";
+import { bound, entry, named, nounOf, roughly, some, spoken } from "./words.js";
 
 const DISAGREEMENTS_SHOWN = 4;
 // Weights are estimates, and a smaller difference says little.
 const SLIGHT = 0.1;
 
 const hasBegun = ({ result, members }) => Boolean(result) || members.some(({ answerCount }) => answerCount);
-const wholePercent = (share) => percent(Math.round(100 * share) / 100);
 
 function figures({ components, compromise }) {
   const rows = components.map(({ name, unit }) => {
@@ -30,9 +28,8 @@ function figures({ components, compromise }) {
 function outlook(panel) {
   const { maxRegret, tolerance, probability } = panel;
   if (probability === undefined)
-    return `More answers could change this. On a scale from the worst ${nounOf(panel).one} to the best, a better compromise could gain up to ${bound(maxRegret)}. The panel is decided once that is ${bound(tolerance)} or less.`;
-  const chance = probability > 0.99 ? "over 99%" : `about ${wholePercent(probability)}`;
-  return `This may change until everybody has finished. On the answers so far, its chance of being the best compromise is ${chance}.`;
+    return `More answers could change this. On a scale from the worst ${nounOf(panel.noun).one} to the best, a better compromise could gain up to ${bound(maxRegret)}. The panel is decided once that is ${bound(tolerance)} or less.`;
+  return `This may change until everybody has finished. On the answers so far, its chance of being the best compromise is ${roughly(probability)}.`;
 }
 
 function verdict(panel) {
@@ -59,7 +56,7 @@ function verdict(panel) {
 function differences({ disagreements, members }) {
   if (members.filter(({ answerCount, erratic }) => answerCount && !erratic).length < 2) return false;
   const marked = disagreements.filter(({ minimum, maximum }) => maximum - minimum >= SLIGHT);
-  const end = (member, share) => h("small", h("bdi", member), " ", h("b", wholePercent(share)));
+  const end = (member, share) => h("small", h("bdi", member), " ", h("b", roughly(share)));
   const rows = marked.slice(0, DISAGREEMENTS_SHOWN).map(({ component, minimum, maximum, lowestMember, highestMember }) =>
     h(
       "li",
@@ -120,7 +117,7 @@ export async function panelPage({ api, page }, name) {
     h(
       ".setup",
       heading(1, h("bdi", first.title)),
-      h("p.soft", `A panel, looking for ${rule} among ${soMany(first.strategyCount, first)}.`),
+      h("p.soft", `A panel, looking for ${rule} among ${named(first.strategyCount, first.noun)}.`),
       h("section.standing", headline, buttons, errors),
       isInviting && links.element,
       members.element,

@@ -1,9 +1,8 @@
 // The requirements of a decision that is being set up, with a live count of what they leave.
 import { action, fill, h } from "./dom.js";
 import { withoutFlags } from "./flags.js";
-import { soMany } from "./nouns.js";
 import { requirementBuilder, subjectsOf } from "./requirement-builder.js";
-import { number } from "./words.js";
+import { named, number } from "./words.js";
 
 const PAUSE_MILLIS = 300;
 
@@ -22,8 +21,8 @@ export function shortlisting(api, problem, preview) {
     fill(
       count,
       left < total
-        ? [h("b", number(left)), ` of ${soMany(total, problem)} ${left === 1 ? "remains" : "remain"}`]
-        : [total > 1 && "All ", h("b", soMany(total, problem)), total > 1 ? " remain" : " remains"],
+        ? [h("b", number(left)), ` of ${named(total, problem.noun)} ${left === 1 ? "remains" : "remain"}`]
+        : [total > 1 && "All ", h("b", named(total, problem.noun)), total > 1 ? " remain" : " remains"],
     );
     bar.style.setProperty("--to", left / total);
   }

@@ -3,11 +3,10 @@ import { newId } from "./api.js";
 import { action, field, h, heading, list } from "./dom.js";
 import { withoutFlags } from "./flags.js";
 import { linkFor } from "./links.js";
-import { nounOf, soMany } from "./nouns.js";
 import { linkTerms, makePanelLink } from "./panel-link.js";
 import { shortlisting } from "./shortlisting.js";
 import { stepBackButton, trail } from "./steps.js";
-import { counted, number } from "./words.js";
+import { counted, named, nounOf, number } from "./words.js";
 
 const STYLES = {
   learning: [
@@ -72,9 +71,9 @@ function summary(problem) {
   return [
     h(
       "p.soft",
-      soMany(strategyCount, problem),
+      named(strategyCount, problem.noun),
       outcomeCount > strategyCount && `, with ${counted(outcomeCount, "possible outcome")}`,
-      beaten > 0 && `. For ${number(beaten)} of them, another ${nounOf(problem).one} is at least as good in every way`,
+      beaten > 0 && `. For ${number(beaten)} of them, another ${nounOf(problem.noun).one} is at least as good in every way`,
       ".",
     ),
     h("ul.goals", goals),
