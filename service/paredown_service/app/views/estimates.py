@@ -1,5 +1,6 @@
 """A result that comes with an expected loss, in plain words and real units."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +12,7 @@ from paredown.v1.record_service_pb2 import RiskAttitude
 from ...engine.arrays import Indices
 from ...engine.methods.interface import Ending, Evidence, Standing
 from ..ready_problem import ReadyProblem
-from .labels import amount, categories_of, joined, rounded, spoken, value_labels
+from .labels import amount, categories_of, estimate_labels, joined, rounded, spoken
 from .options import as_written
 from .reasons import chance_in_words, subject_of
 from .trade_offs import currency, quantity_of, quoted_name, size_label, trade_offs
@@ -82,7 +83,8 @@ def rivals_in_words(rivals: Sequence[pb.Leader]) -> str:
     if not rivals:
         return ""
     names = joined(
-        [f"{spoken(r.strategy)} ({r.estimated_chance:.0%})" for r in rivals], longest=100
+        [f"{spoken(r.strategy)} ({math.floor(100 * r.estimated_chance + 1e-9)}%)" for r in rivals],
+        longest=100,
     )
     return f" The closest {'rival is' if len(rivals) == 1 else 'rivals are'} {names}."
 
@@ -123,12 +125,11 @@ def _attitude(
     component, mean = header.components[index], float(problem.prepared.values[strategy, index])
     amounts = problem.components[index].gamble(lotteries, strategy).amounts
     ends = [float(amounts.min()), float(amounts.max())]
-    # No finer than a hundredth of the gamble's spread, which is all that answers can tell.
-    places = 2 - int(np.floor(np.log10(ends[1] - ends[0])))
-    figures = [round(float(figure), places) for figure in (low, middle, high)]
     least, sure, most, average, *spread = (
         amount(label, component.unit)
-        for label in value_labels(header, component, [*figures, mean, *ends])
+        for label in estimate_labels(
+            header, component, [low, middle, high, mean, *ends], ends[1] - ends[0]
+        )
     )
     sign = 1 if component.goal == GOAL_MAXIMIZE else -1
     premiums = sign * (mean - np.array([low, high])) / (ends[1] - ends[0])
@@ -144,6 +145,7 @@ def _attitude(
         sure_amount=middle,
         minimum=low,
         maximum=high,
+        is_clear=bool(leaning),
         text=(f"The answers show a {leaning} risk in {quoted_name(component)}. " if leaning else "")
         + f"About {sure}{doubt} for sure would be as good as {spoken(name)}'s "
         f"{quoted_name(component)}, which {runs} and averages "
