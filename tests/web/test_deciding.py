@@ -46,7 +46,7 @@ def trials(site, folder, criteria, scenarios):
             amounts = rng.normal(means, 3).round(3)
             lines.append(",".join(map(str, [f"G{variety:02}", f"Field {field}", *amounts, 120])))
     path.write_text("\n".join(lines))
-    return site.client.upload(path)
+    return site.client.upload(path, strategy="Variety")
 
 
 def expect_all_in_sight(page, criteria):
@@ -101,7 +101,7 @@ def test_the_university_to_its_right_end_by_keyboard_alone(site, visitors):
 
 def test_six_criteria_with_lotteries_are_all_in_sight(site, visitors, inspect, tmp_path):
     session, page = invited(site, visitors(), trials(site, tmp_path, 6, 8), method="learning")
-    expect(page.get_by_text("the best of 12 varieties")).to_be_visible()
+    expect(page.get_by_text("Choosing among 12 varieties")).to_be_visible()
     expect(page.locator(".criterion .band")).to_have_count(12)
     expect(page.get_by_role("row", name="The same for both Days 120")).to_be_visible()
     inspect(page, "spreads")
@@ -128,8 +128,8 @@ def test_with_more_criteria_and_options_nothing_is_covered(site, visitors, inspe
     for size in (DESKTOP, PHONE):
         assert out_of_sight(page, size, scrolling=True) == []
         expect(button(page, "of 12 criteria are further down")).to_be_in_viewport(ratio=1)
-    press(page, "5")
-    expect(page.locator(".criterion").last).to_be_in_viewport()
+    while page.locator(".choose").last.bounding_box()["y"] > PHONE["height"]:
+        press(page, "5")
     assert session.refresh().answer_count == 0
     press(page, "5")
     expect(page.get_by_role("heading", name="Question 2")).to_be_in_viewport()

@@ -41,13 +41,15 @@ export function outcomesOf(option, name) {
 export const isGamble = (option, name) =>
   Boolean(spreadOf(option, name)) || outcomesOf(option, name).length > 0;
 
-/** `.extra` gives way on a full screen, and `.listed` gives way to `.brief` on a very full one. */
+/** On a full screen `.extra` gives way, and on a very full one `.drawn`, which the picture has too. */
 export function chances(option, name) {
   if (entry(option.written ?? {}, name)) return asWritten(option, name, option.labels[name]);
   const spread = spreadOf(option, name);
   if (spread) {
+    const isWhole = spread.low === spread.minimum && spread.high === spread.maximum;
+    const isSaid = isWhole && option.uncertain.includes(name);
     return [
-      h("small", "8 ", h("span.wordy", "times "), "in 10: ", h("bdi", spread.label)),
+      !isSaid && h("small.drawn", "8 times in 10: ", h("bdi", spread.label)),
       spread.medianLabel && h("small.extra", "Half the time under ", h("bdi", spread.medianLabel)),
     ];
   }
@@ -62,9 +64,5 @@ export function chances(option, name) {
       " ",
     ),
   );
-  const ends = [h("bdi", outcomes[0].label), " to ", h("bdi", outcomes.at(-1).label)];
-  return [
-    h("small.listed", listed),
-    !option.uncertain.includes(name) && h("small.brief", { "aria-hidden": "true" }, ends),
-  ];
+  return h("small.listed.drawn", listed);
 }

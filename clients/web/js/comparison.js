@@ -2,7 +2,7 @@
 import { amount, chances, isGamble, outcomesOf, spreadOf } from "./amounts.js";
 import { h } from "./dom.js";
 import { axisHeading, lanes } from "./lanes.js";
-import { spoken } from "./words.js";
+import { entry, spoken } from "./words.js";
 
 // Shares of the range of the strategies that can win.
 const [SLIGHT, LARGE] = [0.08, 0.4];
@@ -31,12 +31,12 @@ function plainTrade(component, options) {
 }
 
 function lead({ text, size }) {
+  const [words, qualifier] = text.split(/( on average|, allowing for risk)$/);
   const degree = size < SLIGHT ? "slight" : size < LARGE ? "moderate" : "large";
   return h(
     `span.trade.${degree}`,
-    { title: `A ${degree} difference` },
     h("i.meter", { "--to": size }),
-    h("bdi", text),
+    h("bdi", h("b", words), qualifier),
     h("span.unseen", `, a ${degree} difference`),
   );
 }
@@ -47,14 +47,11 @@ function criterionRow(component, trade, options, scaledTo) {
   const cell = (option, position) =>
     h(
       "td",
-      { role: "cell", "data-option": position + 1 },
-      h(
-        ".figure",
-        h("span", amount(option.labels[name], unit), " "),
-        trade.option === position + 1 && trade.text && lead(trade),
-      ),
+      { role: "cell", "data-option": position + 1, "--before": position },
+      h(".figure", amount(option.labels[name], unit), " "),
+      trade.option === position + 1 && trade.text && lead(trade),
       chances(option, name) ||
-        (isRisky && !option.former && !isGamble(option, name) && h("small", "for sure")),
+        (isRisky && !option.former && !isGamble(option, name) && h("small.drawn", "for sure")),
     );
   const way = `${goal === "GOAL_MAXIMIZE" ? "higher" : "lower"} is better`;
   return row(
@@ -79,8 +76,11 @@ function sameRow(components, options) {
 }
 
 function notesRow(options) {
+  const isShared = ([subject, note]) =>
+    options.length > 1 && options.every(({ notes }) => entry(notes, subject) === note);
   const notes = options.map((option) =>
     Object.entries(option.notes)
+      .filter((note) => !isShared(note))
       .sort()
       .map(([subject, note]) => h("small", h("bdi", subject), ": ", h("bdi", note))),
   );
@@ -97,8 +97,8 @@ function figuresNote(components, options) {
   );
   if (!summed.length) return "";
   return summed.some(({ riskAdjusted }) => riskAdjusted)
-    ? "Bold: worth for sure"
-    : "Bold: on average";
+    ? "Figures allow for risk"
+    : "Figures are averages";
 }
 
 function columnHeader(option, position, { tag, title = titleOf(option), aside }) {
@@ -111,7 +111,7 @@ function columnHeader(option, position, { tag, title = titleOf(option), aside })
       h(".title", tag && h("span.step", `${tag} `), h("bdi", { title }, title)),
       aside,
     ),
-    !option.strategy && h("small", "Not on offer: imagine it is sure"),
+    !option.strategy && h("small", "Imagined, not on offer"),
     option.former && h("small", "No longer on offer: judge its amounts"),
   );
 }
@@ -128,11 +128,12 @@ export function comparison(components, options, settings = {}) {
   const equal = components.filter((component) => tradeOn(component).equal);
   const same = equal.length < components.length ? equal : [];
   const differing = components.filter((component) => !same.includes(component));
+  const hasBands = differing.some(({ name }) => options.some((option) => spreadOf(option, name)));
   const corner = h(
     "td.corner",
     { role: "cell" },
     h("small", figuresNote(differing, options)),
-    options.length > 1 && axisHeading(),
+    options.length > 1 && axisHeading(hasBands && "8 in 10"),
   );
   const buttons = columns.map(({ button }, position) =>
     h("td", { role: "cell", "data-option": position + 1 }, button),

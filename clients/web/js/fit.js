@@ -12,12 +12,12 @@ export class Fit {
   toggle = h("button.quiet.detail", { onclick: () => this.#toggleDetail() });
   #frame;
   #wantsDetail = false;
-  #size;
+  #width;
 
   constructor(frame, signal) {
     this.#frame = frame;
     // A phone's address bar changes the height while scrolling, which must not move the rows.
-    const onresize = () => (innerWidth !== this.#size || scrollY === 0) && this.apply();
+    const onresize = () => (innerWidth !== this.#width || scrollY === 0) && this.apply();
     addEventListener("resize", onresize, { signal });
   }
 
@@ -28,7 +28,7 @@ export class Fit {
 
   apply() {
     const [frame, last] = [this.#frame, this.#frame.querySelector(".other-answers")];
-    this.#size = innerWidth;
+    this.#width = innerWidth;
     fill(this.more);
     if (!last) return frame.removeAttribute("data-density");
     const fits = (density) => {
@@ -36,7 +36,7 @@ export class Fit {
       return bottomOf(last) <= innerHeight;
     };
     const density = DENSITIES.find(fits) ?? DENSITIES.at(-1);
-    const detail = frame.querySelector(".comparison :is(.extra, .listed, .notes)");
+    const detail = frame.querySelector(".comparison :is(.extra, .drawn, .notes)");
     this.toggle.hidden = density === "roomy" || !detail;
     fill(this.toggle, this.#wantsDetail ? "Show less detail" : "Show all the detail");
     frame.dataset.density = this.#wantsDetail ? "roomy" : density;

@@ -1,12 +1,12 @@
 // Amounts and their risks on one axis, a lane for each option. Further right is better.
-import { outcomesOf, spreadOf } from "./amounts.js";
+import { isGamble, outcomesOf, spreadOf } from "./amounts.js";
 import { h } from "./dom.js";
 import { percent } from "./words.js";
 
 // A longer label would run out of the picture. The table has it in full.
 const LONGEST_LABEL = 11;
 // As a share of the axis: the room that a chance needs above its dot.
-const LABEL_ROOM = 0.17;
+const LABEL_ROOM = 0.24;
 
 /** Places an amount from the worst (0) to the best (1) of `amounts`. */
 export function axis(goal, amounts) {
@@ -57,7 +57,7 @@ function outcomeMarks(outcomes, place) {
   ];
 }
 
-function marks(option, name, place) {
+function marks(option, name, place, isRisky) {
   const [spread, outcomes] = [spreadOf(option, name), outcomesOf(option, name)];
   if (outcomes.length) return outcomeMarks(outcomes, place);
   if (spread) {
@@ -68,7 +68,7 @@ function marks(option, name, place) {
   // An option from an earlier table may be a gamble whose outcomes are no longer known.
   if (option.uncertain.includes(name)) return false;
   const at = place(option.values[name]);
-  return [point(at), endLabel("after", at, option.labels[name])];
+  return [point(at), isRisky && endLabel("after", at, option.labels[name])];
 }
 
 export function lanes(component, options, scaledTo) {
@@ -83,14 +83,16 @@ export function lanes(component, options, scaledTo) {
     ];
   });
   const place = axis(goal, [efficientWorst, efficientBest, ...amounts]);
+  const isRisky = options.some((option) => isGamble(option, name));
   return h(
     ".lanes",
     { "aria-hidden": "true" },
     options.map((option, position) =>
-      h(".lane", { "data-option": position + 1 }, h(".track", marks(option, name, place))),
+      h(".lane", { "data-option": position + 1 }, h(".track", marks(option, name, place, isRisky))),
     ),
   );
 }
 
-export const axisHeading = () =>
-  h(".axis", { "aria-hidden": "true" }, h("span", "← worse"), h("span", "better →"));
+/** `band` says what a band covers. */
+export const axisHeading = (band) =>
+  h(".axis", { "aria-hidden": "true" }, h("span", "← worse"), band && h("span.covers", band), h("span", "better →"));

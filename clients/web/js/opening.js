@@ -10,7 +10,7 @@ function length({ progress, components }) {
   const seconds = questions * (SECONDS_A_QUESTION + SECONDS_A_CRITERION * components.length);
   const minutes = Math.round(seconds / 60);
   const time = minutes > 1 ? `${minutes} minutes` : "a minute";
-  return questions > 2 ? `about ${counted(questions, "question")}, ${time} or so` : "a few questions, a minute or so";
+  return `${questions > 2 ? `about ${counted(questions, "question")}` : "a few questions"}, ${time} or so`;
 }
 
 export function opening(session) {
@@ -18,8 +18,8 @@ export function opening(session) {
   const field = named(eligibility?.eligibleCount ?? strategyCount, noun);
   return h(
     "p.opening",
-    `Let's find the best of ${field} for ${panel ? "your panel" : "you"}: ${length(session)}. `,
-    h("b", "There are no wrong answers."),
-    panel && [" You are ", h("bdi", member), "; no other member sees yours."],
+    `Choosing among ${field}: ${length(session)}. `,
+    "There are no wrong answers.",
+    panel && [" You are ", h("bdi", member), "; no other member sees your answers."],
   );
 }

@@ -57,7 +57,7 @@ function ruleOutButton(option, position, send) {
 function choice({ components, question, panel }, send) {
   const { options } = question.choice;
   const extras = (option, position) => {
-    const label = ["Choose ", h("bdi.spare", option.strategy ? titleOf(option) : "this one")];
+    const label = ["Choose ", h("bdi", option.strategy ? titleOf(option) : "this one")];
     return {
       aside: !panel && option.strategy && !option.former && ruleOutButton(option, position, send),
       button: answerButton(

@@ -159,11 +159,10 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
     if (isTyping || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
     const buttons = [...body.querySelectorAll("[aria-keyshortcuts]")];
     const button = buttons.find((b) => b.getAttribute("aria-keyshortcuts") === event.key.toUpperCase());
-    // Nobody should choose before they have seen every criterion: the first press shows the rest.
-    if (button?.matches(".choose") && button.getBoundingClientRect().top > innerHeight) {
-      button.scrollIntoView({ block: "end" });
-      button.focus();
-    } else button?.click();
+    // Nobody should choose before they have seen every criterion: until then the key turns the page.
+    if (button?.matches(".choose") && button.getBoundingClientRect().top > innerHeight)
+      scrollBy(0, 0.8 * innerHeight);
+    else button?.click();
   }
 
   addEventListener("keydown", pressKey, { signal });
