@@ -1,6 +1,6 @@
 """Risk profiles, and stochastic dominance in plain words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -13,7 +13,7 @@ from ...engine.arrays import Indices
 from ...engine.risk.profiles import SHARES, Profile
 from ...errors import Invalid, quoted, suggestion
 from ..ready_problem import ReadyProblem
-from .labels import spoken, value_labels
+from .labels import estimate_labels, spoken
 from .options import as_written
 from .trade_offs import quoted_name
 
@@ -43,6 +43,8 @@ class Profiles:
 
     problem: ReadyProblem
     index: int
+    # The strategies among which dominance is looked for, if not those with the best means.
+    rivals: Sequence[int] = ()
     _made: dict[tuple[int, int], Profile] = field(default_factory=dict)
 
     def _profile(self, strategy: int, index: int) -> Profile:
@@ -69,7 +71,9 @@ class Profiles:
             "p95": high,
             "worst_mean": worst,
         }
-        labels = value_labels(header, component, list(figures.values()))
+        labels = estimate_labels(
+            header, component, list(figures.values()), np.ptp(list(figures.values()))
+        )
         return pb.RiskProfile(
             strategy=self.problem.data.names[strategy],
             mean=profile.mean,
@@ -88,7 +92,7 @@ class Profiles:
     def _dominators(self, strategy: int) -> Iterator[pb.StochasticDominance]:
         names, own = self.problem.data.names, self._profile(strategy, self.index)
         subject = quoted_name(self.problem.data.header.components[self.index])
-        for rival in self.by_mean[:_RIVALS_TRIED].tolist():
+        for rival in self.rivals or self.by_mean[:_RIVALS_TRIED].tolist():
             theirs = self._profile(rival, self.index)
             # Between two sure amounts there is nothing to say about risk.
             if rival == strategy or (own.is_sure and theirs.is_sure):

@@ -24,7 +24,8 @@ from .labels import (
 )
 
 _MONEY = re.compile(r"cost|price|fee|profit|revenue|budget", re.IGNORECASE)
-_TRAILING_ZEROS = re.compile(r"(?<=\d)\.0+$")
+_TRAILING_ZEROS = re.compile(r"^(-?[\d,]+)(?:(\.\d*[1-9])|\.)0*$")
+_PERIOD = re.compile(r"^(minutes|hours|days|weeks|months|years)(?: to \w+)?$", re.IGNORECASE)
 _BRACKET = re.compile(r" \(([^()]{1,20})\)$")
 
 
@@ -54,12 +55,9 @@ def trade_offs(problem: ReadyProblem, near: int, rates: Rates, likely: bool) -> 
                 paid_in=components[base].name,
                 minimum=min(least, MAGNITUDE),
                 maximum=most if math.isfinite(most) else None,
-                text=f"{subject} {verb} worth {size} to you, in {quoted_name(components[base])}."
+                text=f"{subject} {verb} worth {size}, in {quoted_name(components[base])}."
                 if size
-                else (
-                    f"Your answers do not say what {subject[0].lower()}{subject[1:]} is worth to "
-                    "you."
-                ),
+                else f"The answers do not say what {subject[0].lower()}{subject[1:]} is worth.",
             )
         )
     unknown = [one for one in found if not one.minimum and not one.HasField("maximum")]
@@ -68,7 +66,7 @@ def trade_offs(problem: ReadyProblem, near: int, rates: Rates, likely: bool) -> 
     names = joined([one.component for one in unknown], 6)
     summary = TradeOff(
         paid_in=components[base].name,
-        text=f"Your answers do not say what {names} are worth to you.",
+        text=f"The answers do not say what {names} are worth.",
     )
     return [*(one for one in found if one not in unknown), summary]
 
@@ -104,10 +102,13 @@ def quantity_of(problem: ReadyProblem, component: Component, label: str) -> str:
     if categories_of(problem.data.header, component):
         return f"{label} {'step' if label == '1' else 'steps'}"
     bracket = _BRACKET.search(component.name)
-    unit = component.unit or (bracket[1] if bracket else "")
+    period = _PERIOD.search(component.name)
+    unit = component.unit or (bracket[1] if bracket else period[1].lower() if period else "")
+    if label == "1" and _PERIOD.fullmatch(unit):
+        return f"1 {unit[:-1]}"
     if unit == "%" or is_fraction(problem.data.header, component):
         return f"{label} percentage {'point' if label == '1' else 'points'}"
-    # "1 days" and "3 ×1,000" would read badly.
+    # "1 seats" and "3 ×1,000" would read badly.
     is_awkward = unit.startswith("×") or (label == "1" and len(unit) > 3)
     return f"{label} ({unit})" if is_awkward else amount(label, unit)
 
@@ -135,9 +136,13 @@ def levelling(problem: ReadyProblem, behind: int, ahead: int, rates: Rates) -> l
         component = data.header.components[index]
         if categories_of(data.header, component):
             value = math.ceil(value) if component.goal == GOAL_MAXIMIZE else math.floor(value)
-        ends = [value, float(prepared.values[behind, index])]
-        labels = value_labels(data.header, component, ends, 2, digits=3)
-        new, old = (amount(_TRAILING_ZEROS.sub("", label), component.unit) for label in labels)
+        now = float(prepared.values[behind, index])
+        if value == now:
+            continue
+        # It is an estimate, so the change has two digits at most.
+        value = round(value, 1 - math.floor(math.log10(abs(value - now))))
+        labels = value_labels(data.header, component, [value, now], 2, digits=3)
+        new, old = (amount(_TRAILING_ZEROS.sub(r"\1\2", label), component.unit) for label in labels)
         average = (
             " on average" if problem.is_open(index) and problem.is_gamble(behind, index) else ""
         )
