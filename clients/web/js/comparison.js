@@ -49,9 +49,9 @@ function criterionRow(component, trade, options, scaledTo) {
       "td",
       { role: "cell", "data-option": position + 1, "--before": position },
       h(".figure", amount(option.labels[name], unit), " "),
-      trade.option === position + 1 && trade.text && lead(trade),
       chances(option, name) ||
         (isRisky && !option.former && !isGamble(option, name) && h("small.drawn", "for sure")),
+      trade.option === position + 1 && trade.text && lead(trade),
     );
   const way = `${goal === "GOAL_MAXIMIZE" ? "higher" : "lower"} is better`;
   return row(
@@ -111,7 +111,7 @@ function columnHeader(option, position, { tag, title = titleOf(option), aside })
       h(".title", tag && h("span.step", `${tag} `), h("bdi", { title }, title)),
       aside,
     ),
-    !option.strategy && h("small", "Imagined, not on offer"),
+    !option.strategy && h("small", "Not on offer"),
     option.former && h("small", "No longer on offer: judge its amounts"),
   );
 }
@@ -133,7 +133,7 @@ export function comparison(components, options, settings = {}) {
     "td.corner",
     { role: "cell" },
     h("small", figuresNote(differing, options)),
-    options.length > 1 && axisHeading(hasBands && "8 in 10"),
+    options.length > 1 && axisHeading(hasBands && "8 times in 10"),
   );
   const buttons = columns.map(({ button }, position) =>
     h("td", { role: "cell", "data-option": position + 1 }, button),

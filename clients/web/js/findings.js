@@ -1,7 +1,7 @@
 // The pictures under a result: what mattered, and how the leaders could turn out.
 import { action, field, fill, h, list, select } from "./dom.js";
 import { withoutFlags } from "./flags.js";
-import { axis, axisHeading, point, stretch } from "./lanes.js";
+import { axis, axisHeading, point, stretch, withMargins } from "./lanes.js";
 import { number, roughly, spoken } from "./words.js";
 
 const PROFILES_SHOWN = 5;
@@ -57,7 +57,7 @@ function profileRows({ profiles, component }, best) {
     );
   };
   const dominance = profiles.filter(({ strategy }) => best.includes(strategy)).flatMap(({ dominatedBy }) => dominatedBy);
-  return [h("ul.profiles", profiles.map(row)), dominance[0] && h("p.soft", dominance[0].text)];
+  return [withMargins(h("ul.profiles", profiles.map(row))), dominance[0] && h("p.soft", dominance[0].text)];
 }
 
 /** Nothing, if no strategy is a gamble. */

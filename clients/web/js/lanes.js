@@ -47,7 +47,7 @@ function outcomeMarks(outcomes, place) {
   return [
     stretch("thread", place, [outcomes[0], outcomes.at(-1)]),
     outcomes.map(({ value, chance }) => point(place(value), chance)),
-    groups.map((group) =>
+    groups.length > 1 && groups.map((group) =>
       h(
         "span.odds",
         { "--at": (place(group[0].value) + place(group.at(-1).value)) / 2 },
@@ -55,6 +55,13 @@ function outcomeMarks(outcomes, place) {
       ),
     ),
   ];
+}
+
+/** Leaves room beside the axes in `element` for their longest label. */
+export function withMargins(element) {
+  const lengths = [...element.querySelectorAll(".end")].map((end) => end.textContent.length);
+  element.style.setProperty("--letters", Math.max(6, ...lengths));
+  return element;
 }
 
 function marks(option, name, place, isRisky) {
@@ -84,13 +91,10 @@ export function lanes(component, options, scaledTo) {
   });
   const place = axis(goal, [efficientWorst, efficientBest, ...amounts]);
   const isRisky = options.some((option) => isGamble(option, name));
-  return h(
-    ".lanes",
-    { "aria-hidden": "true" },
-    options.map((option, position) =>
-      h(".lane", { "data-option": position + 1 }, h(".track", marks(option, name, place, isRisky))),
-    ),
+  const drawn = options.map((option, position) =>
+    h(".lane", { "data-option": position + 1 }, h(".track", marks(option, name, place, isRisky))),
   );
+  return withMargins(h(".lanes", { "aria-hidden": "true" }, drawn));
 }
 
 /** `band` says what a band covers. */

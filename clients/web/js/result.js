@@ -83,7 +83,7 @@ function sideBySide({ components, result }, { runnerUp, options, trades, changes
 function whatMattered({ importances, tradeOffs, riskAttitudes }) {
   const picture = mattered(importances);
   const lines = list([...tradeOffs, ...riskAttitudes].map(({ text }) => text));
-  return (picture || lines) && [picture, lines && [h("h4", "What your answers say"), lines]];
+  return (picture || lines) && [picture, picture && lines && h("h4", "What your answers say"), lines];
 }
 
 function slipsNotice({ slips }, send) {
