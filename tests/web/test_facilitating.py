@@ -94,20 +94,20 @@ def test_a_pasted_sheet_becomes_a_report_by_keyboard_alone(site, visitors, inspe
     page.keyboard.type("Laptops for sales")
     tab_to(page, button(page, "Confirm and continue"))
 
-    expect(page.get_by_text("All 19 laptops remain")).to_be_visible()
+    expect(page.get_by_text("All 25 laptops remain")).to_be_visible()
     tab_to(page, page.get_by_label("Amount"), None)
     page.keyboard.type("1500")
-    expect(page.get_by_text("14 of 19 laptops remain")).to_be_visible()
+    expect(page.get_by_text("20 of 25 laptops remain")).to_be_visible()
     page.keyboard.press("Enter")
     expect(button(page, "Remove: Price at most $1,500")).to_be_visible()
     tab_to(page, page.get_by_label("Column"), "S", backward=True)
     tab_to(page, page.get_by_label("Amount"), "G")
-    expect(page.get_by_text("7 of 19 laptops remain")).to_be_visible()
+    expect(page.get_by_text("12 of 25 laptops remain")).to_be_visible()
     check(page, "start")
     tab_to(page, button(page, "Start"))
 
     session = site.client.session(decision_at(page))
-    assert session.state.eligibility.eligible_count == 7
+    assert session.state.eligibility.eligible_count == 12
     decide = by_rescaled(session.state.components, np.array([0.4, 0.3, 0.1, 0.1, 0.1]))
     while session.question:
         question = page.get_by_role("heading", name=f"Question {session.state.answer_count + 1} ")
@@ -123,7 +123,8 @@ def test_a_pasted_sheet_becomes_a_report_by_keyboard_alone(site, visitors, inspe
 
 def test_an_awkward_sheet_is_mended_on_the_page_and_found_again(site, visitors, inspect):
     page = accepting(visitors().open(site.url))
-    drop(page, "quotes.xlsx", workbook(Cover=[["Read me"]], Quotes=QUOTES))
+    lines = (",".join(str(text or "") for text in (*row, *[None] * 4)[:5]) for row in QUOTES)
+    drop(page, "quotes.csv", "\n".join(lines).encode())
     expect(page.get_by_text('Left out row 1, above the header: "Quotes"')).to_be_visible()
     expect(page.get_by_role("rowheader", name="3 Goals")).to_be_visible()
     expect(cell(page, "A4")).to_have_text(MARKUP)
@@ -178,7 +179,8 @@ def test_other_ways_in_and_other_layouts(site, visitors, inspect):
     page = visitors().open(site.url)
     button(page, "Type a table").click()
     page.get_by_label("Header of column A").focus()
-    page.keyboard.type("Site\tMetres\tNote\nQuay\t900\n")
+    for key in (*"Site", "Tab", *"Metres", "Tab", *"Note", "Enter", *"Quay", "Tab", "9", "Enter"):
+        page.keyboard.press(key)
     paste(page, 'Mill\t750\t"two\nlines"\n')
     inspect(page, "typing")
     button(page, "Continue").click()
@@ -191,6 +193,10 @@ def test_other_ways_in_and_other_layouts(site, visitors, inspect):
     page.go_back(), page.go_back()
     expect(page.get_by_label("Cell A3")).to_have_value("Mill")
     button(page, "Back").click()
+
+    drop(page, "quotes.xlsx", workbook(Cover=[["Read me"]], Quotes=QUOTES))
+    expect(page.get_by_role("combobox", name="Sheet")).to_have_value("Quotes")
+    page.go_back()
 
     drop(page, "transposed.csv", (SHEETS / "transposed.csv").read_bytes())
     weights = page.get_by_role("columnheader", name="B Weights")

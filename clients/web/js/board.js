@@ -16,7 +16,7 @@ function shortfall({ estimatedShortfall, maxShortfall }, isProved) {
   const share = Math.round(100 * estimatedShortfall) / 100;
   const most = `${isProved ? "" : "probably "}at most ${isProved ? bound(maxShortfall) : `${Math.ceil(100 * maxShortfall)}%`}`;
   return [
-    h(".meter", h("i.doubt", { "--to": maxShortfall }), h("i", { "--to": estimatedShortfall })),
+    h(".gauge", h("i.doubt", { "--to": maxShortfall }), h("i", { "--to": estimatedShortfall })),
     h("small", isProved && maxShortfall < 1e-9 ? "Gets their own best" : `Gives up ${share ? `about ${percent(share)}` : "next to nothing"}, ${most}`),
   ];
 }
@@ -32,7 +32,7 @@ export function board(api, name) {
   function rowFor({ member, session }) {
     const remove = action(errors, () => confirm(`Remove ${member}, and delete their answers?`) && change("RemoveMember", { member }));
     const [status, cost, link] = [h(".member-state"), h(".member-cost"), linkControl(api, session, member)];
-    const removeButton = h("button.quiet", { onclick: remove, "aria-label": `Remove ${member}` }, "Remove from the panel");
+    const removeButton = h("button.quiet", { onclick: remove, "aria-label": `Remove ${member}` }, "Remove");
     const more = h(".member-more", { hidden: true }, link, removeButton);
     const onclick = () => (toggle.ariaExpanded = String(!(more.hidden = !more.hidden)));
     const toggle = h("button.quiet", { onclick, "aria-expanded": "false", "aria-label": `Manage ${member}` }, "Manage");

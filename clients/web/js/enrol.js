@@ -10,7 +10,8 @@ const FULL = "Nobody else can join with this link: its places are taken, or the 
 
 /** This browser's seat: a `member` and a `requestId`, and once it is granted, its `token`. */
 function seatStore(token) {
-  const key = `seat ${token}`;
+  // The token's start names the panel, so that a second link to it leads to the same seat.
+  const key = `seat ${token.split(".", 3).join(".")}`;
   return {
     get: () => JSON.parse(localStorage.getItem(key)),
     set: (seat) => localStorage.setItem(key, JSON.stringify(seat)),
@@ -57,7 +58,7 @@ export async function enrolPage(context, token) {
 
   async function sit(seat) {
     const dialog = leavingDialog(seat, () => (store.forget(), reopen()));
-    const bar = h(".seat", h("button.quiet", { onclick: () => dialog.showModal() }, h("span", "Not ", h("bdi", seat.member), "?")), dialog);
+    const bar = h(".own-seat", h("button.quiet", { onclick: () => dialog.showModal() }, h("span", "Not ", h("bdi", seat.member), "?")), dialog);
     document.querySelector("header").append(bar);
     signal.addEventListener("abort", () => bar.remove());
     try {

@@ -45,7 +45,7 @@ export function faultsView(faults, { sheet, edits, settle, isTransposed }) {
       h(
         ".mending",
         address && [input, h("button", { type: "button", onclick: save, "aria-label": `Save ${address}` }, "Save")],
-        !isTransposed && h("button", { type: "button", onclick: leaveOut }, `Leave out row ${row}`),
+        !isTransposed && h("button.quiet", { type: "button", onclick: leaveOut }, `Leave out row ${row}`),
       ),
     );
   }
@@ -59,7 +59,7 @@ export function faultsView(faults, { sheet, edits, settle, isTransposed }) {
     { role: "alert", tabindex: -1 },
     h("strong", placed.length ? "Some cells need a look" : "This needs a look"),
     placed.length > 0 && h("ul", placed.map(mending)),
-    advice.filter((text) => !isReplaced(text)).map((text) => h("p", withoutFlags(text))),
+    advice.filter((text) => !isReplaced(text)).map((text) => h(placed.length ? "small" : "p", withoutFlags(text))),
     ways.length > 0 &&
       h(
         ".buttons",

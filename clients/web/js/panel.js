@@ -1,4 +1,5 @@
 // The facilitator's view of a panel, live.
+import { amount, asWritten } from "./amounts.js";
 import { newId } from "./api.js";
 import { board } from "./board.js";
 import { action, announce, download, fill, focusHeading, h, heading } from "./dom.js";
@@ -8,7 +9,7 @@ import { rankingDrawer } from "./ranking.js";
 import { subjectsOf } from "./requirement-builder.js";
 import { eligibilityLine, requirementControls } from "./requirements.js";
 import { changesSection, newVersionLink, reportButton, sequels } from "./result.js";
-import { bound, entry, named, nounOf, roughly, some, spoken } from "./words.js";
+import { bound, named, nounOf, roughly, some, spoken } from "./words.js";
 
 const DISAGREEMENTS_SHOWN = 4;
 // Weights are estimates, and a smaller difference says little.
@@ -18,9 +19,8 @@ const hasBegun = ({ result, members }) => Boolean(result) || members.some(({ ans
 
 function figures({ components, compromise }) {
   const rows = components.map(({ name, unit }) => {
-    const label = entry(compromise.written ?? {}, name) ?? entry(compromise.labels, name);
-    const needsUnit = unit && /^[-\d,.]+$/.test(label) && !name.includes(unit);
-    return h("", h("dt", h("bdi", name)), h("dd", h("bdi", needsUnit ? `${label} ${unit}` : label)));
+    const label = compromise.labels[name];
+    return h("", h("dt", h("bdi", name)), h("dd", amount(label, unit), asWritten(compromise, name, label)));
   });
   return h("dl.figures", rows);
 }

@@ -29,7 +29,7 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
     files.find(({ name }) => /\.ya?ml$/i.test(name)) ??
     files.find(({ name }) => /\.json$/i.test(name)) ??
     files[0];
-  const [summary, tools, notes, faultBox, errors] = [h("p.soft", "Reading…"), h(".tools"), h(""), h(""), h("")];
+  const [summary, tools, notes, faultBox, errors] = [h("p.soft", "Reading…"), h(".sheet-tools"), h(""), h(""), h("")];
   const edits = new Edits(onEdit);
   const [sheet, columns] = [new Sheet(edits), new Columns(earlier?.problem)];
   const controls = readingControls(() => (showFaults([]), reread()));
@@ -48,17 +48,26 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
   );
   let beside = files.find((other) => other !== file);
   let [faults, sheetName, turn] = [[], "", 0];
-  let preview, lastRead;
+  let lastRead = Promise.resolve();
+  let preview;
 
   const layout = () => ({ ...controls.values(), ...edits.options, sheet: sheetName });
   const nameButton = () => fill(onward, preview?.columns.length > 0 && columns.hasProposals ? "Confirm and continue" : "Continue");
-  const reread = () => (lastRead = read(++turn));
+
+  /** One reading at a time. Of those that wait, only the last is made. */
+  function reread() {
+    const own = ++turn;
+    const next = () => own === turn && read(own);
+    sheet.element.ariaBusy = "true";
+    return (lastRead = lastRead.then(next, next));
+  }
 
   async function read(own) {
     const options = { ...layout(), shownRows: edits.shownRows };
     const reply = await api.upload("ProblemService/PreviewTable", file, options).catch((error) => error);
     // A slow reply must not cover a newer one.
     if (own !== turn || reply.name === "AbortError") return;
+    sheet.element.ariaBusy = null;
     preview = reply instanceof Error ? undefined : reply;
     draw();
     if (!preview) showFaults(faultsIn(reply));
@@ -94,7 +103,7 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
 
   function showFaults(found) {
     faults = found;
-    const settle = (name, value) => (controls.set(name, value), showFaults([]), reread(), form.requestSubmit());
+    const settle = (name, value) => (controls.set(name, value), showFaults([]), reread(), onward.focus(), form.requestSubmit(onward));
     const typed = new Map([...faultBox.querySelectorAll("input")].map((box) => [box.dataset.key, box.value]));
     fill(faultBox, found.length > 0 && faultsView(found, { sheet, edits, settle, isTransposed: preview?.transposed }));
     for (const box of faultBox.querySelectorAll("input")) box.value = typed.get(box.dataset.key) ?? box.value;
@@ -156,7 +165,7 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
   }
 
   const onsubmit = action(errors, async () => {
-    await lastRead;
+    for (let awaited; awaited !== lastRead; ) await (awaited = lastRead);
     if (!form.isConnected) return;
     await (preview && !preview.isModel ? upload(chosenOptions()) : reread());
   });

@@ -72,7 +72,7 @@ export function shortlisting(api, problem, preview) {
   showCount(total);
   const element = h(
     "section.sheet",
-    h(".title-row", h("h2", "Any must-haves?"), h(".tally", count, h(".meter", bar))),
+    h(".title-row", h("h2", "Any must-haves?"), h(".tally", count, h(".gauge", bar))),
     h("p.soft", "Optional. Whatever fails a requirement is out, however good it is otherwise."),
     standing,
     h(
