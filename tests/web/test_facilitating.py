@@ -119,10 +119,13 @@ def test_a_pasted_sheet_becomes_a_report_by_keyboard_alone(site, visitors, inspe
         tab_to(page, button(page, "Download the report"))
     report = Path(saving.value.path()).read_text()
     assert "Laptops for sales" in report and session.result.best[0] in report
+    assert "Corrected B2" in report
 
 
 def test_an_awkward_sheet_is_mended_on_the_page_and_found_again(site, visitors, inspect):
-    page = accepting(visitors().open(site.url))
+    visitor = visitors()
+    visitor.expects_failed_requests = True
+    page = accepting(visitor.open(site.url))
     lines = (",".join(str(text or "") for text in (*row, *[None] * 4)[:5]) for row in QUOTES)
     drop(page, "quotes.csv", "\n".join(lines).encode())
     expect(page.get_by_text('Left out row 1, above the header: "Quotes"')).to_be_visible()

@@ -8,7 +8,7 @@ const END_OF_STREAM = 2;
 /** The numbers and the bytes of a protobuf message's fields, where all are a tag, a length and bytes. */
 function textFields(bytes) {
   const fields = [];
-  for (let at = 0; at < bytes.length; ) {
+  for (let at = 0; at < bytes.length;) {
     const number = bytes[at++] >> 3;
     let [length, shift] = [0, 0];
     do length |= (bytes[at] & 127) << (7 * shift++);
@@ -18,7 +18,8 @@ function textFields(bytes) {
   return fields;
 }
 
-const textOf = (fields, wanted) => new TextDecoder().decode(fields.find(([number]) => number === wanted)?.[1]);
+const textOf = (fields, wanted) =>
+  new TextDecoder().decode(fields.find(([number]) => number === wanted)?.[1]);
 
 export class ApiError extends Error {
   constructor({ code, message, details = [] }) {

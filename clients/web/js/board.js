@@ -2,44 +2,90 @@
 import { newId } from "./api.js";
 import { action, fill, h } from "./dom.js";
 import { copy, linkControl, linkFor } from "./links.js";
-import { bound, counted, percent } from "./words.js";
+import { counted, percent } from "./words.js";
 
 const isDone = ({ state }) => state === "SESSION_STATE_FINISHED";
 
 function stateOf(member) {
-  if (isDone(member)) return member.answerCount ? h("span.pill.good", "✓ Finished") : h("span.pill.plain", "Not heard");
+  if (isDone(member))
+    return member.answerCount
+      ? h("span.pill.good", "✓ Finished")
+      : h("span.pill.plain", "Not heard");
   if (member.state === "SESSION_STATE_WAITING") return h("span.pill.plain", "Waiting for others");
   return member.answerCount ? h("span.pill", "Answering") : h("span.pill.plain", "Not begun");
 }
 
 function shortfall({ estimatedShortfall, maxShortfall }, isProved) {
   const share = Math.round(100 * estimatedShortfall) / 100;
-  const most = `${isProved ? "" : "probably "}at most ${isProved ? bound(maxShortfall) : `${Math.ceil(100 * maxShortfall)}%`}`;
+  const most = `${isProved ? "" : "probably "}at most ${Math.ceil(100 * maxShortfall - 1e-7)}%`;
   return [
-    h(".gauge", h("i.doubt", { "--to": maxShortfall }), h("i", { "--to": estimatedShortfall })),
-    h("small", isProved && maxShortfall < 1e-9 ? "Gets their own best" : `Gives up ${share ? `about ${percent(share)}` : "next to nothing"}, ${most}`),
+    h(".gauge", h("i.at-most", { "--to": maxShortfall }), h("i", { "--to": estimatedShortfall })),
+    h(
+      "small",
+      isProved && maxShortfall < 1e-9
+        ? "Gets their own best"
+        : `Gives up ${share ? `about ${percent(share)}` : "next to nothing"}, ${most}`,
+    ),
   ];
 }
 
 export function board(api, name) {
-  const [list, errors, count, pips] = [h("ul.members"), h(""), h("p"), h(".pips", { "aria-hidden": "true" })];
-  const key = h("small", "What a member gives up is how far the compromise falls short of their own favourite, on a scale from their worst to their best.");
+  const [list, errors, count, pips] = [
+    h("ul.members"),
+    h(""),
+    h("p"),
+    h(".pips", { "aria-hidden": "true" }),
+  ];
+  const key = h(
+    "small",
+    "What a member gives up is how far the compromise falls short of their own favourite, on a scale from their worst to their best.",
+  );
   const absent = h("p.soft");
   // Rows are kept across updates, so that focus and a selected link stay where they are.
   const rows = new Map();
-  const change = (method, request) => api.call(`PanelService/${method}`, { panel: name, requestId: newId(), ...request });
+  const change = (method, request) =>
+    api.call(`PanelService/${method}`, { panel: name, requestId: newId(), ...request });
 
   function rowFor({ member, session }) {
-    const remove = action(errors, () => confirm(`Remove ${member}, and delete their answers?`) && change("RemoveMember", { member }));
-    const [status, cost, link] = [h(".member-state"), h(".member-cost"), linkControl(api, session, member)];
-    const removeButton = h("button.quiet", { onclick: remove, "aria-label": `Remove ${member}` }, "Remove");
+    const remove = action(
+      errors,
+      () =>
+        confirm(`Remove ${member}, and delete their answers?`) &&
+        change("RemoveMember", { member }),
+    );
+    const [status, cost, link] = [
+      h(".member-state"),
+      h(".member-cost"),
+      linkControl(api, session, member),
+    ];
+    const removeButton = h(
+      "button.quiet",
+      { onclick: remove, "aria-label": `Remove ${member}` },
+      "Remove",
+    );
     const more = h(".member-more", { hidden: true }, link, removeButton);
     const onclick = () => (toggle.ariaExpanded = String(!(more.hidden = !more.hidden)));
-    const toggle = h("button.quiet", { onclick, "aria-expanded": "false", "aria-label": `Manage ${member}` }, "Manage");
-    return { member, status, cost, link, removeButton, element: h("li", h("strong", h("bdi", member)), status, cost, toggle, more) };
+    const toggle = h(
+      "button.quiet",
+      { onclick, "aria-expanded": "false", "aria-label": `Manage ${member}` },
+      "Manage",
+    );
+    return {
+      member,
+      status,
+      cost,
+      link,
+      removeButton,
+      element: h("li", h("strong", h("bdi", member)), status, cost, toggle, more),
+    };
   }
 
-  const newcomer = h("input", { required: true, dir: "auto", "aria-label": "New member's name", placeholder: "Add somebody by name" });
+  const newcomer = h("input", {
+    required: true,
+    dir: "auto",
+    "aria-label": "New member's name",
+    placeholder: "Add somebody by name",
+  });
   const add = action(errors, async () => {
     await change("AddMember", { member: { member: newcomer.value.trim() } });
     newcomer.value = "";
@@ -66,21 +112,38 @@ export function board(api, name) {
 
   function show({ members, seats, closed, method }) {
     for (const [session, row] of rows)
-      if (!members.some((member) => member.session === session)) (row.element.remove(), rows.delete(session));
+      if (!members.some((member) => member.session === session))
+        (row.element.remove(), rows.delete(session));
     for (const member of members) {
       const { session, answerCount, erratic } = member;
       if (!rows.has(session)) list.append(rows.set(session, rowFor(member)).get(session).element);
       const { status, cost, removeButton } = rows.get(session);
       fill(status, stateOf(member), answerCount > 0 && h("small", counted(answerCount, "answer")));
-      fill(cost, erratic ? h("small", "The answers look random, so they do not count") : answerCount > 0 && shortfall(member, method !== "METHOD_LEARNING"));
+      fill(
+        cost,
+        erratic
+          ? h("small", "The answers look random, so they do not count")
+          : answerCount > 0 && shortfall(member, method !== "METHOD_LEARNING"),
+      );
       removeButton.hidden = closed;
     }
     const free = closed ? 0 : Math.max(seats - members.length, 0);
     const done = members.filter((member) => isDone(member) && member.answerCount).length;
     const total = members.length + free;
     fill(count, h("b", String(done)), ` of ${total} finished`);
-    fill(pips, Array.from({ length: total }, (_, n) => h(n < done ? "i.done" : n < members.length ? "i.joined" : "i")));
-    fill(absent, free > 0 && (members.length ? `${free} more to join. If they will not, close the panel.` : "Nobody has joined yet. Their names appear here as they do."));
+    fill(
+      pips,
+      Array.from({ length: total }, (_, n) =>
+        h(n < done ? "i.done" : n < members.length ? "i.joined" : "i"),
+      ),
+    );
+    fill(
+      absent,
+      free > 0 &&
+        (members.length
+          ? `${free} more to join. If they will not, close the panel.`
+          : "Nobody has joined yet. Their names appear here as they do."),
+    );
     key.hidden = !members.some(({ answerCount }) => answerCount);
     addForm.hidden = closed;
     copyAllButton.hidden = !members.length;

@@ -43,9 +43,13 @@ export class Columns {
 
   show(preview) {
     const { columns, likelyNames } = (this.#preview = preview);
-    this.#uses = new Map(columns.map(({ name }, n) => [name, this.#chosen.get(name) ?? this.#guess(columns[n])]));
+    this.#uses = new Map(
+      columns.map(({ name }, n) => [name, this.#chosen.get(name) ?? this.#guess(columns[n])]),
+    );
     for (const [name, use] of this.#uses) {
-      const isTaken = columns.some((other) => other.name !== name && this.#chosen.get(other.name) === use);
+      const isTaken = columns.some(
+        (other) => other.name !== name && this.#chosen.get(other.name) === use,
+      );
       if (isForOne(use) && isTaken) this.#uses.set(name, "notes");
     }
     const isFree = this.#uses.get(likelyNames) === "notes" && !this.#chosen.has(likelyNames);
@@ -58,7 +62,12 @@ export class Columns {
         ? "Some are proposed from the headers. Check those, and set any others that matter."
         : "Set this for each column that matters. The others are shown as notes.",
     );
-    keepingFocus(this.#list, () => fill(this.#list, columns.map((column) => this.#row(column))));
+    keepingFocus(this.#list, () =>
+      fill(
+        this.#list,
+        columns.map((column) => this.#row(column)),
+      ),
+    );
   }
 
   /** As `TableOptions` has them. Throws if something is still to be said. */
@@ -71,7 +80,8 @@ export class Columns {
       else options[use].push(name);
       if (!isGoal(use) || levels.length < 2) continue;
       if (order) options.levels.push({ column: name, levels: order });
-      else if (!scorable) throw new Error(`Put the words of “${name}” in order, or say that their order is right.`);
+      else if (!scorable)
+        throw new Error(`Put the words of “${name}” in order, or say that their order is right.`);
     }
     if (!options.maximize.length && !options.minimize.length)
       throw new Error("Set at least one column to “Higher is better” or “Lower is better”.");
@@ -101,7 +111,8 @@ export class Columns {
   }
 
   #choose(name, use) {
-    for (const [other, own] of this.#chosen) if (own === use && isForOne(use)) this.#chosen.set(other, "notes");
+    for (const [other, own] of this.#chosen)
+      if (own === use && isForOne(use)) this.#chosen.set(other, "notes");
     this.#chosen.set(name, use);
     this.show(this.#preview);
     this.element.dispatchEvent(new Event("change"));
@@ -121,8 +132,13 @@ export class Columns {
         "aria-label": `Use of ${name}${isProposed ? ", proposed" : ""}`,
       }),
       isGoal(use) && levels.length > 1
-        ? gradesControl(name, order ?? levels, scorable || Boolean(order), (made) => this.#orders.set(name, made))
-        : h("span.samples", samples.map((cell) => h("bdi", cell))),
+        ? gradesControl(name, order ?? levels, scorable || Boolean(order), (made) =>
+            this.#orders.set(name, made),
+          )
+        : h(
+            "span.samples",
+            samples.map((cell) => h("bdi", cell)),
+          ),
     );
   }
 }

@@ -110,6 +110,13 @@ export async function decisionList(api) {
   await refresh();
   return (
     rows.childElementCount > 0 &&
-    h("section.yours", h(".title-row", h("h2", "Your decisions"), search), rows, status, errors, more)
+    h(
+      "section.yours",
+      h(".title-row", h("h2", "Your decisions"), search),
+      rows,
+      status,
+      errors,
+      more,
+    )
   );
 }

@@ -15,8 +15,13 @@ export class Edits {
   }
 
   get options() {
-    const rows = (counts) => [...this.#counted].filter(([, own]) => own === counts).map(([row]) => row);
-    return { corrections: Object.fromEntries(this.#corrections), keepRows: rows(true), skipRows: rows(false) };
+    const rows = (counts) =>
+      [...this.#counted].filter(([, own]) => own === counts).map(([row]) => row);
+    return {
+      corrections: Object.fromEntries(this.#corrections),
+      keepRows: rows(true),
+      skipRows: rows(false),
+    };
   }
 
   get shownRows() {

@@ -2,7 +2,6 @@
 // The seat's token stays out of the address, and so out of the history of a shared computer.
 import { newId } from "./api.js";
 import { action, field, fill, focusHeading, h, heading } from "./dom.js";
-import { copy } from "./links.js";
 import { sessionPage } from "./session.js";
 import { nounOf } from "./words.js";
 
@@ -19,17 +18,18 @@ function seatStore(token) {
   };
 }
 
-function leavingDialog({ member, token }, leave) {
-  const link = `${location.origin}${location.pathname}#/answer/${token}`;
-  const input = h("input", { readonly: true, value: link, "aria-label": "This seat's own link" });
-  const copyButton = h("button", { onclick: () => (input.select(), copy(link, copyButton)) }, "Copy");
+function leavingDialog({ member }, leave) {
   const dialog = h(
     "dialog.leaving",
     // The question behind it would take these keys for answers.
     { "aria-label": "Enrol as somebody else", onkeydown: (event) => event.stopPropagation() },
     h("h2", "Enrol as somebody else?"),
-    h("p", "This browser will forget the seat of ", h("bdi", member), ". The answers are kept. To come back to them, keep this link, or ask the facilitator for one."),
-    h(".link", input, copyButton),
+    h(
+      "p",
+      "This browser will forget the seat of ",
+      h("bdi", member),
+      ". The answers are kept. The facilitator can send a link back to them.",
+    ),
     h(
       ".buttons",
       h("button.primary", { onclick: leave }, "Enrol as somebody else"),
@@ -58,7 +58,15 @@ export async function enrolPage(context, token) {
 
   async function sit(seat) {
     const dialog = leavingDialog(seat, () => (store.forget(), reopen()));
-    const bar = h(".own-seat", h("button.quiet", { onclick: () => dialog.showModal() }, h("span", "Not ", h("bdi", seat.member), "?")), dialog);
+    const bar = h(
+      ".own-seat",
+      h(
+        "button.quiet",
+        { onclick: () => dialog.showModal() },
+        h("span", "Not ", h("bdi", seat.member), "?"),
+      ),
+      dialog,
+    );
     document.querySelector("header").append(bar);
     signal.addEventListener("abort", () => bar.remove());
     try {
@@ -67,7 +75,9 @@ export async function enrolPage(context, token) {
       if (!["unauthenticated", "not_found"].includes(error.code)) throw error;
       store.forget();
       bar.remove();
-      await ask("Your earlier seat is no longer open to you. If that is a mistake, ask whoever sent the link.");
+      await ask(
+        "Your earlier seat is no longer open to you. If that is a mistake, ask whoever sent the link.",
+      );
     }
   }
 
@@ -78,20 +88,34 @@ export async function enrolPage(context, token) {
     const name = h("input", { required: true, maxlength: 100, autocomplete: "name", dir: "auto" });
     const onsubmit = action(errors, async () => {
       // Another tab may have enrolled since this one was opened.
-      if (!store.get()?.token) await claim({ requestId: newId() + newId(), member: name.value.trim() });
+      if (!store.get()?.token)
+        await claim({ requestId: newId() + newId(), member: name.value.trim() });
       reopen();
     });
     const form = [
-      h("p", `You will compare ${nounOf(enrolment.noun).many} a few at a time, and say which you prefer. It takes a few minutes, and there are no wrong answers.`),
+      h(
+        "p",
+        `You will compare ${nounOf(enrolment.noun).many} a few at a time, and say which you prefer. It takes a few minutes, and there are no wrong answers.`,
+      ),
       h(
         "form",
         { onsubmit },
-        field("Your name", name, "The facilitator sees your name and answers. The other members do not see your answers."),
+        field(
+          "Your name",
+          name,
+          "The facilitator sees your name and answers. The other members do not see your answers.",
+        ),
         errors,
         h("button.primary", "Join and begin"),
       ),
     ];
-    const full = [h("p.notice", FULL), h("p", "If you have joined already, open it in the browser that you used then. Otherwise ask whoever sent it.")];
+    const full = [
+      h("p.notice", FULL),
+      h(
+        "p",
+        "If you have joined already, open it in the browser that you used then. Otherwise ask whoever sent it.",
+      ),
+    ];
     document.title = `${title} · paredown`;
     fill(
       page,
@@ -108,7 +132,11 @@ export async function enrolPage(context, token) {
   }
 
   // A tab that is left open must not keep a seat that this browser has given up.
-  addEventListener("storage", (event) => event.oldValue?.includes('"token"') && !store.get() && reopen(), { signal });
+  addEventListener(
+    "storage",
+    (event) => event.oldValue?.includes('"token"') && !store.get() && reopen(),
+    { signal },
+  );
   const kept = store.get();
   // If that is refused, the form says why when it is sent again.
   if (kept && !kept.token) await claim(kept).catch(() => signal.throwIfAborted());

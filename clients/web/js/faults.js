@@ -24,7 +24,9 @@ export function faultsIn({ message, metadata }) {
 
 /** Some of what is advised is set under "How to read the file". */
 export const needsControls = (faults) =>
-  faults.some(({ text }) => /--(range|header-row|no-header|shape|encoding|(no-)?transpose)/.test(text));
+  faults.some(({ text }) =>
+    /--(range|header-row|no-header|shape|encoding|(no-)?transpose)/.test(text),
+  );
 
 /** `settle(control, value)` sets a reading control and tries again. */
 export function faultsView(faults, { sheet, edits, settle, isTransposed }) {
@@ -44,14 +46,20 @@ export function faultsView(faults, { sheet, edits, settle, isTransposed }) {
       h("p", withoutFlags(text)),
       h(
         ".mending",
-        address && [input, h("button", { type: "button", onclick: save, "aria-label": `Save ${address}` }, "Save")],
-        !isTransposed && h("button.quiet", { type: "button", onclick: leaveOut }, `Leave out row ${row}`),
+        address && [
+          input,
+          h("button", { type: "button", onclick: save, "aria-label": `Save ${address}` }, "Save"),
+        ],
+        !isTransposed &&
+          h("button.quiet", { type: "button", onclick: leaveOut }, `Leave out row ${row}`),
       ),
     );
   }
 
   const advice = faults.filter(({ row }) => !row).map(({ text }) => text);
-  const ways = WAYS.filter(([sign]) => advice.some((text) => (sign.test ? sign.test(text) : text.includes(sign))));
+  const ways = WAYS.filter(([sign]) =>
+    advice.some((text) => (sign.test ? sign.test(text) : text.includes(sign))),
+  );
   const isReplaced = (text) => /^(To go on, use --missing|Name the decimal mark)/.test(text);
   const placed = faults.filter(({ row }) => row);
   return h(
@@ -59,11 +67,15 @@ export function faultsView(faults, { sheet, edits, settle, isTransposed }) {
     { role: "alert", tabindex: -1 },
     h("strong", placed.length ? "Some cells need a look" : "This needs a look"),
     placed.length > 0 && h("ul", placed.map(mending)),
-    advice.filter((text) => !isReplaced(text)).map((text) => h(placed.length ? "small" : "p", withoutFlags(text))),
+    advice
+      .filter((text) => !isReplaced(text))
+      .map((text) => h(placed.length ? "small" : "p", withoutFlags(text))),
     ways.length > 0 &&
       h(
         ".buttons",
-        ways.map(([, label, ...setting]) => h("button", { type: "button", onclick: () => settle(...setting) }, label)),
+        ways.map(([, label, ...setting]) =>
+          h("button", { type: "button", onclick: () => settle(...setting) }, label),
+        ),
       ),
   );
 }

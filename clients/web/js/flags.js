@@ -50,8 +50,15 @@ const FLAG = /(?<=^|[\s(])--([a-z][a-z-]*)/g;
 export function withoutFlags(text) {
   // What is in quotes is somebody's own text, whatever it looks like.
   const quotes = [];
-  const bare = text.replace(/"[^"\n]*"|“[^”\n]*”|[\uE000\uE001]/g, (quote) => `\uE000${quotes.push(quote) - 1}\uE001`);
+  const bare = text.replace(
+    /"[^"\n]*"|“[^”\n]*”|[\uE000\uE001]/g,
+    (quote) => `\uE000${quotes.push(quote) - 1}\uE001`,
+  );
   return WORDINGS.reduce((said, pair) => said.replace(...pair), bare)
-    .replace(FLAG, (_, flag) => `“${Object.hasOwn(CONTROLS, flag) ? CONTROLS[flag] : flag.replaceAll("-", " ")}”`)
+    .replace(
+      FLAG,
+      (_, flag) =>
+        `“${Object.hasOwn(CONTROLS, flag) ? CONTROLS[flag] : flag.replaceAll("-", " ")}”`,
+    )
     .replace(/\uE000(\d+)\uE001/g, (_, n) => quotes[n]);
 }

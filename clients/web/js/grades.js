@@ -20,7 +20,8 @@ export function gradesControl(name, words, isKnown, onOrder) {
   function movable(word, place) {
     const move = (step, way, arrow) => {
       const other = place + step;
-      const onclick = () => order[other] && settle(order.with(place, order[other]).with(other, word), true);
+      const onclick = () =>
+        order[other] && settle(order.with(place, order[other]).with(other, word), true);
       const made = button(`${way} ${word}`, `${name}: move ${word} ${way}`, onclick, arrow);
       made.ariaDisabled = String(!order[other]);
       return made;
@@ -36,9 +37,13 @@ export function gradesControl(name, words, isKnown, onOrder) {
     keepingFocus(element, () =>
       fill(
         element,
-        h("small", isSettled ? "Lowest to highest:" : "Put these in order, from lowest to highest:"),
+        h(
+          "small",
+          isSettled ? "Lowest to highest:" : "Put these in order, from lowest to highest:",
+        ),
         h("ol", order.map(isOpen ? movable : (word) => h("li", h("bdi", word)))),
-        isOpen && button("reverse", `Reverse ${name}`, () => settle(order.toReversed(), true), "Reverse"),
+        isOpen &&
+          button("reverse", `Reverse ${name}`, () => settle(order.toReversed(), true), "Reverse"),
         isOpen
           ? button("toggle", `${done}: ${name}`, () => settle(order, false), done)
           : button("toggle", `Reorder ${name}`, open, "Reorder"),

@@ -22,7 +22,8 @@ export async function homePage(outer) {
       sources(context),
       examples(context),
       decisions,
-      sessionStorage.getItem("token") && h("p", h("button.quiet", { onclick: signOut }, "Sign out")),
+      sessionStorage.getItem("token") &&
+        h("p", h("button.quiet", { onclick: signOut }, "Sign out")),
     ),
   );
 }

@@ -5,7 +5,14 @@ import { keepingFocus } from "./focus.js";
 import { copy, forgetLink, rememberLink, rememberedLink } from "./links.js";
 import { when } from "./words.js";
 
-const LIFETIMES = { 1: "1 day", 3: "3 days", 7: "1 week", 14: "2 weeks", 30: "30 days", 90: "90 days" };
+const LIFETIMES = {
+  1: "1 day",
+  3: "3 days",
+  7: "1 week",
+  14: "2 weeks",
+  30: "30 days",
+  90: "90 days",
+};
 
 /** The limit and the expiry of a link to be made. */
 export function linkTerms(people) {
@@ -19,7 +26,11 @@ export function linkTerms(people) {
 }
 
 export async function makePanelLink(api, panel, terms) {
-  const { invitation } = await api.call("InvitationService/CreateInvitation", { panel, requestId: newId(), ...terms });
+  const { invitation } = await api.call("InvitationService/CreateInvitation", {
+    panel,
+    requestId: newId(),
+    ...terms,
+  });
   rememberLink(invitation.name, invitation, "enrol");
 }
 
@@ -29,11 +40,26 @@ export function panelLinks(api, name) {
 
   function row({ name: invitation, limit, enrolledCount, expireTime }) {
     const link = rememberedLink(invitation);
-    const input = h("input", { readonly: true, value: link, "data-key": invitation, "aria-label": "The panel's link", onfocus: () => input.select() });
+    const input = h("input", {
+      readonly: true,
+      value: link,
+      "data-key": invitation,
+      "aria-label": "The panel's link",
+      onfocus: () => input.select(),
+    });
     const onclick = () => (input.select(), copy(link, copyButton));
-    const copyButton = h("button.primary", { onclick, "data-key": `copy ${invitation}` }, "Copy the link");
+    const copyButton = h(
+      "button.primary",
+      { onclick, "data-key": `copy ${invitation}` },
+      "Copy the link",
+    );
     const revoke = action(errors, async () => {
-      if (!confirm("Revoke this link? Nobody else can join with it. Those who have joined keep their seats.")) return;
+      if (
+        !confirm(
+          "Revoke this link? Nobody else can join with it. Those who have joined keep their seats.",
+        )
+      )
+        return;
       await api.call("InvitationService/RevokeInvitation", { name: invitation });
       forgetLink(invitation);
       await refresh();
@@ -43,10 +69,17 @@ export function panelLinks(api, name) {
     const isFull = enrolledCount >= limit;
     return h(
       "li",
-      !isFull && (link ? h(".link", input, copyButton) : h("p", "A link made in another tab. It still works, but cannot be shown again.")),
+      !isFull &&
+        (link
+          ? h(".link", input, copyButton)
+          : h("p", "A link made in another tab. It still works, but cannot be shown again.")),
       h(
         ".title-row",
-        h("small", `${enrolledCount} of ${limit} places taken · `, isFull ? "The link is full" : `Expires ${when(expireTime)}`),
+        h(
+          "small",
+          `${enrolledCount} of ${limit} places taken · `,
+          isFull ? "The link is full" : `Expires ${when(expireTime)}`,
+        ),
         h("button.quiet", { onclick: revoke, "data-key": `revoke ${invitation}` }, "Revoke"),
       ),
     );
@@ -54,11 +87,19 @@ export function panelLinks(api, name) {
 
   async function refresh() {
     const own = ++turn;
-    const pages = await api.pages("InvitationService/ListInvitations", { panel: name, pageSize: 200 });
-    const live = pages.flatMap(({ invitations }) => invitations).filter(({ expireTime }) => Date.parse(expireTime) > Date.now());
+    const pages = await api.pages("InvitationService/ListInvitations", {
+      panel: name,
+      pageSize: 200,
+    });
+    const live = pages
+      .flatMap(({ invitations }) => invitations)
+      .filter(({ expireTime }) => Date.parse(expireTime) > Date.now());
     if (own !== turn || shown === (shown = JSON.stringify(live))) return;
     keepingFocus(rows, () => fill(rows, live.map(row)));
-    fill(another.firstChild, live.length ? "Make another link" : "Make a link on which people join by name");
+    fill(
+      another.firstChild,
+      live.length ? "Make another link" : "Make a link on which people join by name",
+    );
   }
 
   const onsubmit = action(errors, async () => {
@@ -67,11 +108,18 @@ export function panelLinks(api, name) {
     another.open = false;
     rows.querySelector("button.primary")?.focus();
   });
-  const another = h("details", h("summary", "Make a link"), h("form", { onsubmit }, terms.element, h("button", "Make the link")));
+  const another = h(
+    "details",
+    h("summary", "Make a link"),
+    h("form", { onsubmit }, terms.element, h("button", "Make the link")),
+  );
   const element = h(
     "section.sheet",
     h("h2", "One link for everybody"),
-    h("p.soft", "Each person gives their name and gets a seat of their own. Nobody sees another's answers."),
+    h(
+      "p.soft",
+      "Each person gives their name and gets a seat of their own. No member sees another's answers.",
+    ),
     rows,
     errors,
     another,

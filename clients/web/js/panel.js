@@ -15,12 +15,17 @@ const DISAGREEMENTS_SHOWN = 4;
 // Weights are estimates, and a smaller difference says little.
 const SLIGHT = 0.1;
 
-const hasBegun = ({ result, members }) => Boolean(result) || members.some(({ answerCount }) => answerCount);
+const hasBegun = ({ result, members }) =>
+  Boolean(result) || members.some(({ answerCount }) => answerCount);
 
 function figures({ components, compromise }) {
   const rows = components.map(({ name, unit }) => {
     const label = compromise.labels[name];
-    return h("", h("dt", h("bdi", name)), h("dd", amount(label, unit), asWritten(compromise, name, label)));
+    return h(
+      "",
+      h("dt", h("bdi", name)),
+      h("dd", amount(label, unit), asWritten(compromise, name, label)),
+    );
   });
   return h("dl.figures", rows);
 }
@@ -35,41 +40,62 @@ function outlook(panel) {
 function verdict(panel) {
   const { result, compromise, contenders, seats, members } = panel;
   if (!hasBegun(panel) || !compromise) {
-    const task = panel.closed ? "Closed with no answers" : seats > members.length ? "Send everybody the link" : seats ? "Everybody has joined" : "Send each member their link";
+    const task = panel.closed
+      ? "Closed with no answers"
+      : seats > members.length
+        ? "Send everybody the link"
+        : seats
+          ? "Everybody has joined"
+          : "Send each member their link";
     return [
       h("h2", h("span.eyebrow", "No answers yet "), task),
-      !panel.closed && h("p", "They can answer at the same time, or days apart. This page follows along."),
+      !panel.closed &&
+        h("p", "They can answer at the same time, or days apart. This page follows along."),
     ];
   }
   const others = contenders.filter((name) => name !== compromise.strategy);
   return [
-    h("h2", h("span.eyebrow", result ? "The compromise " : "Best so far "), h("bdi", spoken(compromise.strategy))),
+    h(
+      "h2",
+      h("span.eyebrow", result ? "The compromise " : "Best so far "),
+      h("bdi", spoken(compromise.strategy)),
+    ),
     h("p", result ? withoutFlags(result.reason) : outlook(panel)),
     figures(panel),
     result && sequels(result),
     result?.sheetWinner && h("p", result.sheetWinner),
     result && h("small", withoutFlags(result.assumption)),
-    !result && others.length > 0 && h("p.soft", `Also in the running: ${some(others, panel.contenderCount - 1, 4)}.`),
+    !result &&
+      others.length > 0 &&
+      h("p.soft", `Also in the running: ${some(others, panel.contenderCount - 1, 4)}.`),
   ];
 }
 
 function differences({ disagreements, members }) {
-  if (members.filter(({ answerCount, erratic }) => answerCount && !erratic).length < 2) return false;
+  if (members.filter(({ answerCount, erratic }) => answerCount && !erratic).length < 2)
+    return false;
   const marked = disagreements.filter(({ minimum, maximum }) => maximum - minimum >= SLIGHT);
   const end = (member, share) => h("small", h("bdi", member), " ", h("b", roughly(share)));
-  const rows = marked.slice(0, DISAGREEMENTS_SHOWN).map(({ component, minimum, maximum, lowestMember, highestMember }) =>
-    h(
-      "li",
-      h("strong", h("bdi", component)),
-      end(lowestMember, minimum),
-      h(".spread", h("i", { "--at": minimum, "--to": maximum })),
-      end(highestMember, maximum),
-    ),
-  );
+  const rows = marked
+    .slice(0, DISAGREEMENTS_SHOWN)
+    .map(({ component, minimum, maximum, lowestMember, highestMember }) =>
+      h(
+        "li",
+        h("strong", h("bdi", component)),
+        end(lowestMember, minimum),
+        h(".spread", h("i", { "--at": minimum, "--to": maximum })),
+        end(highestMember, maximum),
+      ),
+    );
   return h(
     "section.sheet",
     h("h2", "Where the members disagree"),
-    h("p.soft", rows.length ? "Who cares least and who most about each, as an estimated share of all that matters to them." : "Hardly anywhere: so far they care about much the same things."),
+    h(
+      "p.soft",
+      rows.length
+        ? "Who cares least and who most about each, as an estimated share of all that matters to them."
+        : "Hardly anywhere: so far they care about much the same things.",
+    ),
     rows.length > 0 && h("ul.differences", rows),
   );
 }
@@ -78,10 +104,22 @@ export async function panelPage({ api, page }, name) {
   const { panel: first } = await api.call("PanelService/GetPanel", { name });
   const { problem } = await api.call("ProblemService/GetProblem", { name: first.problem });
   const [headline, details, errors] = [h(""), h(""), h("")];
-  const change = (method, request) => api.call(`PanelService/${method}`, { panel: name, requestId: newId(), ...request });
-  const requirements = requirementControls((kind, text) => change("ChangeRequirements", { [kind]: [text] }), subjectsOf(problem));
-  const [members, links, ranking] = [board(api, name), panelLinks(api, name), rankingDrawer(api, name)];
-  const close = action(errors, () => confirm("Close the panel for good, with the best compromise so far?") && change("ClosePanel"));
+  const change = (method, request) =>
+    api.call(`PanelService/${method}`, { panel: name, requestId: newId(), ...request });
+  const requirements = requirementControls(
+    (kind, text) => change("ChangeRequirements", { [kind]: [text] }),
+    subjectsOf(problem),
+  );
+  const [members, links, ranking] = [
+    board(api, name),
+    panelLinks(api, name),
+    rankingDrawer(api, name),
+  ];
+  const close = action(
+    errors,
+    () =>
+      confirm("Close the panel for good, with the best compromise so far?") && change("ClosePanel"),
+  );
   const closeButton = h("button", { onclick: close }, "Close the panel");
   const saveRecord = action(errors, async () => {
     const parts = await api.collect("RecordService/ExportRecord", { name });
@@ -125,7 +163,11 @@ export async function panelPage({ api, page }, name) {
       !isInviting && links.element,
       requirements.element,
       ranking.element,
-      h(".buttons", h("button", { onclick: saveRecord }, "Download the record"), newVersionLink(name)),
+      h(
+        ".buttons",
+        h("button", { onclick: saveRecord }, "Download the record"),
+        newVersionLink(name),
+      ),
     ),
   );
   focusHeading(page);

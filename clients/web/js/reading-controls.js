@@ -65,7 +65,9 @@ export function readingControls(reread) {
   function showGuesses({ range, sheetRows, transposed, shape }) {
     const found = (guess) => (guess ? `As found: ${guess}` : TOLD);
     controls.range.placeholder = found(range);
-    controls.headerRow.placeholder = found(sheetRows.find(({ role }) => role === "LINE_ROLE_HEADER")?.label);
+    controls.headerRow.placeholder = found(
+      sheetRows.find(({ role }) => role === "LINE_ROLE_HEADER")?.label,
+    );
     for (const [control, guess] of [
       [controls.transpose, transposed ? SIDES.rows : SIDES.columns],
       [controls.shape, SHAPES[shape]],

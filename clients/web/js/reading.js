@@ -29,7 +29,13 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
     files.find(({ name }) => /\.ya?ml$/i.test(name)) ??
     files.find(({ name }) => /\.json$/i.test(name)) ??
     files[0];
-  const [summary, tools, notes, faultBox, errors] = [h("p.soft", "Reading…"), h(".sheet-tools"), h(""), h(""), h("")];
+  const [summary, tools, notes, faultBox, errors] = [
+    h("p.soft", "Reading…"),
+    h(".sheet-tools"),
+    h(""),
+    h(""),
+    h(""),
+  ];
   const edits = new Edits(onEdit);
   const [sheet, columns] = [new Sheet(edits), new Columns(earlier?.problem)];
   const controls = readingControls(() => (showFaults([]), reread()));
@@ -52,7 +58,11 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
   let preview;
 
   const layout = () => ({ ...controls.values(), ...edits.options, sheet: sheetName });
-  const nameButton = () => fill(onward, preview?.columns.length > 0 && columns.hasProposals ? "Confirm and continue" : "Continue");
+  const nameButton = () =>
+    fill(
+      onward,
+      preview?.columns.length > 0 && columns.hasProposals ? "Confirm and continue" : "Continue",
+    );
 
   /** One reading at a time. Of those that wait, only the last is made. */
   function reread() {
@@ -64,7 +74,9 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
 
   async function read(own) {
     const options = { ...layout(), shownRows: edits.shownRows };
-    const reply = await api.upload("ProblemService/PreviewTable", file, options).catch((error) => error);
+    const reply = await api
+      .upload("ProblemService/PreviewTable", file, options)
+      .catch((error) => error);
     // A slow reply must not cover a newer one.
     if (own !== turn || reply.name === "AbortError") return;
     sheet.element.ariaBusy = null;
@@ -76,26 +88,37 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
 
   function draw() {
     const isTable = Boolean(preview) && !preview.isModel;
-    const tool = (text, onclick) => h("button.quiet", { type: "button", "data-key": text, onclick }, text);
-    const swap = () => (controls.set("transpose", preview.transposed ? "columns" : "rows"), showFaults([]), reread());
+    const tool = (text, onclick) =>
+      h("button.quiet", { type: "button", "data-key": text, onclick }, text);
+    const swap = () => (
+      controls.set("transpose", preview.transposed ? "columns" : "rows"),
+      showFaults([]),
+      reread()
+    );
     const undo = () => (edits.clear(), showFaults([]), reread());
     const onchange = ({ target }) => ((sheetName = target.value), undo());
     const sheets = new Map(preview?.sheets.map((name) => [name, name]));
     fill(
       summary,
       isTable && `${counted(preview.rowCount, preview.transposed ? "column" : "row")} read. `,
-      isTable ? "Select a cell to correct it, or untick a row to leave it out." : h("bdi", file.name),
+      isTable
+        ? "Select a cell to correct it, or untick a row to leave it out."
+        : h("bdi", file.name),
     );
     keepingFocus(tools, () =>
       fill(
         tools,
-        sheets.size > 1 && h("label", "Sheet ", select(sheets, preview.sheet, { onchange, "data-key": "sheet" })),
+        sheets.size > 1 &&
+          h("label", "Sheet ", select(sheets, preview.sheet, { onchange, "data-key": "sheet" })),
         edits.count > 0 && tool("Undo my changes", undo),
         preview?.range && tool("Swap rows and columns", swap),
       ),
     );
     sheet.show(preview);
-    fill(notes, preview?.notices.length > 0 && h(".remarks", list(preview.notices.map(withoutFlags))));
+    fill(
+      notes,
+      preview?.notices.length > 0 && h(".remarks", list(preview.notices.map(withoutFlags))),
+    );
     choices.hidden = !isTable;
     if (isTable) (columns.show(preview), controls.showGuesses(preview));
     nameButton();
@@ -103,16 +126,31 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
 
   function showFaults(found) {
     faults = found;
-    const settle = (name, value) => (controls.set(name, value), showFaults([]), reread(), onward.focus(), form.requestSubmit(onward));
-    const typed = new Map([...faultBox.querySelectorAll("input")].map((box) => [box.dataset.key, box.value]));
-    fill(faultBox, found.length > 0 && faultsView(found, { sheet, edits, settle, isTransposed: preview?.transposed }));
-    for (const box of faultBox.querySelectorAll("input")) box.value = typed.get(box.dataset.key) ?? box.value;
+    const settle = (name, value) => (
+      controls.set(name, value),
+      showFaults([]),
+      reread(),
+      onward.focus(),
+      form.requestSubmit(onward)
+    );
+    const typed = new Map(
+      [...faultBox.querySelectorAll("input")].map((box) => [box.dataset.key, box.value]),
+    );
+    fill(
+      faultBox,
+      found.length > 0 &&
+        faultsView(found, { sheet, edits, settle, isTransposed: preview?.transposed }),
+    );
+    for (const box of faultBox.querySelectorAll("input"))
+      box.value = typed.get(box.dataset.key) ?? box.value;
     sheet.mark(found.map(({ address }) => address));
     if (needsControls(found)) controls.element.open = true;
   }
 
   function onEdit({ address, row }) {
-    const left = faults.filter((fault) => !fault.row || (fault.row !== row && !(address && fault.address === address)));
+    const left = faults.filter(
+      (fault) => !fault.row || (fault.row !== row && !(address && fault.address === address)),
+    );
     if (left.length < faults.length) {
       const hadFocus = faultBox.contains(document.activeElement);
       showFaults(left.some((fault) => fault.row) ? left : []);
@@ -137,13 +175,21 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
   async function upload(options) {
     const { isModel } = preview;
     try {
-      const { problem } = await api.upload("ProblemService/UploadProblem", file, options, isModel && beside);
+      const { problem } = await api.upload(
+        "ProblemService/UploadProblem",
+        file,
+        options,
+        isModel && beside,
+      );
       // Nobody asked for this, so a failure is not worth showing.
       const discard = () =>
-        api.call("ProblemService/DeleteProblem", { name: problem.name, requestId: newId() }).catch(() => {});
+        api
+          .call("ProblemService/DeleteProblem", { name: problem.name, requestId: newId() })
+          .catch(() => {});
       showFaults([]);
       if (!form.isConnected) discard();
-      else steps.show(startView(context, problem, preview), { onBack: discard, isInstead: isModel });
+      else
+        steps.show(startView(context, problem, preview), { onBack: discard, isInstead: isModel });
     } catch (error) {
       if (error.reason === "TABLE_NEEDED") askForTable(error);
       else if (error.name !== "AbortError") await refused(faultsIn(error));
@@ -165,7 +211,7 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
   }
 
   const onsubmit = action(errors, async () => {
-    for (let awaited; awaited !== lastRead; ) await (awaited = lastRead);
+    for (let awaited; awaited !== lastRead;) await (awaited = lastRead);
     if (!form.isConnected) return;
     await (preview && !preview.isModel ? upload(chosenOptions()) : reread());
   });

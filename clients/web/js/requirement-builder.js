@@ -1,7 +1,14 @@
 // One requirement, put together from a column, a sign and an amount.
 import { fill, h, select } from "./dom.js";
 
-const SIGNS = { "<=": "at most", ">=": "at least", "<": "under", ">": "over", "=": "is", "!=": "is not" };
+const SIGNS = {
+  "<=": "at most",
+  ">=": "at least",
+  "<": "under",
+  ">": "over",
+  "=": "is",
+  "!=": "is not",
+};
 const WRITTEN = "written";
 
 /** What a problem's requirements can be about. A `preview` adds the words of its notes. */
@@ -22,10 +29,23 @@ export function subjectsOf({ attributes, components, noteSubjects }, preview) {
 
 /** `text()` is empty until there is an amount. With no `subjects`, it is written out. */
 export function requirementBuilder(subjects) {
-  const names = new Map([...subjects.map(({ name }, n) => [String(n), name]), [WRITTEN, "Write it out…"]]);
-  const column = select(names, "0", { "aria-label": "Column", onchange: reset, hidden: !subjects.length });
+  const names = new Map([
+    ...subjects.map(({ name }, n) => [String(n), name]),
+    [WRITTEN, "Write it out…"],
+  ]);
+  const column = select(names, "0", {
+    "aria-label": "Column",
+    onchange: reset,
+    hidden: !subjects.length,
+  });
   const sign = select(SIGNS, "<=", { "aria-label": "Sign" });
-  const [slot, hint] = [h("span.limit"), h("small", "A column, one of <=, >=, <, >, = and !=, and an amount or a word. Such as Price<=1000, or P(Cost>1000)<=5%.")];
+  const [slot, hint] = [
+    h("span.limit"),
+    h(
+      "small",
+      "A column, one of <=, >=, <, >, = and !=, and an amount or a word. Such as Price<=1000, or P(Cost>1000)<=5%.",
+    ),
+  ];
   const subject = () => subjects[column.value];
   let amount;
 
@@ -33,7 +53,9 @@ export function requirementBuilder(subjects) {
     const { words = [], sign: usual = "<=", hint: placeholder = "Price<=1000" } = subject() ?? {};
     const label = subject() ? "Amount" : "A limit that must be met";
     amount = words.length
-      ? select(new Map([["", "Choose"], ...words.map((word) => [word, word])]), "", { "aria-label": label })
+      ? select(new Map([["", "Choose"], ...words.map((word) => [word, word])]), "", {
+          "aria-label": label,
+        })
       : h("input", { "aria-label": label, placeholder, autocomplete: "off", dir: "auto" });
     sign.value = usual;
     [sign.hidden, hint.hidden] = [!subject(), Boolean(subject())];
@@ -44,7 +66,8 @@ export function requirementBuilder(subjects) {
   return {
     controls: [column, sign, slot],
     hint,
-    text: () => amount.value.trim() && (subject() ? subject().name + sign.value : "") + amount.value.trim(),
+    text: () =>
+      amount.value.trim() && (subject() ? subject().name + sign.value : "") + amount.value.trim(),
     clear: () => (amount.value = ""),
     focus: () => amount.focus(),
   };

@@ -36,7 +36,10 @@ export class Sheet {
   constructor(edits) {
     this.#edits = edits;
     this.element.addEventListener("keydown", (event) => this.#onKey(event));
-    this.element.addEventListener("focusin", ({ target }) => target.dataset.key && this.#rove(target));
+    this.element.addEventListener(
+      "focusin",
+      ({ target }) => target.dataset.key && this.#rove(target),
+    );
   }
 
   /** A cell's text, if its row is on show. */
@@ -52,7 +55,10 @@ export class Sheet {
     const first = this.element.querySelector("[aria-invalid]");
     const { clientWidth, clientHeight } = this.element;
     if (first)
-      this.element.scrollTo(first.offsetLeft + first.offsetWidth + 16 - clientWidth, first.offsetTop - clientHeight / 2);
+      this.element.scrollTo(
+        first.offsetLeft + first.offsetWidth + 16 - clientWidth,
+        first.offsetTop - clientHeight / 2,
+      );
   }
 
   show(preview) {
@@ -61,7 +67,10 @@ export class Sheet {
     const { scrollLeft, scrollTop } = this.element;
     const head = sheetColumns.map((column) => h("th", { scope: "col" }, label(column)));
     const numbers = [...sheetRows.map((row) => Number(row.label)), lastRow + 1];
-    const rows = sheetRows.map((row, n) => [this.#row(row), n + 1 >= FIRST_ROWS && this.#gap(numbers[n] + 1, numbers[n + 1] - 1)]);
+    const rows = sheetRows.map((row, n) => [
+      this.#row(row),
+      n + 1 >= FIRST_ROWS && this.#gap(numbers[n] + 1, numbers[n + 1] - 1),
+    ]);
     this.#editor = undefined;
     this.element.hidden = !rows.length;
     fill(
@@ -101,7 +110,11 @@ export class Sheet {
       );
       return cell;
     });
-    return h(`tr${kind(row)}`, h("th", { scope: "row" }, h("label", this.#tick(row), label(row))), cells);
+    return h(
+      `tr${kind(row)}`,
+      h("th", { scope: "row" }, h("label", this.#tick(row), label(row))),
+      cells,
+    );
   }
 
   #tick(row) {
@@ -129,8 +142,13 @@ export class Sheet {
       this.#current = `row ${first}`;
       this.#edits.showRows(Array.from({ length: count }, (_, n) => first + n));
     };
-    const text = count > 1 ? `rows ${number(first)} to ${number(first + count - 1)}` : `row ${first}`;
-    const button = h("button.quiet", { type: "button", tabindex: -1, "data-key": `gap ${first}`, onclick }, `Show ${text}`);
+    const text =
+      count > 1 ? `rows ${number(first)} to ${number(first + count - 1)}` : `row ${first}`;
+    const button = h(
+      "button.quiet",
+      { type: "button", tabindex: -1, "data-key": `gap ${first}`, onclick },
+      `Show ${text}`,
+    );
     return h("tr.gap", h("td", { colspan: this.#preview.sheetColumns.length + 1 }, button));
   }
 
@@ -153,7 +171,9 @@ export class Sheet {
   #neighbour(cell, down, across) {
     const row = cell.closest("tbody").rows[cell.parentElement.sectionRowIndex + down];
     const next = row?.cells[cell.cellIndex + across] ?? (down ? row?.cells[0] : null);
-    return next?.matches("[data-key]") ? next : (next?.querySelector("[data-key]") ?? (down ? row?.querySelector("[data-key]") : null));
+    return next?.matches("[data-key]")
+      ? next
+      : (next?.querySelector("[data-key]") ?? (down ? row?.querySelector("[data-key]") : null));
   }
 
   #edit(cell, typed) {

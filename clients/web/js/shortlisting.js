@@ -15,21 +15,32 @@ export function shortlisting(api, problem, preview) {
   let pause;
 
   // One that is typed and not yet added counts too, as the count has shown.
-  const texts = () => [...new Set([...added.map(({ text }) => text), builder.text()])].filter(Boolean);
+  const texts = () =>
+    [...new Set([...added.map(({ text }) => text), builder.text()])].filter(Boolean);
 
   function showCount(left) {
     fill(
       count,
       left < total
-        ? [h("b", number(left)), ` of ${named(total, problem.noun)} ${left === 1 ? "remains" : "remain"}`]
-        : [total > 1 && "All ", h("b", named(total, problem.noun)), total > 1 ? " remain" : " remains"],
+        ? [
+            h("b", number(left)),
+            ` of ${named(total, problem.noun)} ${left === 1 ? "remains" : "remain"}`,
+          ]
+        : [
+            total > 1 && "All ",
+            h("b", named(total, problem.noun)),
+            total > 1 ? " remain" : " remains",
+          ],
     );
     bar.style.setProperty("--to", left / total);
   }
 
   async function check(requirements) {
     const own = ++turn;
-    const { eligibility } = await api.call("ProblemService/CheckRequirements", { problem: problem.name, requirements });
+    const { eligibility } = await api.call("ProblemService/CheckRequirements", {
+      problem: problem.name,
+      requirements,
+    });
     if (own === turn) showCount(eligibility?.eligibleCount ?? total);
     return eligibility?.requirements ?? [];
   }
@@ -54,7 +65,11 @@ export function shortlisting(api, problem, preview) {
         (draw(), builder.focus(), recount());
       };
       const label = `Remove: ${requirement.reading}`;
-      return h("li", h("bdi", requirement.reading), h("button.quiet", { type: "button", onclick, "aria-label": label }, "✕"));
+      return h(
+        "li",
+        h("bdi", requirement.reading),
+        h("button.quiet", { type: "button", onclick, "aria-label": label }, "✕"),
+      );
     });
     fill(standing, rows);
   }

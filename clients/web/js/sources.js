@@ -25,13 +25,17 @@ function dropZone(onFiles) {
     input,
     h("span.glyph", { "aria-hidden": "true" }),
     h("strong", "Drop a spreadsheet here, or ", h("u", "choose a file")),
-    h("small", "One row for each thing you could choose. Excel, CSV, Parquet, JSON or a YAML model."),
+    h(
+      "small",
+      "One row for each thing you could choose. Excel, CSV, Parquet, JSON or a YAML model.",
+    ),
   );
   return zone;
 }
 
 export function sources(context) {
-  const read = (text) => readFiles(context, [new File([text], "Pasted cells")], { isUnnamed: true });
+  const read = (text) =>
+    readFiles(context, [new File([text], "Pasted cells")], { isUnnamed: true });
   const box = h("textarea", {
     rows: 2,
     placeholder: "Copy them with their headers, and paste here",
@@ -42,7 +46,11 @@ export function sources(context) {
       readButton.hidden = !box.value.trim();
     },
   });
-  const readButton = h("button", { hidden: true, onclick: () => read(box.value) }, "Read these cells");
+  const readButton = h(
+    "button",
+    { hidden: true, onclick: () => read(box.value) },
+    "Read these cells",
+  );
   const element = h(
     ".sources",
     dropZone((files) => readFiles(context, files)),
@@ -50,7 +58,11 @@ export function sources(context) {
       ".other-sources",
       h("label.field", h("span", "Or paste cells from a spreadsheet"), box),
       readButton,
-      h("button", { onclick: () => context.steps.show(typingView(context)) }, "Type a table instead"),
+      h(
+        "button",
+        { onclick: () => context.steps.show(typingView(context)) },
+        "Type a table instead",
+      ),
     ),
   );
   const onpaste = (event) => {

@@ -63,22 +63,36 @@ function summary(problem) {
   const beaten = strategyCount - efficientCount;
   const goals = components.map(({ name, goal }) => {
     const [arrow, way] = goal === "GOAL_MINIMIZE" ? ["↓", "lower"] : ["↑", "higher"];
-    return h("li", { title: `${way} is better` }, h("span", { "aria-hidden": "true" }, arrow), h("bdi", name), h("span.unseen", `: ${way} is better`));
+    return h(
+      "li",
+      { title: `${way} is better` },
+      h("span", { "aria-hidden": "true" }, arrow),
+      h("bdi", name),
+      h("span.unseen", `: ${way} is better`),
+    );
   });
   // These change who can win, so they are not folded away.
   const isWeighty = (notice) => /^(Left out [\d,]+ of|Filled|Corrected)/.test(notice);
-  const [weighty, others] = [true, false].map((side) => notices.filter((notice) => isWeighty(notice) === side).map(withoutFlags));
+  const [weighty, others] = [true, false].map((side) =>
+    notices.filter((notice) => isWeighty(notice) === side).map(withoutFlags),
+  );
   return [
     h(
       "p.soft",
       named(strategyCount, problem.noun),
       outcomeCount > strategyCount && `, with ${counted(outcomeCount, "possible outcome")}`,
-      beaten > 0 && `. For ${number(beaten)} of them, another ${nounOf(problem.noun).one} is at least as good in every way`,
+      beaten > 0 &&
+        `. For ${number(beaten)} of them, another ${nounOf(problem.noun).one} is at least as good in every way`,
       ".",
     ),
     h("ul.goals", goals),
     weighty.length > 0 && h(".notice", list(weighty)),
-    others.length > 0 && h("details.adjust", h("summary", `${counted(others.length, "note")} on how the table was read`), h(".remarks", list(others))),
+    others.length > 0 &&
+      h(
+        "details.adjust",
+        h("summary", `${counted(others.length, "note")} on how the table was read`),
+        h(".remarks", list(others)),
+      ),
   ];
 }
 
@@ -93,7 +107,11 @@ export function startView({ api, earlier }, problem, preview) {
   const [errors, terms] = [h(""), linkTerms(5)];
   const requirements = shortlisting(api, problem, preview);
   const top = h("input", { type: "number", min: 1, max: 50, placeholder: "1" });
-  const members = h("textarea", { rows: 4, required: true, placeholder: "Finance\nQuality\nOperations" });
+  const members = h("textarea", {
+    rows: 4,
+    required: true,
+    placeholder: "Finance\nQuality\nOperations",
+  });
   const chosen = (name) => form.elements[name].value;
   const isPanel = () => earlier?.isPanel ?? chosen("who") === "panel";
   const isByLink = () => !earlier && isPanel() && chosen("joining") === "link";
@@ -105,13 +123,21 @@ export function startView({ api, earlier }, problem, preview) {
     parts.set(element, applies);
     return element;
   }
-  const onchange = () => parts.forEach((applies, element) => (element.hidden = element.disabled = !applies()));
+  const onchange = () =>
+    parts.forEach((applies, element) => (element.hidden = element.disabled = !applies()));
 
   const wanted = () => ({ requirements: requirements.texts(), top: Number(top.value) });
 
   async function startSession(request) {
-    const own = earlier ? { fromSession: earlier.name } : { settings: { ...STYLES[chosen("style")][2], ...wanted() } };
+    const own = earlier
+      ? { fromSession: earlier.name }
+      : { settings: { ...STYLES[chosen("style")][2], ...wanted() } };
     return (await api.call("SessionService/CreateSession", { ...request, ...own })).session;
+  }
+
+  async function makeLinks({ name, members }) {
+    if (isByLink()) await makePanelLink(api, name, terms.values());
+    for (const { session } of members) await linkFor(api, session);
   }
 
   async function startPanel(request) {
@@ -119,11 +145,16 @@ export function startView({ api, earlier }, problem, preview) {
       ...wanted(),
       rule: chosen("rule"),
       method: chosen("panelStyle"),
-      ...(isByLink() ? { seats: terms.values().limit } : { members: linesOf(members).map((member) => ({ member })) }),
+      ...(isByLink()
+        ? { seats: terms.values().limit }
+        : { members: linesOf(members).map((member) => ({ member })) }),
     });
-    const { panel } = await api.call("PanelService/CreatePanel", { ...request, ...(earlier ? { fromPanel: earlier.name } : stated()) });
-    if (isByLink()) await makePanelLink(api, panel.name, terms.values());
-    for (const { session } of panel.members) await linkFor(api, session);
+    const { panel } = await api.call("PanelService/CreatePanel", {
+      ...request,
+      ...(earlier ? { fromPanel: earlier.name } : stated()),
+    });
+    // Trying again would start a second panel. The board makes any link that is missing.
+    await makeLinks(panel).catch(() => {});
     return panel;
   }
 
@@ -146,7 +177,11 @@ export function startView({ api, earlier }, problem, preview) {
         "details.adjust",
         h("summary", "More settings"),
         part(() => !isPanel(), radios("How should it ask?", "style", STYLES)),
-        part(isPanel, radios("How should it ask?", "panelStyle", PANEL_STYLES), radios("What makes a good compromise?", "rule", RULES)),
+        part(
+          isPanel,
+          radios("How should it ask?", "panelStyle", PANEL_STYLES),
+          radios("What makes a good compromise?", "rule", RULES),
+        ),
         field("Places to settle", top, "3 asks on until the first three are known, in order."),
       ),
     ),

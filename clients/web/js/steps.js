@@ -9,7 +9,9 @@ export function trail(current) {
   return h(
     "ol.trail",
     { "aria-label": "Steps" },
-    STAGES.map((name, n) => h(n < current ? "li.done" : "li", { "aria-current": n === current && "step" }, name)),
+    STAGES.map((name, n) =>
+      h(n < current ? "li.done" : "li", { "aria-current": n === current && "step" }, name),
+    ),
   );
 }
 

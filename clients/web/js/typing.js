@@ -18,7 +18,10 @@ const asText = (rows) => rows.map((row) => row.map(quoted).join("\t")).join("\n"
 function cellsIn(text) {
   const rows = [[]];
   const cells = /(?:"((?:[^"]|"")*)"|([^\t\n]*))(\t|\n|$)/g;
-  for (const [, inQuotes, plain, end] of text.replaceAll("\r", "").replace(/\n$/, "").matchAll(cells)) {
+  for (const [, inQuotes, plain, end] of text
+    .replaceAll("\r", "")
+    .replace(/\n$/, "")
+    .matchAll(cells)) {
     rows.at(-1).push(plain ?? inQuotes.replaceAll('""', '"').replaceAll("\n", " "));
     if (!end) break;
     if (end === "\n") rows.push([]);
@@ -31,7 +34,9 @@ export function typingView(context) {
   const inputAt = (row, column) => body.rows[row]?.cells[column + 1]?.firstChild;
   const width = () => (body.rows[0]?.cells.length ?? 1) - 1;
   const values = () =>
-    [...body.rows].map((row) => [...row.querySelectorAll("input")].map(({ value }) => value.trim()));
+    [...body.rows].map((row) =>
+      [...row.querySelectorAll("input")].map(({ value }) => value.trim()),
+    );
 
   function cell(row, column) {
     const letter = String.fromCharCode(65 + column);
@@ -46,13 +51,22 @@ export function typingView(context) {
       if (!/[\t\n]/.test(text)) return;
       event.preventDefault();
       const rows = cellsIn(text);
-      const isTooLarge = row + rows.length > MOST_ROWS || rows.some((r) => column + r.length > MOST_COLUMNS);
+      const isTooLarge =
+        row + rows.length > MOST_ROWS || rows.some((r) => column + r.length > MOST_COLUMNS);
       if (isTooLarge) read(text);
       else put(rows, row, column);
     };
     const label = row ? `Cell ${letter}${row + 1}` : `Header of column ${letter}`;
-    const attributes = { "aria-label": label, dir: "auto", autocomplete: "off", enterkeyhint: "next" };
-    return h("td", h("input", { ...attributes, placeholder: HINTS[row]?.[column], onkeydown, onpaste }));
+    const attributes = {
+      "aria-label": label,
+      dir: "auto",
+      autocomplete: "off",
+      enterkeyhint: "next",
+    };
+    return h(
+      "td",
+      h("input", { ...attributes, placeholder: HINTS[row]?.[column], onkeydown, onpaste }),
+    );
   }
 
   function growTo(rows, columns) {
@@ -67,12 +81,17 @@ export function typingView(context) {
   function filled() {
     const rows = values();
     const used = Math.max(...rows.map((row) => row.findLastIndex(Boolean))) + 1;
-    return rows.slice(0, rows.findLastIndex((row) => row.some(Boolean)) + 1).map((row) => row.slice(0, used));
+    return rows
+      .slice(0, rows.findLastIndex((row) => row.some(Boolean)) + 1)
+      .map((row) => row.slice(0, used));
   }
 
   function oninput() {
     const rows = filled();
-    growTo(Math.max(rows.length + 1, FEWEST_ROWS), Math.max((rows[0]?.length ?? 0) + 1, FEWEST_COLUMNS));
+    growTo(
+      Math.max(rows.length + 1, FEWEST_ROWS),
+      Math.max((rows[0]?.length ?? 0) + 1, FEWEST_COLUMNS),
+    );
     // Among real cells, a hint would pass for one.
     body.classList.toggle("begun", rows.length > 0);
     sessionStorage.setItem(DRAFT, JSON.stringify(rows));
@@ -90,7 +109,8 @@ export function typingView(context) {
     put([], 0, 0);
   }
 
-  const read = (text) => readFiles(context, [new File([text], "Typed table.tsv")], { isUnnamed: true });
+  const read = (text) =>
+    readFiles(context, [new File([text], "Typed table.tsv")], { isUnnamed: true });
   const onsubmit = action(errors, () => {
     const rows = filled();
     if (rows.length < 3 || rows[0].length < 2)
@@ -103,7 +123,10 @@ export function typingView(context) {
     { onsubmit, oninput },
     trail(0),
     heading(1, "Type your table"),
-    h("p.soft", "Headers go in the first row, and names in the first column. It grows as you type."),
+    h(
+      "p.soft",
+      "Headers go in the first row, and names in the first column. It grows as you type.",
+    ),
     h(".typed", h("table", { "aria-label": "Your table" }, body)),
     h("small", "A cell can be an amount ($900, 3 days), a grade (good, yes) or a range (10-15)."),
     errors,
