@@ -11,7 +11,11 @@ from tests.support.browsing import DESKTOP, PHONE, resize
 from tests.support.processes import EXAMPLES, Service, node_package, outside_program
 
 expect.set_options(timeout=30_000)
-LOOKS = [("dark", PHONE), ("light", DESKTOP)]
+# The markup is the same in both, so one of them needs only the rules on colour and layout.
+LOOKS = [
+    ("dark", PHONE, {"runOnly": ["color-contrast", "scrollable-region-focusable"]}),
+    ("light", DESKTOP, {}),
+]
 # Even headless, each window would load these parts of the browser as pages, for 1.5 s.
 BROWSER_PAGES = (
     "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,"
@@ -51,6 +55,7 @@ class Visitor:
     def __init__(self, chromium):
         self.context = chromium.new_context(
             viewport=DESKTOP,
+            reduced_motion="reduce",
             permissions=["clipboard-read", "clipboard-write"],
         )
         self.errors, self.hosts = [], set()
@@ -85,6 +90,15 @@ def visitors(chromium):
         visitor.leave()
 
 
+@pytest.fixture(scope="module")
+def tab(chromium):
+    """One page for the tests that only follow links: a new one costs far more than a new link."""
+    visitor = Visitor(chromium)
+    visitor.expects_failed_requests = True
+    yield visitor.context.new_page()
+    visitor.leave()
+
+
 @pytest.fixture(scope="session")
 def inspect():
     """Checks a page on a light desktop and a dark phone."""
@@ -93,14 +107,13 @@ def inspect():
     def check(page, name):
         if not page.evaluate("'axe' in window"):
             page.evaluate(axe)
-        for scheme, size in LOOKS:
+        for scheme, size, rules in LOOKS:
             page.emulate_media(color_scheme=scheme, reduced_motion="reduce")
             resize(page, size)
             if folder := os.environ.get("PAREDOWN_SCREENSHOTS"):
                 page.screenshot(path=Path(folder) / f"{name}-{scheme}.png", full_page=True)
-            found = page.evaluate(
-                "axe.run({resultTypes: ['violations'], preload: false}).then(r => r.violations)"
-            )
+            options = {"resultTypes": ["violations"], "preload": False, **rules}
+            found = page.evaluate("(o) => axe.run(o).then((r) => r.violations)", options)
             assert [(v["id"], v["nodes"][0]["html"]) for v in found] == [], f"{name}, {scheme}"
             width = page.evaluate("document.documentElement.scrollWidth")
             assert width <= size["width"], f"{name} is too wide"

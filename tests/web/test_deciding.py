@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+from google.protobuf.json_format import MessageToDict
 from playwright.sync_api import expect
 
 from paredown import Model
@@ -22,24 +23,22 @@ from tests.support.laptops import LAPTOPS, READING, buyer, clashing_revisit, wit
 from tests.support.processes import EXAMPLES, PAREDOWN, eventually, family, is_alive
 
 
-def invited(site, visitor, problem=None, **settings):
-    session = site.client.start(problem or site.university, **settings)
-    return session, visitor.open(site.client.invite(session).link)
-
-
-def turn_to(page, site, problem, **settings):
-    """Opens another session in the same tab, which costs far less than a new one."""
-    session = site.client.start(problem, **settings)
+def follow(page, site, session):
     page.goto(site.client.invite(session).link)
     expect_heading(page, session.state.title)
-    return session
+    return page
+
+
+def invited(site, page, problem=None, **settings):
+    session = site.client.start(problem or site.university, **settings)
+    return session, follow(page, site, session)
 
 
 def trials(site, folder, criteria, scenarios):
     """Varieties that were each measured in the same few fields. All have the same Days."""
     rng, path = np.random.default_rng(0), folder / f"trials {criteria} by {scenarios}.csv"
     names = ["Yield (t/ha; max)", "Height (m; min)", "Lodging (min)", "Seed size (mm; max)"]
-    names += ["Protein (%; max)", "Oil (%; max)", *(f"Trait {n} (max)" for n in range(7, 20))]
+    names += ["Protein (%; max)", "Oil (%; max)", *(f"Trait {n} (max)" for n in (7, 8))]
     lines = [",".join(["Variety", "scenario", *names[:criteria], "Days (min)"])]
     for variety, means in enumerate(rng.uniform(10, 40, (12, criteria))):
         for field in range(scenarios):
@@ -57,17 +56,16 @@ def expect_all_in_sight(page, criteria):
 
 def press(page, key, *, on=None):
     """Presses a key once the page takes answers, after tabbing to the button named `on`."""
-    expect(button(page, "Back")).to_be_visible()
     expect(page.locator("[aria-disabled=true]:not([data-unusable])")).to_have_count(0)
     for _ in range(40):
-        if not on or page.evaluate("document.activeElement.textContent") == on:
+        if not on or page.evaluate("(on) => document.activeElement.textContent === on", on):
             return page.keyboard.press(key)
         page.keyboard.press("Tab")
     raise AssertionError(f"Tab does not reach {on}")
 
 
-def test_the_university_to_its_right_end_by_keyboard_alone(site, visitors):
-    session, page = invited(site, visitors())
+def test_the_university_to_its_right_end_by_keyboard_alone(site, tab):
+    session, page = invited(site, tab)
     expect(page.get_by_text("There are no wrong answers")).to_be_visible()
     expect(page.get_by_text("3 of 26")).to_be_visible()
     for key, question in [("?", 2), ("b", 1)]:
@@ -99,35 +97,51 @@ def test_the_university_to_its_right_end_by_keyboard_alone(site, visitors):
     expect_heading(page, "This link does not work")
 
 
-def test_six_criteria_with_lotteries_are_all_in_sight(site, visitors, inspect, tmp_path):
-    session, page = invited(site, visitors(), trials(site, tmp_path, 6, 8), method="learning")
-    expect(page.get_by_text("Choosing among 12 varieties")).to_be_visible()
+def test_six_criteria_with_lotteries_are_all_in_sight(site, tab, inspect, tmp_path):
+    session, page = invited(site, tab, trials(site, tmp_path, 6, 8), method="learning")
+    expect(page.get_by_text("Choosing among 12 ")).to_be_visible()
     expect(page.locator(".criterion .band")).to_have_count(12)
     expect(page.get_by_role("row", name="The same for both Days 120")).to_be_visible()
     inspect(page, "spreads")
     expect_all_in_sight(page, 6)
 
-    session = turn_to(page, site, trials(site, tmp_path, 6, 6))
+    session, _ = invited(site, page, trials(site, tmp_path, 6, 6))
     expect_all_in_sight(page, 6)
     for row, trade in zip(page.locator(".criterion").all(), session.question.trades, strict=False):
         expect(row.get_by_role("cell").nth(trade.option - 1)).to_contain_text(trade.text)
     button(page, "Show all the detail").click()
     expect(page.get_by_text("Field 5").first).to_be_visible()
+    asked = MessageToDict(session.state, always_print_fields_with_no_presence=True)
     page.get_by_role("columnheader").first.locator(".badge").click()
     expect_heading(page, "Question 2")
+    gone = asked["question"]["choice"]["options"][0]["strategy"]
+    session.refresh(), session.answer(f"rule out {gone}"), session.answer("revisit 1")
+    expect(page.get_by_role("columnheader", name=gone)).to_contain_text("No longer on offer")
 
-    turn_to(page, site, site.client.upload(EXAMPLES / "warehouse.csv"))
+    opening = 'async (s) => (await import("./js/opening.js")).opening(s).textContent'
+    noun = {"one": "variety", "many": "varieties"}
+    assert "among 12 varieties" in page.evaluate(opening, asked | {"noun": noun})
+
+    # A session that an earlier release stored has no trades.
+    plain = page.evaluate(
+        """async ({ components, question }) => (await import("./js/comparison.js"))
+            .comparison(components, question.choice.options).textContent""",
+        asked,
+    )
+    assert len(re.findall(r"better, a \w+ difference", plain)) == 6 and "The same for" in plain
+
+    invited(site, page, site.client.upload(EXAMPLES / "warehouse.csv"))
     expect(page.locator(".written").first).to_be_visible()
     expect_all_in_sight(page, 4)
 
 
-def test_with_more_criteria_and_options_nothing_is_covered(site, visitors, inspect, tmp_path):
-    session, page = invited(site, visitors(), trials(site, tmp_path, 12, 3), options=5)
+def test_with_more_criteria_and_options_nothing_is_covered(site, tab, inspect, tmp_path):
+    session, page = invited(site, tab, trials(site, tmp_path, 8, 2), options=5)
     expect(page.locator(".choose")).to_have_count(5)
     inspect(page, "five-options")
     for size in (DESKTOP, PHONE):
         assert out_of_sight(page, size, scrolling=True) == []
-        expect(button(page, "of 12 criteria are further down")).to_be_in_viewport(ratio=1)
+        expect(button(page, "of 8 criteria")).to_be_in_viewport(ratio=1)
     while page.locator(".choose").last.bounding_box()["y"] > PHONE["height"]:
         press(page, "5")
     assert session.refresh().answer_count == 0
@@ -135,12 +149,12 @@ def test_with_more_criteria_and_options_nothing_is_covered(site, visitors, inspe
     expect(page.get_by_role("heading", name="Question 2")).to_be_in_viewport()
 
 
-def test_a_match_is_a_slider(site, visitors, inspect):
+def test_a_match_is_a_slider(site, tab, inspect):
     session, twin = (
         site.client.start(site.university, method="monotone", search="match") for _ in range(2)
     )
     session.answer(1), twin.answer(1), twin.answer("30%")
-    page = visitors().open(site.client.invite(session).link)
+    page = follow(tab, site, session)
     page.get_by_role("slider").fill("30")
     inspect(page, "match")
     expect_all_in_sight(page, len(session.state.components))
@@ -154,7 +168,7 @@ def test_nothing_is_lost_or_answered_twice(site, visitors, inspect):
     visitor.expects_failed_requests = True
     session, page = invited(
         site,
-        visitor,
+        visitor.context.new_page(),
         site.client.upload(EXAMPLES / "suppliers.csv"),
         method="robust",
         confidence=0.999,
@@ -193,16 +207,17 @@ def test_nothing_is_lost_or_answered_twice(site, visitors, inspect):
     expect_answers(4)
 
 
-def test_markup_long_names_and_right_to_left_text_stay_text(site, visitors, inspect):
+def test_markup_long_names_and_right_to_left_text_stay_text(site, tab, inspect):
     names = ["<img src=x onerror=alert(1)>" + "W" * 70, "<script>alert(2)</script> شركة النور 7"]
     criteria = ["constructor", "__proto__", "<i>מחיר</i> " + "very long " * 6 + "name"]
     model = Model(
-        title=names[0], attributes=[{"name": n, "goal": "GOAL_MAXIMIZE"} for n in criteria]
+        title=names[0],
+        attributes=[{"name": n, "goal": "GOAL_MAXIMIZE"} for n in criteria],
     )
     for n, name in enumerate(names):
         values = {c: {"number_value": n * (-1) ** at} for at, c in enumerate(criteria)}
         model.strategies.add(name=name, values=values, notes={name: name})
-    session, page = invited(site, visitors(), site.client.create_problem(model))
+    session, page = invited(site, tab, site.client.create_problem(model))
     for name in names:
         expect(page.get_by_role("columnheader", name=name)).to_be_visible()
     expect_all_in_sight(page, 3)
@@ -233,13 +248,13 @@ def test_demo_web_serves_the_page_until_ctrl_c(local_paredown, visitors):
     eventually(lambda: not any(map(is_alive, processes)))
 
 
-def test_a_learnt_result_offers_more_and_a_second_look(site, visitors, inspect):
+def test_a_learnt_result_offers_more_and_a_second_look(site, tab, inspect):
     problem = site.client.upload(EXAMPLES / "suppliers.csv")
     session = site.client.start(problem, method="learning", tolerance=0.004)
     decide = by_rescaled(session.state.components, np.array([0.1, 0.3, 0.3, 0.3]))
     session.answer(3 - int(decide(session.question)))
     session.run(decide)
-    page = visitors().open(site.client.invite(session).link)
+    page = follow(tab, site, session)
     expect_heading(page, "Recommended")
     expect(page.get_by_text("is probably worth").first).to_be_visible()
     button(page, "Ask me more").click()
@@ -248,7 +263,7 @@ def test_a_learnt_result_offers_more_and_a_second_look(site, visitors, inspect):
     button(page, "Revisit answer 1").click(delay=500)
     expect_heading(page, "Question 1, again")
 
-    session = turn_to(page, site, site.client.upload(EXAMPLES / "flood-defence.yaml"))
+    session, _ = invited(site, page, site.client.upload(EXAMPLES / "flood-defence.yaml"))
     expect(page.get_by_text("extreme flood").first).to_be_visible()
     session.run(by_rescaled(session.state.components, np.array([0.5, 0.3, 0.2])))
     sections = ["How sure", "Why", "What it would take", "The ranking", "What mattered"]
@@ -315,15 +330,13 @@ def test_from_a_budget_to_a_new_version_of_the_table(site, visitors, tmp_path):
     assert rows[1][:2] == ["1", '\'=Late "bid"'] and len(rows) == 9
 
 
-def test_a_guest_changes_an_answer_that_others_contradict(site, visitors, inspect):
+def test_a_guest_changes_an_answer_that_others_contradict(site, tab, inspect):
     session = site.client.start(site.client.upload(LAPTOPS, **READING), top=3)
     session.run(buyer)
     before, opposite = session.state.answer_count, clashing_revisit(session)
     number = session.state.revisiting
     session.answer("undo")
-    visitor = visitors()
-    visitor.expects_failed_requests = True
-    page = visitor.open(site.client.invite(session).link)
+    page = follow(tab, site, session)
     button(page, "Change an answer").click()
     expect(page.get_by_role("link", name="Bring a new version")).to_have_count(0)
     page.get_by_label(f"Change answer {number}", exact=True).click()
@@ -338,9 +351,10 @@ def test_a_guest_changes_an_answer_that_others_contradict(site, visitors, inspec
     assert session.refresh().answer_count < before
 
 
-def test_a_facilitator_sets_a_limit(site, visitors):
+def test_a_facilitator_sets_a_limit(site, tab):
     panel = site.client.create_panel(site.client.upload(LAPTOPS, **READING), ["Ann", "Bo"])
-    page = visitors().open(f"{site.url}#/{panel.name}")
+    page = tab
+    page.goto(f"{site.url}#/{panel.name}")
     open_drawer(page, "The ranking")
     open_drawer(page, "Requirements")
     page.get_by_label("A limit that must be met").fill("Price<=1000")

@@ -142,8 +142,7 @@ export function resultView(context, session, send) {
     const offered = [...new Set([...explanation.others, ...result.shortlist])].filter(
       (other) => !result.best.includes(other),
     );
-    // A member's explanation is of their own answers, and says nothing of how sure the panel is.
-    if (!panel) fill(sure, howSure(session, explanation.certainty));
+    fill(sure, howSure(session, explanation.certainty));
     fill(reasons, why(explanation, session));
     fill(table, sideBySide(session, explanation));
     fill(others, offered.length > 0 && whyNot(api, session, offered));
