@@ -94,6 +94,17 @@ def test_a_fault_names_its_cell_and_a_correction_mends_it(content, gap, price):
     assert row.cells[[column.label for column in shown.sheet_columns].index(gap[0])] == "2"
 
 
+@pytest.mark.parametrize(
+    ("name", "shown", "typed", "amount"),
+    [("pct.xlsx", "0.6%", "0.9%", 0.009), ("unit-format.xlsx", "2 TB", "3 TB", 3000)],
+)
+def test_a_workbook_s_cell_is_corrected_as_it_is_shown(name, shown, typed, amount):
+    content = (SHEETS / name).read_bytes()
+    assert preview(Upload(name, content, table_options({}))).sheet_rows[2].cells[2] == shown
+    before, after = (values(read(content, corrections=made)) for made in ({}, {"C3": typed}))
+    assert after == before | {"Birch": [570, amount]}
+
+
 def test_a_correction_needs_a_cell_of_the_sheet():
     for corrections, why in [
         ({"Price": "1"}, "is not like C7"),

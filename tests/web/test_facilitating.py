@@ -232,6 +232,13 @@ def test_other_ways_in_and_other_layouts(site, visitors, inspect):
         page.go_back()
     button(page, "Warehouse space").click()
     expect(page.get_by_label("Use of Build cost")).to_have_value("minimize")
+    page.go_back()
+
+    page.get_by_label("Drop a spreadsheet").set_input_files(SHEETS / "gamble.csv")
+    button(page, "Continue").click()
+    button(page, "Start").click()
+    expect(page.get_by_text("$1,210,000").first).to_be_visible()
+    expect(button(page, "About equal")).to_be_visible()
 
     said = page.evaluate(
         "async texts => texts.map((await import('./js/flags.js')).withoutFlags)", flagged_texts()
