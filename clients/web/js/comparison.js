@@ -147,10 +147,19 @@ export function comparison(components, options, settings = {}) {
   };
   return h(
     "table.comparison",
-    { role: "table", "--count": options.length, "data-count": options.length, onclick: isChoice && onclick },
+    {
+      role: "table",
+      "--count": options.length,
+      "data-count": options.length,
+      onclick: isChoice && onclick,
+    },
     h(
       "thead",
-      row("", corner, options.map((option, at) => columnHeader(option, at, columns[at]))),
+      row(
+        "",
+        corner,
+        options.map((option, at) => columnHeader(option, at, columns[at])),
+      ),
     ),
     h(
       "tbody",

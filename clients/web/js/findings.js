@@ -21,19 +21,26 @@ export function mattered(importances) {
       h(
         "span.share-of",
         h("b", roughly(share)),
-        roughly(minimum) !== roughly(maximum) && h("small", ` ${roughly(minimum)} to ${roughly(maximum)}`),
+        roughly(minimum) !== roughly(maximum) &&
+          h("small", ` ${roughly(minimum)} to ${roughly(maximum)}`),
       ),
     );
   return (
     most > 0 && [
-      h("p.soft", "How much each step from worst to best counts, and the range that the answers leave."),
+      h(
+        "p.soft",
+        "How much each step from worst to best counts, and the range that the answers leave.",
+      ),
       h("ul.mattered", importances.map(row)),
     ]
   );
 }
 
 function profileRows({ profiles, component }, best) {
-  const place = axis(component.goal, profiles.flatMap(({ p5, p95 }) => [p5, p95]));
+  const place = axis(
+    component.goal,
+    profiles.flatMap(({ p5, p95 }) => [p5, p95]),
+  );
   const row = ({ strategy, p5, p95, median, labels, written }) => {
     const ends = [
       { value: p5, label: labels.p5 },
@@ -52,12 +59,21 @@ function profileRows({ profiles, component }, best) {
       h(
         ".lane",
         { "aria-hidden": "true", "data-option": best.includes(strategy) ? 1 : 0 },
-        h(".track", stretch("band", place, p5 < p95 ? ends : [{ value: p5 }, ends[1]]), point(place(median))),
+        h(
+          ".track",
+          stretch("band", place, p5 < p95 ? ends : [{ value: p5 }, ends[1]]),
+          point(place(median)),
+        ),
       ),
     );
   };
-  const dominance = profiles.filter(({ strategy }) => best.includes(strategy)).flatMap(({ dominatedBy }) => dominatedBy);
-  return [withMargins(h("ul.profiles", profiles.map(row))), dominance[0] && h("p.soft", dominance[0].text)];
+  const dominance = profiles
+    .filter(({ strategy }) => best.includes(strategy))
+    .flatMap(({ dominatedBy }) => dominatedBy);
+  return [
+    withMargins(h("ul.profiles", profiles.map(row))),
+    dominance[0] && h("p.soft", dominance[0].text),
+  ];
 }
 
 /** Nothing, if no strategy is a gamble. */
@@ -69,10 +85,17 @@ export async function riskProfiles(api, name, best) {
   const [picture, errors] = [h(""), h("")];
   const draw = (page) => {
     const { name: subject, unit } = page.component;
-    const which = page.totalCount > page.profiles.length ? `the first ${number(page.profiles.length)}` : "each";
+    const which =
+      page.totalCount > page.profiles.length ? `the first ${number(page.profiles.length)}` : "each";
     fill(
       picture,
-      h("p.soft", "Where ", h("bdi", subject), unit && [" (", h("bdi", unit), ")"], ` falls 9 times in 10, for ${which}.`),
+      h(
+        "p.soft",
+        "Where ",
+        h("bdi", subject),
+        unit && [" (", h("bdi", unit), ")"],
+        ` falls 9 times in 10, for ${which}.`,
+      ),
       h(".profiles-heading", axisHeading()),
       profileRows(page, best),
     );

@@ -53,6 +53,11 @@ export class Fit {
     // The count is taken with the button in place, since it pushes the rows down.
     fill(this.more, button);
     const count = below().length;
-    fill(button, count ? `↓ ${count} of ${rows.length} criteria ${count > 1 ? "are" : "is"} further down` : "↓ Answer below the table");
+    fill(
+      button,
+      count
+        ? `↓ ${count} of ${rows.length} criteria ${count > 1 ? "are" : "is"} further down`
+        : "↓ Answer below the table",
+    );
   }
 }

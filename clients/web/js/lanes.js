@@ -32,7 +32,8 @@ export function stretch(kind, place, ends) {
   ];
 }
 
-export const point = (at, chance = 0.45) => h("i.point", { "--at": at, "--size": Math.sqrt(chance) });
+export const point = (at, chance = 0.45) =>
+  h("i.point", { "--at": at, "--size": Math.sqrt(chance) });
 
 function outcomeMarks(outcomes, place) {
   const labelled = [];
@@ -47,13 +48,14 @@ function outcomeMarks(outcomes, place) {
   return [
     stretch("thread", place, [outcomes[0], outcomes.at(-1)]),
     outcomes.map(({ value, chance }) => point(place(value), chance)),
-    groups.length > 1 && groups.map((group) =>
-      h(
-        "span.odds",
-        { "--at": (place(group[0].value) + place(group.at(-1).value)) / 2 },
-        percent(group.reduce((sum, { chance }) => sum + chance, 0)),
+    groups.length > 1 &&
+      groups.map((group) =>
+        h(
+          "span.odds",
+          { "--at": (place(group[0].value) + place(group.at(-1).value)) / 2 },
+          percent(group.reduce((sum, { chance }) => sum + chance, 0)),
+        ),
       ),
-    ),
   ];
 }
 
@@ -80,7 +82,12 @@ function marks(option, name, place, isRisky) {
 
 export function lanes(component, options, scaledTo) {
   // A far-off strategy that nobody would choose must not squeeze the picture.
-  const { name, goal, efficientWorst = component.worst, efficientBest = component.best } = component;
+  const {
+    name,
+    goal,
+    efficientWorst = component.worst,
+    efficientBest = component.best,
+  } = component;
   const amounts = scaledTo.flatMap((option) => {
     const spread = spreadOf(option, name);
     return [
@@ -99,4 +106,10 @@ export function lanes(component, options, scaledTo) {
 
 /** `band` says what a band covers. */
 export const axisHeading = (band) =>
-  h(".axis", { "aria-hidden": "true" }, h("span", "← worse"), band && h("span.covers", band), h("span", "better →"));
+  h(
+    ".axis",
+    { "aria-hidden": "true" },
+    h("span", "← worse"),
+    band && h("span.covers", band),
+    h("span", "better →"),
+  );

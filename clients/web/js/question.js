@@ -49,7 +49,13 @@ export function backButton(session, send, label = "Back") {
 export const noticesOf = ({ notices }) => notices.map((text) => h("p.notice", withoutFlags(text)));
 
 function ruleOutButton(option, position, send) {
-  const button = answerButton(".quiet.rule-out", "Rule out", [], { ruleOut: { option: position + 1 } }, send);
+  const button = answerButton(
+    ".quiet.rule-out",
+    "Rule out",
+    [],
+    { ruleOut: { option: position + 1 } },
+    send,
+  );
   button.setAttribute("aria-label", `Rule out ${titleOf(option)}`);
   return button;
 }
@@ -101,7 +107,14 @@ function match({ components, question }, send) {
     const byName = (of) => Object.fromEntries(components.map((c) => [c.name, of(c)]));
     const moved = { ...end, values: byName(at), labels: byName(label) };
     const extras = (_, position) => (position ? { title: `${titleOf(start)}, improved` } : {});
-    fill(pair, comparison(components, [reference, moved], { trades, extras, scaledTo: [reference, start, end] }));
+    fill(
+      pair,
+      comparison(components, [reference, moved], {
+        trades,
+        extras,
+        scaledTo: [reference, start, end],
+      }),
+    );
     slider.setAttribute(
       "aria-valuetext",
       components
@@ -130,7 +143,14 @@ export function questionView(session, send, fit) {
     noticesOf(session),
     h(
       question.match ? ".asking.long" : ".asking",
-      heading(2, h("span.step", revisiting ? `Question ${revisiting}, again ` : `Question ${answerCount + 1} `), question.prompt),
+      heading(
+        2,
+        h(
+          "span.step",
+          revisiting ? `Question ${revisiting}, again ` : `Question ${answerCount + 1} `,
+        ),
+        question.prompt,
+      ),
     ),
     fit.more,
     body,

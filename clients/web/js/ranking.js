@@ -12,7 +12,11 @@ const LARGEST_PAGE = 2000;
 function chance({ chanceBest, bestRank, worstRank }, proved) {
   const isKnown = proved && (worstRank === 1 || bestRank > 1);
   const share = isKnown ? Number(worstRank === 1) : chanceBest;
-  return h(".chance", h("i.meter", { "--to": share }), isKnown ? `${100 * share}%` : roughly(share));
+  return h(
+    ".chance",
+    h("i.meter", { "--to": share }),
+    isKnown ? `${100 * share}%` : roughly(share),
+  );
 }
 
 function table({ strategies, components, proved }, noun) {

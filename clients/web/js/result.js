@@ -57,7 +57,10 @@ function later(title, content) {
 function howSure(session, certainty) {
   const { result, panel, remainingCount } = session;
   const isOpen =
-    !panel && result.expectedLoss === undefined && result.best.length > 0 && remainingCount > result.best.length;
+    !panel &&
+    result.expectedLoss === undefined &&
+    result.best.length > 0 &&
+    remainingCount > result.best.length;
   return [
     h("h3", "How sure"),
     h("p.lead", withoutFlags(certainty || result.reason)),
@@ -66,7 +69,9 @@ function howSure(session, certainty) {
 }
 
 function why({ reasons, summary }, { result }) {
-  const lines = reasons.length ? reasons : [summary].filter((text) => text && text !== result.reason);
+  const lines = reasons.length
+    ? reasons
+    : [summary].filter((text) => text && text !== result.reason);
   return section("Why", result.best.length ? lines.map(withoutFlags) : []);
 }
 
@@ -83,12 +88,18 @@ function sideBySide({ components, result }, { runnerUp, options, trades, changes
 function whatMattered({ importances, tradeOffs, riskAttitudes }) {
   const picture = mattered(importances);
   const lines = list([...tradeOffs, ...riskAttitudes].map(({ text }) => text));
-  return (picture || lines) && [picture, picture && lines && h("h4", "What your answers say"), lines];
+  return (
+    (picture || lines) && [picture, picture && lines && h("h4", "What your answers say"), lines]
+  );
 }
 
 function slipsNotice({ slips }, send) {
   const row = ({ number, text }) =>
-    h("li", h("bdi", text), answerButton(".chip", `Revisit answer ${number}`, [], { revisit: { number } }, send));
+    h(
+      "li",
+      h("bdi", text),
+      answerButton(".chip", `Revisit answer ${number}`, [], { revisit: { number } }, send),
+    );
   return (
     slips.length > 0 &&
     h(
@@ -133,7 +144,12 @@ export function resultView(context, session, send) {
   const { api } = context;
   const { result, name, remainingCount, panel } = session;
   if (!result.options.length) return thanks(session, send);
-  const [sure, reasons, table, others] = [h("section", howSure(session)), h(""), h(".versus"), h("")];
+  const [sure, reasons, table, others] = [
+    h("section", howSure(session)),
+    h(""),
+    h(".versus"),
+    h(""),
+  ];
   const explained = api
     .call("RecordService/Explain", { session: name })
     .then(({ explanation }) => explanation);
@@ -169,7 +185,10 @@ export function resultView(context, session, send) {
     later("The ranking", rankingView(api, name, session.noun, 5)),
     later(panel ? "What mattered to you" : "What mattered", explained.then(whatMattered, never)),
     later("How it could turn out", risks),
-    later("Scenario by scenario", risks.then((isRisky) => isRisky && scenarioFindings(api, name), never)),
+    later(
+      "Scenario by scenario",
+      risks.then((isRisky) => isRisky && scenarioFindings(api, name), never),
+    ),
     others,
     changesSection(session),
     h("p.soft.assumed", withoutFlags(result.assumption)),

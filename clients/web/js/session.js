@@ -87,7 +87,12 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
     [clicksWait, keysWait] = [!isFirst, !isFirst && !isSending];
     session = next;
     intro.classList.toggle("begun", next.answerCount > 0);
-    field.show(next.remainingCount, next.strategyCount, next.answerCount > 0 && outlook(next), next.noun);
+    field.show(
+      next.remainingCount,
+      next.strategyCount,
+      next.answerCount > 0 && outlook(next),
+      next.noun,
+    );
     fill(messages);
     fill(
       body,
@@ -158,7 +163,9 @@ export async function sessionPage({ api, page, signal, isGuest }, name) {
     if (event.repeat && event.target.matches("button")) event.preventDefault();
     if (isTyping || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
     const buttons = [...body.querySelectorAll("[aria-keyshortcuts]")];
-    const button = buttons.find((b) => b.getAttribute("aria-keyshortcuts") === event.key.toUpperCase());
+    const button = buttons.find(
+      (b) => b.getAttribute("aria-keyshortcuts") === event.key.toUpperCase(),
+    );
     // Nobody should choose before they have seen every criterion: until then the key turns the page.
     if (button?.matches(".choose") && button.getBoundingClientRect().top > innerHeight)
       scrollBy(0, 0.8 * innerHeight);

@@ -23,7 +23,8 @@ export function whyNot(api, session, others) {
     fill(
       answer,
       h("p.lead", withoutFlags(explanation.summary)),
-      explanation.options.length > 0 && comparison(session.components, explanation.options.slice(0, 2)),
+      explanation.options.length > 0 &&
+        comparison(session.components, explanation.options.slice(0, 2)),
       list([...explanation.answers.map(({ text }) => text), ...explanation.changes]),
     );
   });

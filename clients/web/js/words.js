@@ -26,7 +26,8 @@ export function roughly(share) {
 /** The table's own word for its rows, where it has one. */
 export const nounOf = (noun) => (noun?.one ? noun : { one: "option", many: "options" });
 
-export const named = (count, noun) => `${number(count)} ${nounOf(noun)[count === 1 ? "one" : "many"]}`;
+export const named = (count, noun) =>
+  `${number(count)} ${nounOf(noun)[count === 1 ? "one" : "many"]}`;
 
 /** A bare number would read as a count. */
 export const spoken = (name) => (/^\d+$/.test(name) ? `No. ${name}` : name);
