@@ -142,7 +142,7 @@ export async function panelPage({ api, page }, name) {
     links.show(next);
     requirements.show(next.eligibility);
     ranking.refresh();
-    buttons.hidden = ranking.element.hidden = !hasBegun(next);
+    buttons.hidden = !hasBegun(next);
     links.element.hidden = closeButton.hidden = requirements.element.hidden = next.closed;
   }
 
