@@ -358,6 +358,6 @@ def test_a_facilitator_sets_a_limit(site, tab):
     page.goto(f"{site.url}#/{panel.name}")
     open_drawer(page, "The ranking")
     open_drawer(page, "Requirements")
-    page.get_by_label("A limit that must be met").fill("Price<=1000")
+    page.get_by_label("Amount").fill("1000")
     page.keyboard.press("Enter")
     expect(page.locator(".ranking tbody th")).to_have_count(9)
