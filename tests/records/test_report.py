@@ -45,6 +45,13 @@ def test_it_is_in_a_manager_s_order_and_words(client, name, method):
     assert "<script" not in page
 
 
+def test_millions_and_people_are_said_as_people_say_them(client):
+    flood = client.upload(EXAMPLES / "flood-defence.yaml")
+    cost, displaced, _ = client.start(flood, method="monotone").question.trades
+    assert re.match(r"€[\d.]+ million cheaper", cost.text)
+    assert re.match(r"[\d,.]+ fewer people", displaced.text)
+
+
 def test_trades_are_in_people_s_words_with_their_size(client, tmp_path):
     (path := tmp_path / "table.csv").write_text(
         "name,Price (min),Delivery (days) (min),Defects (min),Yield (max),Grade (max),Seats (max)\n"

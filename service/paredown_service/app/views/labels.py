@@ -12,6 +12,7 @@ from paredown.v1.problem_pb2 import Problem
 from .notations import in_notation
 
 _USUAL_DIGITS, _MOST_DIGITS = 4, 17
+_MULTIPLES = ("", "thousand", "million", "billion")
 _BARE = re.compile(r"(-?\d[\d,.]*(e[-+]\d+)?( to |$))+")
 
 
@@ -33,8 +34,9 @@ def amount(label: str, unit: str) -> str:
     """Any label but a bare number has its own unit, or needs none."""
     if not _BARE.fullmatch(label):
         return label
-    if len(unit) == 1 and unicodedata.category(unit) == "Sc":
-        return f"-{unit}{label[1:]}" if label.startswith("-") else unit + label
+    sign, _, multiple = unit.partition(" ")
+    if len(sign) == 1 and unicodedata.category(sign) == "Sc" and multiple in _MULTIPLES:
+        return f"{'-' * label.startswith('-')}{sign}{label.removeprefix('-')} {multiple}".strip()
     return label + unit if unit == "%" else f"{label} {unit}".strip()
 
 

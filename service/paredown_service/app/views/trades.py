@@ -25,6 +25,7 @@ _COMPARATIVES = [
     (r"distance", "closer", "farther"),
     (r"speed", "slower", "faster"),
 ]
+_COUNTED = re.compile(r"([\d.,]+) (people|persons|patients|deaths|cases|jobs|homes|seats|errors)")
 _AN_AMOUNT_OF_ITS_OWN = re.compile(
     r"risk|chance|rate|share|%|score|rating|index|variance|\bsd\b", re.IGNORECASE
 )
@@ -86,6 +87,8 @@ def _in_words(problem: ReadyProblem, component: Component, lead: float) -> str:
         quantity = amount(value_labels(header, component, [lead])[0], component.unit)
     else:
         quantity = quantity_of(problem, component, size_label(problem, component, lead))
+    if things := _COUNTED.fullmatch(quantity):
+        return f"{things[1]} {'more' if is_more else 'fewer'} {things[2]}"
     is_bare = quantity[0].isdigit() and quantity[-1].isdigit()
     if not is_bare and not _AN_AMOUNT_OF_ITS_OWN.search(component.name + component.unit):
         for pattern, less, more in _COMPARATIVES:
