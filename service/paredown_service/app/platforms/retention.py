@@ -3,7 +3,8 @@
 import asyncio
 import logging
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterator
+from contextlib import contextmanager
 
 from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
@@ -28,11 +29,10 @@ class Retention:
     async def enforce(self, seconds: float) -> None:
         """Runs until cancelled. Each removal is safe to repeat, so every replica may run this."""
         while True:
-            try:
+            with _until_next_time():
                 for tenant in await self._store.catalog.tenants():
-                    await self._clear(tenant, max(time.time() - seconds, 1))
-            except ServiceError as error:
-                log.warning("Retention will try again: %s", error.message)
+                    with _until_next_time():
+                        await self._clear(tenant, max(time.time() - seconds, 1))
             await asyncio.sleep(min(max(seconds / 4, 0.5), _LONGEST_PAUSE_SECONDS))
 
     async def _clear(self, tenant: str, cutoff: float) -> None:
@@ -59,6 +59,14 @@ class Retention:
             for listing in listings:
                 yield listing.id
             before = listings[-1].micros
+
+
+@contextmanager
+def _until_next_time() -> Iterator[None]:
+    try:
+        yield
+    except ServiceError as error:
+        log.warning("Retention will try again: %s", error.message)
 
 
 def _ended_before(shown: Session | Panel, cutoff: float) -> bool:
