@@ -87,7 +87,7 @@ def test_heavy_work(connect):
         assert seen == ["WORK_LIMIT"]
 
 
-def test_deleting_and_expiring_leave_nothing_behind(connect, store):
+def test_deleting_and_expiring_leave_nothing_but_events(connect, store):
     def leftovers():
         # A receipt lets a delete be retried for a day, and holds only a hash.
         return [key for key in store.client.keys("*tidy*") if b":deleted:" not in key]
@@ -102,4 +102,4 @@ def test_deleting_and_expiring_leave_nothing_behind(connect, store):
         client.delete(session), client.delete(panel)
         eventually(lambda: not store.client.keys(f"*{fleeting.name.partition('/')[2]}*"))
         client.delete(problem)
-    assert leftovers() == []
+    assert leftovers() == [b"paredown:{tidy}:events"]
