@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from paredown.v1.problem_pb2 import Problem
 
 from ..engine.arrays import Floats, Indices
+from ..engine.lazy import cached_property
 from ..engine.methods.interface import Assumptions
 from ..engine.problem.components import Component
 from ..engine.problem.formers import former

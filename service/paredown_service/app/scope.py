@@ -1,13 +1,13 @@
 """Which of a problem's strategies a decision is among, and how many places it wants."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from paredown.v1 import requirement_pb2 as pb
 
 from ..engine.arrays import ROUNDING, Floats, Indices, Mask
+from ..engine.lazy import cached_property
 from ..engine.problem.components import Component
 from ..engine.problem.curves import Linear
 from ..engine.problem.sums import Sum

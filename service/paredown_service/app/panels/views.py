@@ -1,13 +1,13 @@
 """A panel as its facilitator sees it, and as each member does: without the others' answers."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
 from paredown.v1 import panel_pb2
 from paredown.v1 import session_pb2 as pb
 
+from ...engine.lazy import cached_property
 from ...engine.methods.interface import Ending
 from ...engine.panels.interface import Deliberation, Estimate, Round
 from ..ready_problem import ReadyProblem

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from paredown.v1.model_pb2 import GOAL_MAXIMIZE, Component
 
 from ...engine.arrays import Floats, Indices
+from ...engine.lazy import cached_property
 from ...engine.problem.formers import former
 from ...engine.questions import Answer, Best, Choice, Exchanges, Matched, Option, Question, Skip
 from ...errors import FailedPrecondition, listed, quoted

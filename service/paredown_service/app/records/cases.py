@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
 
+from ...engine.lazy import cached_property
 from ...engine.methods.interface import Assumptions, Method
 from ...engine.panels.interface import Deliberation
 from ...engine.questions import Exchanges

@@ -4,13 +4,12 @@ That format stored options as points on a scale across all strategies, made ties
 that scale, and stated its results on it.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from paredown.v1.session_pb2 import ENDING_PROVED, ENDING_STOPPED, Result
 
 from ...engine.arrays import Floats, Indices
+from ...engine.lazy import cached_property
 from ...engine.problem.prepared import Prepared
 from ...engine.problem.scale import Axis, own_span
 from ...engine.questions import Option

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from paredown.v1 import risk_pb2 as pb
 
 from ...engine.arrays import Indices
+from ...engine.lazy import cached_property
 from ...engine.risk.profiles import SHARES, Profile
 from ...errors import Invalid, quoted, suggestion
 from ..ready_problem import ReadyProblem

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from paredown.v1 import risk_pb2 as pb
 from paredown.v1.session_pb2 import Amount
 
 from ...engine.arrays import Floats
+from ...engine.lazy import cached_property
 from ...engine.ranks.tastes import Tastes
 from ...engine.risk.scenarios import Payoffs, Scenarios, by_tastes, shared_scenarios, top_rate
 from ..ready_problem import ReadyProblem

@@ -1,11 +1,11 @@
 """What is believed of one real person: their weights, their curves, and how noisy they are."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats, Mask
+from ..lazy import cached_property
 from ..weights.region import WeightRegion
 from .people import Choices, People, trait_count
 from .posterior import Posterior

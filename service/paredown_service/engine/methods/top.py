@@ -6,11 +6,11 @@ that estimates may think again, and so starts from the first place after every a
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Indices
+from ..lazy import cached_property
 from ..problem.prepared import Prepared
 from ..proofs.certificates import Certificate, Claim
 from ..questions import Answer, Exchanges, Question

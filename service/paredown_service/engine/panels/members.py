@@ -1,12 +1,12 @@
 """What one member's answers say, and the bounds that follow from them alone."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats, blocks, commonest
 from ..dominance import winners
+from ..lazy import cached_property
 from ..problem.facts import facts_in
 from ..problem.prepared import Prepared
 from ..questions import Answer, Option, Question, Skip, skipped_pairs

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import TIE, Floats, Indices, blocks
 from ..dominance import sides
+from ..lazy import cached_property
 from ..ranks.weighted_bounds import counted_with_dominance, vertices_for
 from .interface import Terms
 from .members import Stance

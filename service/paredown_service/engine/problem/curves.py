@@ -6,11 +6,11 @@ origin those keep all their digits, however flat the curve or wide the table.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..lazy import cached_property
 from .lotteries import Lotteries
 from .sums import Sum
 

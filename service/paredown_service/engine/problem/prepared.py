@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from .. import dominance
 from ..arrays import Floats, Indices
+from ..lazy import cached_property
 from ..questions import Option
 from ..weights.possible_winners import possible_winners
 from .components import Component

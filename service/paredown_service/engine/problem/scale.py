@@ -12,11 +12,11 @@ most digits: among the strategies that lie closest together.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask
+from ..lazy import cached_property
 from .curves import Curve, Linear, Piecewise
 
 # How far rounding can move a value, as a share of the terms that it was summed from.

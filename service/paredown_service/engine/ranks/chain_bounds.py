@@ -5,12 +5,12 @@ answers leads down from it to the other. Every other strategy may be better or w
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask, blocks
 from ..dominance import at_least, dominates
+from ..lazy import cached_property
 from ..problem.facts import comparisons
 from ..problem.prepared import Prepared
 from ..questions import Exchanges

@@ -6,11 +6,11 @@ a pass over all strategies each, so they are found for a page at a time.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import ROUNDING, Floats, Indices, Mask
+from ..lazy import cached_property
 from ..problem.lotteries import Lotteries
 
 RankBounds = Callable[[Indices], tuple[Indices, Indices]]

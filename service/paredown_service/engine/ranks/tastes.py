@@ -6,11 +6,11 @@ sample gives that a weight from the prior.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import ROUNDING, Floats, Indices, Mask, blocks
+from ..lazy import cached_property
 from ..problem.lotteries import Lotteries
 from ..problem.prepared import Prepared
 from .ranking import Place, Ranking

@@ -6,12 +6,12 @@ reached: the strategies that can each be better may not all be so at once.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import ROUNDING, Bits, Floats, Indices, Mask, blocks, leads_at
 from ..dominance import sides, tally
+from ..lazy import cached_property
 from ..problem.prepared import Prepared
 from ..weights.region import VERTEX_LIMIT, WeightRegion
 

@@ -1,11 +1,11 @@
 """One strategy's distribution on one component, and stochastic dominance between two."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import ROUNDING, Floats
+from ..lazy import cached_property
 from ..problem.components import Component
 from ..problem.distributions import Atoms
 from ..problem.lotteries import Lotteries

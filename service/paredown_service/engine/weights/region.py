@@ -1,11 +1,11 @@
 """The weight region: the paper's information set I_M, on the rescaled utilities."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import ROUNDING, Floats, Mask, leads_at
+from ..lazy import cached_property
 from ..questions import Contradiction
 from .linear_programs import WeightProgram
 from .polytope import Polytope

@@ -1,11 +1,11 @@
 """The first and the last rows of a table, where the rows that are no strategies stand."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ...engine.arrays import Indices, Mask
+from ...engine.lazy import cached_property
 from ..cells import Cells, folded
 from .peeks import Peek
 from .wishes import Wishes

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from paredown.v1.model_pb2 import (
 )
 
 from ...engine.arrays import Floats, Mask
+from ...engine.lazy import cached_property
 from ...errors import quoted
 from ..cells import Cells, Column, folded
 from ..values.spreads import whole_ends

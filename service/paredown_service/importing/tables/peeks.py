@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ...engine.arrays import Floats, Indices, Mask
+from ...engine.lazy import cached_property
 from ..cells import Column
 from ..values.numbers import rough_reading
 

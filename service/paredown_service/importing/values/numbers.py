@@ -2,7 +2,6 @@
 
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -12,6 +11,7 @@ from paredown.v1.model_pb2 import TableOptions
 from paredown.v1.problem_pb2 import PreviewColumn
 
 from ...engine.arrays import Floats, Mask
+from ...engine.lazy import cached_property
 from ...errors import Invalid
 from .. import limits
 from ..cells import Cells, Column, folded

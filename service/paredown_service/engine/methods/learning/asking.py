@@ -9,7 +9,6 @@ screened as if the belief were Gaussian, and the most promising are scored on th
 
 from collections.abc import Set
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -17,6 +16,7 @@ from numpy.random import Generator
 
 from ...arrays import Floats, Indices, commonest
 from ...belief.people import Singles
+from ...lazy import cached_property
 from ...problem.stochastic_front import BENDS
 from .outlook import Outlook
 

@@ -1,7 +1,6 @@
 """For real people. It learns their weights, curves and noise, and ends when little is at stake."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import combinations
 from typing import ClassVar, Self
 
@@ -10,6 +9,7 @@ from numpy.random import Generator
 
 from ...arrays import Floats, Indices, commonest, holding
 from ...belief.person import Person
+from ...lazy import cached_property
 from ...problem.prepared import Prepared
 from ...proofs.certificates import Claim
 from ...proofs.exchange_rates import unit_slopes

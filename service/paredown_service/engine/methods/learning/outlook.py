@@ -1,12 +1,12 @@
 """What a belief about a person makes of the strategies: who may win, and what each would lose."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from ...arrays import Floats, Indices, blocks
 from ...belief.people import People, Singles
+from ...lazy import cached_property
 
 # Samples × strategies × columns. Past this, a few samples pick the strategies that all will score.
 _BUDGET = 1.5e8
