@@ -1,11 +1,7 @@
 """Checks, before anything listens, that the settings leave nothing open by mistake."""
 
 import logging
-import ssl
-from pathlib import Path
 from urllib.parse import urlsplit
-
-import grpc
 
 from .addresses import is_loopback, split
 from .errors import misconfigured
@@ -44,24 +40,3 @@ def check_exposure(options: Options) -> None:
             log.warning(
                 "Tokens reach %s unencrypted. Use --tls-cert, or a proxy that ends TLS", address
             )
-
-
-def grpc_credentials(options: Options) -> grpc.ServerCredentials | None:
-    if not options.tls_cert:
-        return None
-    try:
-        paths = (options.tls_key, options.tls_cert, options.tls_client_ca)
-        key, chain, authority = (Path(path).read_bytes() if path else b"" for path in paths)
-        # gRPC would only fail to listen, without saying why.
-        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-        context.load_cert_chain(options.tls_cert, options.tls_key, password="")
-        if authority:
-            context.load_verify_locations(options.tls_client_ca)
-    except ssl.SSLError as error:
-        cause = str(error.reason or "not PEM").lower().replace("_", " ")
-        raise misconfigured(
-            f"The TLS certificate, key or authority cannot be used: {cause}."
-        ) from None
-    except OSError as error:
-        raise misconfigured(f"Cannot read {error.filename}: {error.strerror}.") from None
-    return grpc.ssl_server_credentials([(key, chain)], authority or None, bool(authority))

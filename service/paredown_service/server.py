@@ -26,7 +26,8 @@ from .app.access.api_keys import ApiKeys
 from .app.access.authentication import Authentication
 from .app.access.quotas import Limits
 from .app.application import Application
-from .exposure import check_exposure, grpc_credentials
+from .certificates import Certificates
+from .exposure import check_exposure
 from .options import Options
 from .store.connection import Connection
 from .store.fitness import risks
@@ -40,7 +41,7 @@ log = logging.getLogger(__name__)
 async def serve(options: Options) -> None:
     stopping = _stop_signal(options)
     check_exposure(options)
-    credentials = grpc_credentials(options)
+    certificates = Certificates(options) if options.tls_cert else None
     _allow_many_connections()
     async with AsyncExitStack() as stack:
         store = await _store(options, stack)
@@ -56,14 +57,19 @@ async def serve(options: Options) -> None:
             app.keep_tidy(),
         ):
             _in_background(job, stack)
+        if certificates:
+            _in_background(certificates.follow(), stack)
         authentication = await _authentication(options, app, store, stack)
         gate = Gate(authentication, app.quotas, telemetry)
 
         server = grpc_server(routes(app), gate, readiness.servicer, bool(options.tls_client_ca))
+        credentials = certificates.for_grpc() if certificates else None
         lines = [f"paredown is listening on {_bind(server, options, credentials, stack)}"]
         app.inviting.web_url = options.web_url
         if options.web:
-            url = await _serve_web(options, app, gate, authentication.needs_token, stack)
+            url = await _serve_web(
+                options, app, gate, authentication.needs_token, certificates, stack
+            )
             app.inviting.web_url = options.web_url or url
             lines.append(f"The web page is at {url}")
         if options.metrics:
@@ -150,7 +156,12 @@ def _bind(
 
 
 async def _serve_web(
-    options: Options, app: Application, gate: Gate, needs_token: bool, stack: AsyncExitStack
+    options: Options,
+    app: Application,
+    gate: Gate,
+    needs_token: bool,
+    certificates: Certificates | None,
+    stack: AsyncExitStack,
 ) -> str:
     # Loaded only when asked for, since every local command starts a service.
     from .api.connect_app import ConnectApp
@@ -159,7 +170,8 @@ async def _serve_web(
 
     host = split(options.web)[0]
     web_app = WebApp(ConnectApp(routes(app), gate), host, options.web_url, needs_token)
-    port = await stack.enter_async_context(serving(web_app, options.web, options))
+    tls = certificates.for_http() if certificates else None
+    port = await stack.enter_async_context(serving(web_app, options.web, tls))
     address = (
         f"{socket.gethostname()}:{port}"
         if host in ("0.0.0.0", "::")

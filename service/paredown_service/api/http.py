@@ -10,7 +10,6 @@ from typing import Any, TypeAlias
 import uvicorn
 
 from ..addresses import cannot_listen, split
-from ..options import Options
 
 Send: TypeAlias = Callable[[Any], Awaitable[None]]
 App: TypeAlias = Callable[[Any, Any, Send], Awaitable[None]]
@@ -25,7 +24,7 @@ class _Server(uvicorn.Server):
 
 
 @asynccontextmanager
-async def serving(app: App, address: str, tls: Options | None = None) -> AsyncIterator[int]:
+async def serving(app: App, address: str, tls: ssl.SSLContext | None = None) -> AsyncIterator[int]:
     """Yields the port."""
     host, port = split(address)
     try:
@@ -46,11 +45,9 @@ async def serving(app: App, address: str, tls: Options | None = None) -> AsyncIt
         server_header=False,
         proxy_headers=False,
         timeout_graceful_shutdown=_GRACE_SECONDS,
-        ssl_certfile=(tls and tls.tls_cert) or None,
-        ssl_keyfile=(tls and tls.tls_key) or None,
-        ssl_ca_certs=(tls and tls.tls_client_ca) or None,
-        ssl_cert_reqs=ssl.CERT_REQUIRED if tls and tls.tls_client_ca else ssl.CERT_NONE,
     )
+    config.load()
+    config.ssl = tls
     server = _Server(config)
     running = asyncio.create_task(server.serve([listener]))
     try:
