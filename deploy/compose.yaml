@@ -7,12 +7,14 @@ x-replica: &replica
   restart: unless-stopped
   read_only: true
   cap_drop: [ALL]
-  # Uploads wait here until they are read.
-  volumes: [/tmp]
-  secrets: [api-keys]
+  volumes:
+    # Uploads wait here until they are read.
+    - /tmp
+    # The folder, since a mounted file keeps its old content when an editor replaces it.
+    - ./secrets:/secrets:ro
   environment:
     PAREDOWN_REDIS: redis://:${REDIS_PASSWORD:?set it in deploy/.env}@redis:6379
-    PAREDOWN_API_KEYS: /run/secrets/api-keys
+    PAREDOWN_API_KEYS: /secrets/api-keys
     PAREDOWN_WEB: 0.0.0.0:8080
     PAREDOWN_WEB_URL: ${PAREDOWN_WEB_URL:-http://localhost:8080}
   depends_on:
@@ -51,10 +53,6 @@ services:
     healthcheck:
       test: ["CMD-SHELL", "redis-cli ping | grep -q PONG"]
       interval: 5s
-
-secrets:
-  api-keys:
-    file: ./secrets/api-keys
 
 volumes:
   redis:

@@ -67,6 +67,7 @@ spec:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             capabilities: {drop: [ALL]}
+          # Whole folders: a file mounted by subPath never learns that its secret has changed.
           volumeMounts:
             - {name: keys, mountPath: /secrets/keys, readOnly: true}
             - {name: tls, mountPath: /secrets/tls, readOnly: true}

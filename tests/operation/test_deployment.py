@@ -1,5 +1,6 @@
 import re
 import subprocess
+from pathlib import Path
 from types import SimpleNamespace
 
 import yaml
@@ -84,3 +85,17 @@ def test_the_proxy_carries_a_session_past_a_lost_replica(redis_url, tmp_path):
                 assert session.name in reply.read().decode()
             finally:
                 proxy.terminate()
+
+
+def test_keys_and_certificates_are_mounted_as_folders():
+    """A file that is mounted by itself keeps its old content when it is replaced."""
+    replica = yaml.safe_load((ROOT / "deploy/compose.yaml").read_text())["services"]["replica-a"]
+    folder = Path(replica["environment"]["PAREDOWN_API_KEYS"]).parent
+    assert f"./secrets:{folder}:ro" in replica["volumes"] and "secrets" not in replica
+
+    deployment = next(yaml.safe_load_all((ROOT / "deploy/kubernetes/paredown.yaml").read_text()))
+    (container,) = deployment["spec"]["template"]["spec"]["containers"]
+    folders = [Path(m["mountPath"]) for m in container["volumeMounts"] if "subPath" not in m]
+    settings = {variable["name"]: variable.get("value") for variable in container["env"]}
+    for name in ("API_KEYS", "TLS_CERT", "TLS_KEY"):
+        assert Path(settings[f"PAREDOWN_{name}"]).parent in folders
