@@ -5,11 +5,13 @@ import socket
 import ssl
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager
+from functools import partial
 from typing import Any, TypeAlias
 
 import uvicorn
 
 from ..addresses import cannot_listen, split
+from .hangups import until_hangup
 
 Send: TypeAlias = Callable[[Any], Awaitable[None]]
 App: TypeAlias = Callable[[Any, Any, Send], Awaitable[None]]
@@ -35,7 +37,7 @@ async def serving(app: App, address: str, tls: ssl.SSLContext | None = None) -> 
     # Accepted sockets inherit this. Without it, each small reply waits 40 ms for an ACK.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     config = uvicorn.Config(
-        app,
+        partial(until_hangup, app),
         interface="asgi3",
         lifespan="off",
         ws="none",
