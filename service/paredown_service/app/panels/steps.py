@@ -103,8 +103,8 @@ class PanelSteps:
     ) -> None:
         self._journal, self._catalog = store.journal, store.catalog
         self._library, self._logs, self._workers = library, logs, workers
-        self._members: ByteCache[PathKey, Member] = ByteCache(cache_bytes // 4)
-        self._summaries: ByteCache[PathKey, Summary] = ByteCache(cache_bytes)
+        self._members: ByteCache[PathKey, Member] = ByteCache("members", cache_bytes // 4)
+        self._summaries: ByteCache[PathKey, Summary] = ByteCache("summaries", cache_bytes)
         library.on_drop.append(self._forget)
         self._turns: WeakValueDictionary[PanelRef, asyncio.Lock] = WeakValueDictionary()
 
@@ -224,15 +224,15 @@ class PanelSteps:
         """An empty panel stands as one member would who has said nothing."""
         paths = [place.path for place in places] or [Path.begin(tenant, roster.created_event())]
         return [
-            self._summaries.get(path.key)
-            or await self._summaries.get_or_build(
+            await self._summaries.get_or_build(
                 path.key, partial(self._build, roster, problem, path)
             )
             for path in paths
         ]
 
     async def _build(self, roster: Roster, problem: ReadyProblem, path: Path) -> Summary:
-        known, done = path.furthest(self._members.get)
+        known, done = path.furthest(self._members.peek)
+        self._members.count(hit=known is not None)
 
         def advance() -> tuple[Member, Summary]:
             member = known or roster.deliberation.member(

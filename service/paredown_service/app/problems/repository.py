@@ -33,7 +33,9 @@ class ProblemRef:
 class Library:
     def __init__(self, store: Store, workers: Workers, cache_bytes: int) -> None:
         self._store, self._workers = store, workers
-        self._cache: ByteCache[ProblemRef, ReadyProblem] = ByteCache(cache_bytes, self._dropped)
+        self._cache: ByteCache[ProblemRef, ReadyProblem] = ByteCache(
+            "problems", cache_bytes, self._dropped
+        )
         # Told of each problem that leaves the cache, so that nothing else keeps it in memory.
         self.on_drop: list[Callable[[ProblemRef], None]] = []
 

@@ -38,7 +38,7 @@ class Stage:
 class Stepper:
     def __init__(self, library: Library, workers: Workers, cache_bytes: int) -> None:
         self._library, self._workers = library, workers
-        self._stages: ByteCache[PathKey, Stage] = ByteCache(cache_bytes)
+        self._stages: ByteCache[PathKey, Stage] = ByteCache("steps", cache_bytes)
         library.on_drop.append(lambda ref: self._stages.drop_where(lambda key: key[0] == ref))
 
     async def stage(self, path: Path) -> Stage:
@@ -94,7 +94,7 @@ class Stepper:
 
     async def _build(self, path: Path) -> Stage:
         problem = await self._library.ready(path.problem)
-        known, done = path.furthest(self._stages.get)
+        known, done = path.furthest(self._stages.peek)
 
         def advance() -> Stage:
             state = known.state if known else _continued(_begun(problem, path), path, 0)

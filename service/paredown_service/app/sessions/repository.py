@@ -103,7 +103,7 @@ class SessionLogs:
     def __init__(self, store: Store, library: Library, cache_bytes: int) -> None:
         self._library = library
         self._journal, self._catalog = store.journal, store.catalog
-        self._recent: ByteCache[SessionRef, History] = ByteCache(cache_bytes)
+        self._recent: ByteCache[SessionRef, History] = ByteCache("logs", cache_bytes)
 
     def remembered(self, ref: SessionRef) -> History | None:
         """Perhaps out of date. An append on it fails if so."""
