@@ -6,6 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .pacing import checkpoint
+
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
@@ -23,7 +25,9 @@ _BLOCK_CELLS = 500_000
 def blocks(rows: int, width: int) -> Iterator[slice]:
     """Slices of `rows` small enough that a rows × width product stays near the CPU's cache."""
     step = max(1, _BLOCK_CELLS // max(1, width))
-    return (slice(start, start + step) for start in range(0, rows, step))
+    for start in range(0, rows, step):
+        checkpoint()
+        yield slice(start, start + step)
 
 
 def leads_at(weights: Floats, gaps: Floats, margin: float = TIE) -> Mask:

@@ -1,10 +1,11 @@
-"""Runs one function in a process of its own, at low priority and within a memory limit.
+"""Runs one function in a process of its own, within a memory limit, and soon at low priority.
 
 A large import then holds neither the service's interpreter lock nor, afterwards, its memory, and
 a parser that crashes takes nothing with it. Pickle carries the call down a private pipe; nothing
 pickled is ever stored.
 """
 
+import math
 import os
 import pickle
 import select
@@ -19,16 +20,24 @@ from typing import IO, Any, TypeVar
 
 import numpy as np
 
+from ...engine.pacing import Abandoned
 from ...errors import Invalid, ServiceError
 
 Result = TypeVar("Result")
 
 MEMORY_BYTES = 4 * 1024**3
+# For this much processor time a process keeps the service's priority, so that a short job goes
+# before long ones.
+_SHORT_SECONDS = 2
+_LOW_PRIORITY = 10
 _LENGTH = struct.Struct("<Q")
 
 
 def run_isolated(
-    function: Callable[..., Result], args: Sequence[Any], files: Sequence[int]
+    function: Callable[..., Result],
+    args: Sequence[Any],
+    files: Sequence[int],
+    abandoned: threading.Event,
 ) -> Result:
     command = [sys.executable, "-P", "-m", __name__]
     pipe = subprocess.PIPE
@@ -36,7 +45,13 @@ def run_isolated(
         assert worker.stdin and worker.stdout
         try:
             _send(worker.stdin, (function, args))
+            is_short = True
             while not select.select([worker.stdout], [], [], 0.05)[0]:
+                if abandoned.is_set():
+                    raise Abandoned
+                if is_short and _processor_seconds(worker.pid) > _SHORT_SECONDS:
+                    is_short = False
+                    _lower_priority(worker.pid)
                 if _resident_bytes(worker.pid) > MEMORY_BYTES:
                     limit = f"{MEMORY_BYTES >> 30} GB"
                     raise Invalid("LIMIT_EXCEEDED", f"Reading this needs over {limit} of memory.")
@@ -56,6 +71,24 @@ def _resident_bytes(pid: int) -> int:
     with suppress(OSError):
         return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
     return 0
+
+
+def _processor_seconds(pid: int) -> float:
+    """Without /proc, every job counts as long."""
+    with suppress(OSError):
+        user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+        return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+    return math.inf
+
+
+def _lower_priority(pid: int) -> None:
+    # On Linux each thread has a priority of its own.
+    threads = [int(path.name) for path in Path(f"/proc/{pid}/task").glob("*")]
+    for thread in threads or [pid]:
+        with suppress(OSError):
+            os.setpriority(
+                os.PRIO_PROCESS, thread, os.getpriority(os.PRIO_PROCESS, 0) + _LOW_PRIORITY
+            )
 
 
 def _send(pipe: IO[bytes], value: Any) -> None:
@@ -90,7 +123,6 @@ def _exit_with_the_service() -> None:
 
 
 def _work() -> None:
-    os.nice(10)
     function, args = _receive(sys.stdin.buffer)
     threading.Thread(target=_exit_with_the_service, daemon=True).start()
     try:

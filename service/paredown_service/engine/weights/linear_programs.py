@@ -10,6 +10,7 @@ import highspy
 import numpy as np
 
 from ..arrays import Floats, Mask
+from ..pacing import checkpoint
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class WeightProgram:
 
     def maximize(self, objective: Floats) -> Optimum | None:
         """None if there are no such weights, or if the solver fails."""
+        checkpoint()
         solver = self._solver
         solver.changeColsCost(len(self._columns), self._columns, np.append(-objective, 1.0))
         solver.run()

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..arrays import Floats
+from ..pacing import checkpoint
 from .region import WeightRegion
 
 SAMPLE_COUNT = 2500
@@ -61,6 +62,7 @@ def _walk(samples: Floats, region: WeightRegion, rng: Generator, steps: int) -> 
     # Against an array, since numpy's maximum is several times slower against one number.
     least_room, least_closeness = np.full(count, 1e-14), np.full(count, 1e-2)
     for _ in range(steps):
+        checkpoint()
         first, second = rng.integers(count, size=(2, count))
         directions = flatten @ (columns.take(first, axis=1) - columns.take(second, axis=1))
         np.matmul(walls, directions, out=closeness)
