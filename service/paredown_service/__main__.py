@@ -21,6 +21,8 @@ def main() -> int:
     if not options.otlp_endpoint:
         # redis-py would load all of it, wherever it is installed, for metrics that we never use.
         sys.modules["opentelemetry"] = None  # type: ignore[assignment]
+    # The event loop waits this long for a busy worker thread after every read and write.
+    sys.setswitchinterval(0.0005)
     # What is loaded here stays for good, so a search of it for garbage would find none.
     gc.disable()
     from .server import serve
