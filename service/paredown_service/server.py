@@ -20,8 +20,9 @@ from .addresses import cannot_listen, split, with_port
 from .api.gate import Gate
 from .api.grpc_server import grpc_server
 from .api.readiness import Readiness
-from .api.routes import routes
+from .api.routes import Route, routes
 from .api.telemetry import Telemetry
+from .api.turns import Turns
 from .app.access.api_keys import ApiKeys
 from .app.access.authentication import Authentication
 from .app.access.quotas import Limits
@@ -62,13 +63,14 @@ async def serve(options: Options) -> None:
         authentication = await _authentication(options, app, store, stack)
         gate = Gate(authentication, app.quotas, telemetry)
 
-        server = grpc_server(routes(app), gate, readiness.servicer, bool(options.tls_client_ca))
+        served = list(map(Turns().applied_to, routes(app)))
+        server = grpc_server(served, gate, readiness.servicer, bool(options.tls_client_ca))
         credentials = certificates.for_grpc() if certificates else None
         lines = [f"paredown is listening on {_bind(server, options, credentials, stack)}"]
         app.inviting.web_url = options.web_url
         if options.web:
             url = await _serve_web(
-                options, app, gate, authentication.needs_token, certificates, stack
+                options, served, gate, authentication.needs_token, certificates, stack
             )
             app.inviting.web_url = options.web_url or url
             lines.append(f"The web page is at {url}")
@@ -157,7 +159,7 @@ def _bind(
 
 async def _serve_web(
     options: Options,
-    app: Application,
+    served: list[Route],
     gate: Gate,
     needs_token: bool,
     certificates: Certificates | None,
@@ -169,7 +171,7 @@ async def _serve_web(
     from .api.web_app import WebApp
 
     host = split(options.web)[0]
-    web_app = WebApp(ConnectApp(routes(app), gate), host, options.web_url, needs_token)
+    web_app = WebApp(ConnectApp(served, gate), host, options.web_url, needs_token)
     tls = certificates.for_http() if certificates else None
     port = await stack.enter_async_context(serving(web_app, options.web, tls))
     address = (

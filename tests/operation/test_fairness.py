@@ -11,6 +11,7 @@ import psutil
 import pytest
 
 from paredown_service.api.http import respond, serving
+from paredown_service.api.turns import Turns
 from paredown_service.app.access.callers import current_tenant
 from paredown_service.app.runtime.caches import ByteCache
 from paredown_service.app.runtime.lanes import Lane
@@ -91,6 +92,21 @@ async def test_tenants_that_hold_none_take_turns():
         await jobs.next_after(jobs.started[-1])
     assert jobs.started == ["a1", "b1", "c1", "a2", "b2", "a3"]
     await hang_up(*jobs.tasks.values())
+
+
+async def test_a_flood_of_calls_waits_in_its_own_queue():
+    turns, started = Turns(), []
+
+    async def call(name):
+        await turns.take(name[0])
+        started.append(name)
+
+    await asyncio.gather(*map(call, ["b0", "b1"]))
+    calls = {name: asyncio.create_task(call(name)) for name in ["a1", "a2", "a3", "a4", "b2"]}
+    await asyncio.sleep(0)
+    await hang_up(calls.pop("a3"))
+    await asyncio.gather(*calls.values())
+    assert started == ["b0", "b1", "a1", "b2", "a2", "a4"]
 
 
 @pytest.mark.parametrize("heavy", [False, True])
