@@ -15,6 +15,7 @@ PARTS = [
     "changes",
     "risk",
     "load",
+    "tenants",
     "faults",
 ]
 
