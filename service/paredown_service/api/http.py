@@ -5,12 +5,13 @@ import socket
 import ssl
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager
+from functools import partial
 from typing import Any, TypeAlias
 
 import uvicorn
 
 from ..addresses import cannot_listen, split
-from ..options import Options
+from .hangups import until_hangup
 
 Send: TypeAlias = Callable[[Any], Awaitable[None]]
 App: TypeAlias = Callable[[Any, Any, Send], Awaitable[None]]
@@ -25,7 +26,7 @@ class _Server(uvicorn.Server):
 
 
 @asynccontextmanager
-async def serving(app: App, address: str, tls: Options | None = None) -> AsyncIterator[int]:
+async def serving(app: App, address: str, tls: ssl.SSLContext | None = None) -> AsyncIterator[int]:
     """Yields the port."""
     host, port = split(address)
     try:
@@ -36,7 +37,7 @@ async def serving(app: App, address: str, tls: Options | None = None) -> AsyncIt
     # Accepted sockets inherit this. Without it, each small reply waits 40 ms for an ACK.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     config = uvicorn.Config(
-        app,
+        partial(until_hangup, app),
         interface="asgi3",
         lifespan="off",
         ws="none",
@@ -46,11 +47,9 @@ async def serving(app: App, address: str, tls: Options | None = None) -> AsyncIt
         server_header=False,
         proxy_headers=False,
         timeout_graceful_shutdown=_GRACE_SECONDS,
-        ssl_certfile=(tls and tls.tls_cert) or None,
-        ssl_keyfile=(tls and tls.tls_key) or None,
-        ssl_ca_certs=(tls and tls.tls_client_ca) or None,
-        ssl_cert_reqs=ssl.CERT_REQUIRED if tls and tls.tls_client_ca else ssl.CERT_NONE,
     )
+    config.load()
+    config.ssl = tls
     server = _Server(config)
     running = asyncio.create_task(server.serve([listener]))
     try:
