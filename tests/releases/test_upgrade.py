@@ -107,6 +107,12 @@ def test_what_today_has_only_read_goes_on_at_the_release(store, replicas, client
         assert stored(store, resource) == {}
 
 
+def test_today_s_client_passes_over_a_replica_that_is_too_old(replicas, clients):
+    session = clients[1].start(clients[1].upload(UNIVERSITY))
+    with Client([replica.address for replica in replicas]) as client:
+        assert answer(client.session(session.name)).answer_count == 1
+
+
 def test_clients_of_both_ages_get_through_a_rolling_upgrade(replicas, clients):
     old, new = replicas
     both = f"{old.address},{new.address}"

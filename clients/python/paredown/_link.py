@@ -127,6 +127,8 @@ class Patience:
         will_pass = error.reason in _BUSY or (
             error.reason == "TOKEN_EXPIRED" and link.can_renew_token and is_first
         )
+        # In a rolling upgrade, the next replica may be a newer one.
+        will_pass |= error.reason == "FORMAT_TOO_NEW" and not link.local
         if (
             error.code != "UNAVAILABLE"
             and not will_pass
