@@ -4,10 +4,10 @@ import uuid
 from itertools import islice
 
 import pytest
-from paredown.v1.event_pb2_grpc import EventServiceStub
 
 from paredown import AsyncClient, Client, ParedownError
 from paredown.v1 import event_pb2 as api
+from paredown.v1.event_pb2_grpc import EventServiceStub
 from paredown.v1.question_pb2 import Answer
 from paredown.v1.session_service_pb2 import AnswerRequest
 from paredown.v1.session_service_pb2_grpc import SessionServiceStub
