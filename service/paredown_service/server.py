@@ -30,6 +30,8 @@ from .exposure import check_exposure, grpc_credentials
 from .options import Options
 from .store.connection import Connection
 from .store.fitness import risks
+from .store.monitor import monitor
+from .store.rights import check_rights
 from .store.store import Store
 
 _GRACE_SECONDS = 5
@@ -52,7 +54,8 @@ async def serve(options: Options) -> None:
         await readiness.set(True)
         for job in (
             store.wakeups.listen(),
-            store.connection.monitor(readiness.set),
+            store.connection.follow_primary(),
+            monitor(store.connection, readiness.set),
             app.keep_tidy(),
         ):
             _in_background(job, stack)
@@ -105,6 +108,7 @@ async def _store(options: Options, stack: AsyncExitStack) -> Store:
     await connection.check()
     for risk in await risks(connection):
         log.warning(risk)
+    await check_rights(connection)
     return Store(connection, options.tenant_mb << 20)
 
 

@@ -4,45 +4,43 @@ import asyncio
 import logging
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
-from contextlib import asynccontextmanager
-from hashlib import sha1
+from contextlib import asynccontextmanager, suppress
+from functools import partial
 from typing import Any
 
 from redis import exceptions
 from redis.asyncio import RedisCluster
 
 from ..errors import Exhausted, ServiceError, Unavailable
-from .topologies import POOL_SIZE, client_for
+from . import metrics
+from .replication import CONFIRM, Unreplicated, replicated
+from .scripts import Script
+from .sentinels import Sentinels
+from .topologies import POOL_SIZE, TIMEOUT_SECONDS, client_for, renewed
+
+__all__ = ["FAILURES", "Connection", "Script"]
 
 FAILURES = (exceptions.RedisError, exceptions.RedisClusterException, OSError)
-_PING_SECONDS = 0.5
-_REPLICA_WAIT_MILLIS = 2000
+_PROBE_KEYS = [f"paredown:probe:{{{number}}}" for number in range(64)]
+
+# What to do with a client.
+_Action = Callable[[Any], Awaitable[Any]]
 
 log = logging.getLogger(__name__)
-
-
-class Script:
-    def __init__(self, source: str) -> None:
-        self.source = source
-        self.digest = sha1(source.encode(), usedforsecurity=False).hexdigest()
-
-
-# WAIT covers only its own connection's writes, so this makes one, after all that came before.
-_CONFIRM = Script("""#!lua flags=allow-oom
-local found = ARGV[1] == '0' and redis.call('EXISTS', KEYS[1]) or
-  #redis.call('XRANGE', KEYS[1], ARGV[1], ARGV[1])
-redis.call('SET', KEYS[2], '', 'PX', 1)
-return found
-""")
 
 
 class Connection:
     def __init__(self, url: str, replicas: int = 0) -> None:
         """A write is acknowledged only once `replicas` Redis replicas have it."""
-        self._url, self._replicas = url, replicas
+        self._url, self.replicas = url, replicas
         self.client: Any = client_for(url)
+        pool = getattr(self.client, "connection_pool", None)
+        self._sentinels: Sentinels | None = getattr(pool, "sentinel_manager", None)
         self._turns = asyncio.Semaphore(POOL_SIZE)
-        self._last_heard = 0.0
+        self._retiring: set[asyncio.Task[None]] = set()
+        # Set, and replaced, when the primary has changed.
+        self.moved = asyncio.Event()
+        self.last_heard = self.last_written = 0.0
         # False while Redis does not answer at all. Calls then fail without waiting for it.
         self.is_up = True
 
@@ -50,99 +48,141 @@ class Connection:
         """Fail with the cause, for the operator's eyes, if Redis cannot be used."""
         try:
             await self.client.ping()
-            if not self._is_cluster and (await self.client.info("cluster")).get("cluster_enabled"):
+            if not self.is_cluster and await self._is_cluster_node():
                 await self.client.aclose()
                 self.client = client_for(self._url, as_cluster=True)
                 await self.client.ping()
         except FAILURES as error:
-            raise Unavailable("STORE_UNAVAILABLE", f"Cannot use Redis: {error}") from error
+            message = f"Cannot use Redis: {error}"
+            # redis-py takes any refusal of CLUSTER SLOTS to mean that.
+            if "Cluster mode is not enabled" in message:
+                message += ", or the user lacks +cluster|slots."
+            raise Unavailable("STORE_UNAVAILABLE", message) from error
+
+    async def _is_cluster_node(self) -> bool:
+        # Unlike INFO, HELLO is open to every user. A proxy may not know it.
+        with suppress(exceptions.ResponseError):
+            return b"cluster" in await self.client.execute_command("HELLO", 2)
+        return False
 
     @property
-    def _is_cluster(self) -> bool:
+    def is_cluster(self) -> bool:
+        """Certain only after `check`, since a plain URL may name one node of a cluster."""
         return isinstance(self.client, RedisCluster)
 
-    async def monitor(self, on_change: Callable[[bool], Awaitable[None]]) -> None:
-        """Keeps `is_up` true to life. Runs until cancelled."""
-        while True:
-            asked, cause = time.monotonic(), ""
-            try:
-                await self.client.ping()
-                is_up = True
-            except FAILURES as error:
-                # One node of a cluster may be down while the others serve.
-                is_up, cause = self._last_heard > asked - _PING_SECONDS, str(error)
-            if is_up != self.is_up:
-                self.is_up = is_up
-                log.warning("Redis is back" if is_up else f"Redis does not answer: {cause}")
-                await on_change(is_up)
-            await asyncio.sleep(_PING_SECONDS)
+    async def follow_primary(self) -> None:
+        """Under Sentinel, runs until cancelled. Elsewhere a refusal tells of a new primary."""
+        if self._sentinels:
+            await self._sentinels.follow(on_switch=self._reconnect)
 
     async def call(self, *command: str | bytes | int | float) -> Any:
-        return await self._guarded(self.client.execute_command, *command)
+        return await self._guarded(lambda client: client.execute_command(*command))
 
     async def run(
         self, script: Script, keys: Sequence[str], *args: str | bytes | int, wait: bool = True
     ) -> Any:
         """A write. Without `wait` it is one that a later write to the same slot will cover."""
-        evaluate = self._replicated if self._replicas and wait else self._evaluated
-        return await self._guarded(evaluate, script, keys, args)
+        result = await self._guarded(partial(self._evaluated, script, keys, args, wait))
+        if wait:
+            self.last_written = self.last_heard
+        return result
 
     async def confirm(self, key: str, revision: int = 0) -> None:
         """For a retry: the first try's write must have reached the replicas too."""
-        if self._replicas and not await self.run(_CONFIRM, [key, f"{key}:confirm"], revision):
+        if self.replicas and not await self.run(CONFIRM, [key, f"{key}:confirm"], revision):
             raise _unavailable()
 
-    async def _guarded(self, action: Callable[..., Awaitable[Any]], *args: Any) -> Any:
+    def probe_keys(self) -> list[str]:
+        """A key on each primary, or on most of a large cluster's. Nothing is kept in them."""
+        if self.is_cluster:
+            with suppress(exceptions.RedisClusterException):
+                node_of = self.client.get_node_from_key
+                return list({node_of(key).name: key for key in _PROBE_KEYS}.values())
+        return _PROBE_KEYS[:1]
+
+    async def failure_of(self, script: Script, key: str) -> Exception | None:
+        """Tries a write, even while Redis is thought to be down."""
+        try:
+            await self._on_primary(partial(self._evaluated, script, [key], (), True))
+        except FAILURES as error:
+            metrics.count(error)
+            return error
+        return None
+
+    async def _guarded(self, action: _Action) -> Any:
+        began = time.monotonic()
         async with self._turns:
             if not self.is_up:
                 raise _unavailable()
             try:
-                result = await action(*args)
+                result = await self._on_primary(action)
             except FAILURES as error:
-                raise translated(error) from error
-        self._last_heard = time.monotonic()
+                metrics.count(error)
+                raise _translated(error) from error
+            finally:
+                metrics.SECONDS.observe(time.monotonic() - began)
+        self.last_heard = time.monotonic()
         return result
 
-    async def _evaluated(self, script: Script, keys: Sequence[str], args: Sequence[Any]) -> Any:
+    async def _on_primary(self, action: _Action, may_reconnect: bool = True) -> Any:
+        if self._is_unsettled and self._sentinels:
+            await asyncio.wait_for(self._sentinels.settled.wait(), TIMEOUT_SECONDS)
+        client = self.client
         try:
-            return await self.client.evalsha(script.digest, len(keys), *keys, *args)
-        except exceptions.NoScriptError:
-            return await self.client.eval(script.source, len(keys), *keys, *args)
-
-    async def _replicated(self, script: Script, keys: Sequence[str], args: Sequence[Any]) -> Any:
-        where = {}
-        if self._is_cluster:
-            # A read first, since a pipeline to a named node does not follow a slot that has moved.
-            await self.client.exists(keys[0])
-            where["target_nodes"] = self.client.get_node_from_key(keys[0])
-        pipeline = self.client.pipeline(transaction=False)
-        pipeline.execute_command("EVAL", script.source, len(keys), *keys, *args, **where)
-        pipeline.execute_command(
-            "EVAL", _CONFIRM.source, 2, keys[0], f"{keys[0]}:confirm", 0, **where
-        )
-        pipeline.execute_command("WAIT", self._replicas, _REPLICA_WAIT_MILLIS, **where)
-        result, _, copies = await pipeline.execute()
-        if copies < self._replicas:
-            message = "Too few Redis replicas have the write, so it is not acknowledged. Try again."
-            raise Unavailable("STORE_UNREPLICATED", message)
+            result = await action(client)
+        except exceptions.ReadOnlyError as error:
+            if self.is_cluster or not may_reconnect:
+                raise
+            # Open connections stay on a demoted primary, though its address now leads elsewhere.
+            metrics.count(error)
+            if client is self.client:
+                self._reconnect()
+            return await self._on_primary(action, may_reconnect=False)
+        if client is not self.client or self._is_unsettled:
+            raise exceptions.ConnectionError("The reply came from a primary that is being replaced")
         return result
+
+    @property
+    def _is_unsettled(self) -> bool:
+        return self._sentinels is not None and not self._sentinels.settled.is_set()
+
+    def _reconnect(self) -> None:
+        """In one step, so that no later call can pick an old connection."""
+        old, self.client = self.client, renewed(self.client)
+        self.moved.set()
+        self.moved = asyncio.Event()
+        task = asyncio.create_task(_retire(old.connection_pool))
+        self._retiring.add(task)
+        task.add_done_callback(self._retiring.discard)
+
+    async def _evaluated(
+        self, script: Script, keys: Sequence[str], args: Sequence[Any], wait: bool, client: Any
+    ) -> Any:
+        if wait and self.replicas:
+            return await replicated(client, self.replicas, script, keys, args)
+        try:
+            return await client.evalsha(script.digest, len(keys), *keys, *args)
+        except exceptions.NoScriptError:
+            return await client.eval(script.source, len(keys), *keys, *args)
 
     async def on_each_primary(self, *command: str) -> list[Any]:
         nodes = (
-            [{"target_nodes": n} for n in self.client.get_primaries()] if self._is_cluster else [{}]
+            [{"target_nodes": n} for n in self.client.get_primaries()] if self.is_cluster else [{}]
         )
         return [await self.client.execute_command(*command, **where) for where in nodes]
 
     @asynccontextmanager
     async def subscriber(self) -> AsyncIterator[Any]:
-        """A link of its own, outside the pool, since it is held for good."""
-        if self._is_cluster:
+        """A link of its own, outside the pool, since it is held until the primary has `moved`."""
+        if self.is_cluster:
             # A cluster passes every message on to all of its nodes.
             await self.client.initialize()
             node = self.client.get_random_node()
             link = node.connection_class(**node.connection_kwargs)
         else:
-            link = self.client.connection_pool.make_connection()
+            # A link under Sentinel refers to its pool only weakly.
+            pool = self.client.connection_pool
+            link = pool.make_connection()
         try:
             await link.connect()
             yield link
@@ -150,19 +190,32 @@ class Connection:
             await link.disconnect(nowait=True)
 
     async def close(self) -> None:
+        await asyncio.gather(*self._retiring)
         await self.client.aclose()
+        if self._sentinels:
+            await self._sentinels.aclose()
+
+
+async def _retire(pool: Any) -> None:
+    """Closes its connections, each once its call has ended."""
+    with suppress(*FAILURES):
+        await pool.update_active_connections_for_reconnect()
+        await pool.disconnect(inuse_connections=False)
 
 
 def _unavailable() -> Unavailable:
     return Unavailable("STORE_UNAVAILABLE", "The service cannot use Redis just now. Try again.")
 
 
-def translated(error: Exception) -> ServiceError:
+def _translated(error: Exception) -> ServiceError:
     if isinstance(error, exceptions.OutOfMemoryError):
         return Exhausted(
             "STORE_FULL",
             "This was not saved, since the service's storage (Redis) is full. Try again later.",
         )
+    if isinstance(error, Unreplicated):
+        message = "Too few Redis replicas have the write, so it is not acknowledged. Try again."
+        return Unavailable("STORE_UNREPLICATED", message)
     if isinstance(error, exceptions.ResponseError):
         # Only its first word: the rest may quote the command, with users' data.
         log.warning(

@@ -13,9 +13,9 @@ async def risks(connection: Connection) -> list[str]:
     """The ways in which it could lose acknowledged answers."""
     found: list[dict[str, Any]] = []
     # A hosted Redis may forbid either command.
-    with suppress(ResponseError):
-        found += await connection.on_each_primary("INFO")
-        found += await connection.on_each_primary("CONFIG GET", "appendfsync")
+    for command in (["INFO"], ["CONFIG GET", "appendfsync"]):
+        with suppress(ResponseError):
+            found += await connection.on_each_primary(*command)
     warnings = []
     for settings in found:
         if int(str(settings.get("redis_version", 7)).partition(".")[0]) < 7:

@@ -4,13 +4,14 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from redis import exceptions
-from redis.asyncio import Redis, RedisCluster, Sentinel
+from redis.asyncio import Redis, RedisCluster
 from redis.asyncio.cluster import ClusterNode
 from redis.asyncio.connection import parse_url
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 
 from ..errors import misconfigured
+from .sentinels import Sentinels
 
 TIMEOUT_SECONDS = 3.0
 POOL_SIZE = 64
@@ -26,6 +27,18 @@ def client_for(url: str, *, as_cluster: bool = False) -> Any:
             "The Redis URL is not like redis://host:6379/0, redis+cluster://host:6379,host:6379 or "
             "redis+sentinel://host:26379,host:26379/name. For TLS, start it with rediss."
         ) from None
+
+
+def renewed(client: Any) -> Any:
+    """A client like this one, with none of its connections. Not for a cluster."""
+    pool = client.connection_pool
+    settings = pool.connection_kwargs | {
+        "connection_class": pool.connection_class,
+        "max_connections": pool.max_connections,
+    }
+    if sentinels := getattr(pool, "sentinel_manager", None):
+        return sentinels.master_for(pool.service_name, **settings)
+    return Redis.from_pool(type(pool)(**settings))
 
 
 def _client(url: str, as_cluster: bool) -> Any:
@@ -55,9 +68,8 @@ def _client(url: str, as_cluster: bool) -> Any:
         own = {key: settings.pop(f"sentinel_{key}", None) for key in ("username", "password")}
         own |= {key: value for key, value in settings.items() if key.startswith("ssl")}
         own |= {"socket_timeout": _SENTINEL_SECONDS, "socket_connect_timeout": _SENTINEL_SECONDS}
-        watchers: Any = Sentinel
-        sentinels = watchers(
-            [(a.hostname, a.port or 26379) for a in addresses], sentinel_kwargs=common | own
+        sentinels = Sentinels(
+            [(a.hostname, a.port or 26379) for a in addresses], name, common | own
         )
         return sentinels.master_for(name, db=int(database or 0), **common | settings)
     if kind not in ("", "cluster"):

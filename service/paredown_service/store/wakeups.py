@@ -49,11 +49,13 @@ class Wakeups:
     async def listen(self) -> None:
         """Runs until cancelled."""
         while True:
+            moved = self._connection.moved
             with suppress(*FAILURES):
                 async with self._connection.subscriber() as link:
                     self._changed = set(self._watchers)
                     self._any_changed.set()
-                    tasks = [asyncio.create_task(job(link)) for job in (self._send, self._receive)]
+                    jobs = (self._send(link), self._receive(link), moved.wait())
+                    tasks = [asyncio.create_task(job) for job in jobs]
                     try:
                         await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
                     finally:
