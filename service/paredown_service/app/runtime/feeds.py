@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from ...errors import Unavailable, not_found
 from ...store.journal import Entry
+from ...store.losses import confirm_loss
 from ...store.store import Store
 from ..access.callers import Caller
 
@@ -37,6 +38,9 @@ class Feed:
         self._feeds, self._caller, self._key, self._name = feeds, caller, key, name
         # The last revision that the client has.
         self.revision = after_revision
+        self._mark = b""
+        # Whether the last news took the place of revisions that the client has and Redis has lost.
+        self.went_back = False
         self.stirred = asyncio.Event()
         self._last_spoke = 0.0
 
@@ -50,16 +54,25 @@ class Feed:
         entries = await journal.read(self._key, self.revision, _BATCH) if self.revision > 0 else []
         if len(entries) == _BATCH:
             self.stirred.set()
-        if entries:
+        self.went_back = self.revision > 0 and not self._goes_on_with(entries)
+        if entries and not self.went_back:
             entries = [entry for entry in entries if entry.revision > self.revision]
         elif last := await journal.last(self._key):
+            if self.went_back and not entries:
+                await confirm_loss(self._feeds.store.connection, self._key, self.revision)
             entries = [last]
         else:
             raise not_found(self._name)
         if entries:
-            self.revision = entries[-1].revision
+            self.revision, self._mark = entries[-1].revision, entries[-1].mark
             self._last_spoke = asyncio.get_running_loop().time()
         return entries
+
+    def _goes_on_with(self, entries: list[Entry]) -> bool:
+        """Not if the log ends before the client's revision, or has another in its place."""
+        return bool(entries) and (
+            entries[0].revision > self.revision or self._mark in (b"", entries[0].mark)
+        )
 
     def heartbeat_due(self) -> bool:
         now = asyncio.get_running_loop().time()

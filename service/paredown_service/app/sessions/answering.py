@@ -1,5 +1,6 @@
 """Taking an answer: check it against the log, step the engine, append if nobody else has."""
 
+import re
 from dataclasses import replace
 from functools import partial
 
@@ -59,11 +60,27 @@ class Answering:
                 session = await self._attempt(ref, history, request, stamp)
             except ServiceError:
                 if is_fresh:
+                    await self._check_nothing_lost(ref, history, request)
                     raise
                 session = None
             if session is not None:
                 return pb.AnswerResponse(session=session)
             history = None
+
+    async def _check_nothing_lost(
+        self, ref: SessionRef, history: History, request: pb.AnswerRequest
+    ) -> None:
+        # A question's id starts with its revision.
+        asked = re.fullmatch(r"([0-9]{1,9})-[0-9a-f]+", request.question_id)
+        known = max(request.revision, int(asked[1]) if asked else 0)
+        if known > history.last.revision:
+            await self._logs.confirm_loss(ref, known)
+            raise Aborted(
+                "REVISION_LOST",
+                "This answer was not taken: the service has lost the latest changes to the "
+                f"session, which is back at revision {history.last.revision}.",
+                details={"revision": str(history.last.revision)},
+            )
 
     async def _attempt(
         self, ref: SessionRef, history: History, request: pb.AnswerRequest, stamp: Request

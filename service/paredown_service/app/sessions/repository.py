@@ -11,6 +11,7 @@ from ...errors import not_found
 from ...store import keys
 from ...store.invitations import key_beside
 from ...store.journal import Entry, Write
+from ...store.losses import confirm_loss
 from ...store.store import Store
 from ..problems.repository import Library, ProblemRef
 from ..runtime.caches import ByteCache
@@ -103,6 +104,7 @@ class SessionLogs:
     def __init__(self, store: Store, library: Library, cache_bytes: int) -> None:
         self._library = library
         self._journal, self._catalog = store.journal, store.catalog
+        self._connection = store.connection
         self._recent: ByteCache[SessionRef, History] = ByteCache(cache_bytes)
 
     def remembered(self, ref: SessionRef) -> History | None:
@@ -146,6 +148,9 @@ class SessionLogs:
         """What the first try of a request got, once it is as safe as any acknowledged write."""
         await self._journal.confirm(ref.key, entry)
         return Session.FromString(entry.view)
+
+    async def confirm_loss(self, ref: SessionRef, revision: int) -> None:
+        await confirm_loss(self._connection, ref.key, revision)
 
     async def latest(self, ref: SessionRef) -> Session | None:
         entry = await self._journal.last(ref.key)

@@ -7,13 +7,23 @@ from paredown.v1 import session_service_pb2 as pb
 from paredown.v1.session_pb2 import Session
 
 from ...errors import Invalid, ServiceError, Unavailable
+from ...store.journal import Entry
 from ..access.callers import Caller
 from ..access.quotas import Quotas
 from ..names import request_id_or_new
-from ..runtime.feeds import Feeds
+from ..runtime.feeds import Feed, Feeds
 from .answering import Answering
 from .reviews import Reviews
 from .sessions import session_ref
+
+_WENT_BACK = "The service has lost the latest changes to this session. It goes on from here."
+
+
+def _shown(entry: Entry, feed: Feed) -> Session:
+    session = Session.FromString(entry.view)
+    if feed.went_back:
+        session.notices.append(_WENT_BACK)
+    return session
 
 
 class Conversations:
@@ -32,7 +42,7 @@ class Conversations:
         with self._feeds.open(caller, ref.key, ref.name, request.after_revision) as feed:
             while True:
                 for entry in await feed.news():
-                    yield pb.WatchSessionResponse(session=Session.FromString(entry.view))
+                    yield pb.WatchSessionResponse(session=_shown(entry, feed))
                 if feed.heartbeat_due():
                     yield pb.WatchSessionResponse(heartbeat=pb.Heartbeat(revision=feed.revision))
                 await feed.wait()
@@ -61,10 +71,13 @@ class Conversations:
                             is_same, reply = reply.session.revision == entry.revision, None
                             if is_same:
                                 continue
-                        yield pb.ConverseResponse(session=Session.FromString(entry.view))
+                        yield pb.ConverseResponse(session=_shown(entry, feed))
                     if reply and reply.session.revision <= feed.revision:
                         yield reply
                         reply = None
+                    if reply and not feed.stirred.is_set():
+                        # The log was read to its end, so the reply's turn would never come.
+                        raise Unavailable("STORE_UNAVAILABLE", "Redis lost the answer. Try again.")
                     if feed.heartbeat_due():
                         yield pb.ConverseResponse(heartbeat=pb.Heartbeat(revision=feed.revision))
                     if reply or not incoming.done():
