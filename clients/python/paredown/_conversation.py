@@ -1,6 +1,7 @@
 """One side of `Converse`, with no I/O: what to send, and what each response means."""
 
 from . import _requests
+from ._losses import checked, went_back
 from .answers import Reply
 from .errors import error_for
 from .v1.question_pb2 import Question
@@ -32,7 +33,10 @@ class Conversation:
         """The question to answer now, if there is one."""
         is_old_reply = response.request_id and response.session.revision < self.session.revision
         if response.HasField("session") and not is_old_reply:
-            self.session = response.session
+            if went_back(self.session, response.session):
+                # The question that was last answered may be pending again.
+                self._answered = ""
+            self.session = checked(self.session, response.session)
         if self._unacknowledged and response.request_id == self._unacknowledged.request_id:
             self._unacknowledged = None
             refusal = response.refusal

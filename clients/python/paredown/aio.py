@@ -14,6 +14,7 @@ from ._aio_transport import AsyncTransport
 from ._conversation import Conversation
 from ._credentials import Access, FilePath
 from ._link import Link
+from ._losses import checked
 from ._ranking import AsyncRanked
 from ._requests import Members, Named, RiskPicture, name_of, new_id
 from ._state import SessionView
@@ -246,13 +247,19 @@ class AsyncSessionHandle(SessionView, AsyncRanked):
 
     async def refresh(self) -> Session:
         request = session_api.GetSessionRequest(name=self.name)
-        self.state = (await self._transport.call(request, session_api.GetSessionResponse)).session
+        self.state = checked(
+            self.state,
+            (await self._transport.call(request, session_api.GetSessionResponse)).session,
+        )
         return self.state
 
     async def answer(self, reply: Reply, *, by: str = "") -> Session:
         request = _requests.answer(self.state, reply, by)
         try:
-            self.state = (await self._transport.call(request, session_api.AnswerResponse)).session
+            self.state = checked(
+                self.state,
+                (await self._transport.call(request, session_api.AnswerResponse)).session,
+            )
         except StaleAnswer:
             await self.refresh()
             raise
@@ -291,13 +298,13 @@ class AsyncSessionHandle(SessionView, AsyncRanked):
         return self.state.result
 
     async def watch(self) -> AsyncIterator[Session]:
-        request = session_api.WatchSessionRequest(name=self.name)
+        request, known = session_api.WatchSessionRequest(name=self.name), self.state
         kinds = (type(request), lambda: request, session_api.WatchSessionResponse)
         async with aclosing(self._transport.stream(*kinds)) as responses:
             async for response in responses:
                 if response.HasField("session"):
                     request.after_revision = response.session.revision
-                    yield response.session
+                    yield (known := checked(known, response.session))
 
     async def explain(self, strategy: str = "") -> record_api.Explanation:
         request = record_api.ExplainRequest(session=self.name, strategy=strategy)

@@ -12,6 +12,7 @@ from . import _requests
 from ._conversation import Conversation
 from ._credentials import Access, FilePath
 from ._link import Link
+from ._losses import checked
 from ._ranking import Ranked
 from ._requests import Members, Named, RiskPicture, name_of, new_id
 from ._state import SessionView
@@ -254,14 +255,18 @@ class SessionHandle(SessionView, Ranked):
 
     def refresh(self) -> Session:
         request = session_api.GetSessionRequest(name=self.name)
-        self.state = self._transport.call(request, session_api.GetSessionResponse).session
+        self.state = checked(
+            self.state, self._transport.call(request, session_api.GetSessionResponse).session
+        )
         return self.state
 
     def answer(self, reply: Reply, *, by: str = "") -> Session:
         """Answer `question`. If somebody else was first, refreshes and raises `StaleAnswer`."""
         request = _requests.answer(self.state, reply, by)
         try:
-            self.state = self._transport.call(request, session_api.AnswerResponse).session
+            self.state = checked(
+                self.state, self._transport.call(request, session_api.AnswerResponse).session
+            )
         except StaleAnswer:
             self.refresh()
             raise
@@ -293,13 +298,13 @@ class SessionHandle(SessionView, Ranked):
 
     def watch(self) -> Iterator[Session]:
         """The session now, and after every change. It leaves `state` alone."""
-        request = session_api.WatchSessionRequest(name=self.name)
+        request, known = session_api.WatchSessionRequest(name=self.name), self.state
         for response in self._transport.stream(
             type(request), lambda: request, session_api.WatchSessionResponse
         ):
             if response.HasField("session"):
                 request.after_revision = response.session.revision
-                yield response.session
+                yield (known := checked(known, response.session))
 
     def explain(self, strategy: str = "") -> record_api.Explanation:
         """Why a strategy is out or, with none named, why the best is best."""

@@ -23,7 +23,7 @@ class NotFound(ParedownError):
 
 
 class StaleAnswer(ParedownError):
-    """Somebody else changed the session first."""
+    """Somebody else changed the session first or, with the reason REVISION_LOST, it went back."""
 
 
 class Unavailable(ParedownError):

@@ -7,6 +7,7 @@ from typing import Any
 from google.protobuf.message import Message
 
 from ._aio_transport import AsyncTransport
+from ._losses import checked
 from ._ranking import AsyncRanked, Ranked
 from ._requests import change_requirements, new_id
 from ._state import PanelView
@@ -22,8 +23,9 @@ class PanelHandle(PanelView, Ranked):
         self._transport, self.state = transport, state
 
     def _after(self, request: Message) -> Panel:
+        known = self.state
         response: Any = self._transport.call(request, Message)
-        self.state = response.panel
+        self.state = checked(known, response.panel)
         return self.state
 
     def refresh(self) -> Panel:
@@ -53,12 +55,12 @@ class PanelHandle(PanelView, Ranked):
 
     def watch(self) -> Iterator[Panel]:
         """The panel now, and after every change. It leaves `state` alone."""
-        request = api.WatchPanelRequest(name=self.name)
+        request, known = api.WatchPanelRequest(name=self.name), self.state
         kinds = (type(request), lambda: request, api.WatchPanelResponse)
         for response in self._transport.stream(*kinds):
             if response.HasField("panel"):
                 request.after_revision = response.panel.revision
-                yield response.panel
+                yield (known := checked(known, response.panel))
 
 
 class AsyncPanelHandle(PanelView, AsyncRanked):
@@ -68,8 +70,9 @@ class AsyncPanelHandle(PanelView, AsyncRanked):
         self._transport, self.state = transport, state
 
     async def _after(self, request: Message) -> Panel:
+        known = self.state
         response: Any = await self._transport.call(request, Message)
-        self.state = response.panel
+        self.state = checked(known, response.panel)
         return self.state
 
     async def refresh(self) -> Panel:
@@ -97,10 +100,10 @@ class AsyncPanelHandle(PanelView, AsyncRanked):
         return await self._after(api.ClosePanelRequest(panel=self.name, request_id=new_id()))
 
     async def watch(self) -> AsyncIterator[Panel]:
-        request = api.WatchPanelRequest(name=self.name)
+        request, known = api.WatchPanelRequest(name=self.name), self.state
         kinds = (type(request), lambda: request, api.WatchPanelResponse)
         async with aclosing(self._transport.stream(*kinds)) as responses:
             async for response in responses:
                 if response.HasField("panel"):
                     request.after_revision = response.panel.revision
-                    yield response.panel
+                    yield (known := checked(known, response.panel))

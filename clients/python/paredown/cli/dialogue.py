@@ -6,6 +6,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Protocol
 
+from .._losses import went_back
 from ..answers import Reply
 from ..client import SessionHandle
 from ..errors import ParedownError, StaleAnswer
@@ -86,19 +87,32 @@ def converse(handle: SessionHandle, face: Face, by: str) -> None:
         face.prompt(handle.state)
         lines.request()
         event = events.get()
-        while isinstance(event, Session) and event.revision <= handle.state.revision:
+        shown = handle.state
+        while isinstance(event, Session) and not _is_news(event, handle):
             event = events.get()
         if event is None:
             return
         if isinstance(event, ParedownError):
             raise event
         if isinstance(event, Session):
-            handle.state = event
-            face.moved_on(event, answer_lost=False)
-            face.show(event)
+            # The client has warned of a loss, which is nobody else's answer.
+            if not went_back(shown, handle.state):
+                face.moved_on(handle.state, answer_lost=False)
+            face.show(handle.state)
         else:
             lines.is_reading = False
             _answer(handle, face, event, by)
+
+
+def _is_news(session: Session, handle: SessionHandle) -> bool:
+    """If so, the handle now has the state to show."""
+    shown = handle.state
+    if session.revision > shown.revision:
+        handle.state = session
+    elif went_back(shown, session):
+        # Either the stream lags behind this dialogue's own answers, or the service has lost some.
+        handle.refresh()
+    return handle.state.update_time != shown.update_time
 
 
 def _answer(handle: SessionHandle, face: Face, line: str, by: str) -> None:
@@ -107,8 +121,9 @@ def _answer(handle: SessionHandle, face: Face, line: str, by: str) -> None:
         return
     try:
         handle.answer(reply, by=by)
-    except StaleAnswer:
-        face.moved_on(handle.state, answer_lost=True)
+    except StaleAnswer as error:
+        if error.reason != "REVISION_LOST":
+            face.moved_on(handle.state, answer_lost=True)
     except ParedownError as error:
         if error.reason not in _CORRECTABLE:
             raise
