@@ -3,7 +3,7 @@ import shutil
 import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from http.client import HTTPConnection
 
 import grpc
@@ -22,7 +22,7 @@ from tests.support.processes import (
     free_port,
     outside_program,
 )
-from tests.support.redises import DURABLE, RedisServer, Watched, cluster
+from tests.support.redises import DURABLE, Cluster, RedisServer, Watched, signed_in, user
 
 UNIVERSITY = EXAMPLES / "university.yaml"
 
@@ -38,6 +38,15 @@ def reason_for(action):
     with pytest.raises(ParedownError) as caught:
         action()
     return caught.value.reason
+
+
+def scripts_run(store):
+    return store.client.info("commandstats")["cmdstat_evalsha"]["calls"]
+
+
+def revision_if_served(session):
+    with suppress(ParedownError):
+        return session.refresh().revision
 
 
 def test_no_answer_is_lost_or_doubled_under_faults(tmp_path):
@@ -84,13 +93,23 @@ def test_readiness_and_calls_follow_redis(tmp_path):
             == "STORE_FULL"
         )
         assert session.refresh().revision == 1
+        probes = scripts_run(store)
+        eventually(lambda: scripts_run(store) > probes + 1)
+        assert is_ready() == (True, 200)
         client.delete(spare)
         store.client.config_set("maxmemory", 0)
         assert session.answer(1).revision == 2
-        assert (
-            'paredown_calls_total{code="RESOURCE_EXHAUSTED",rpc="Answer"} 1.0'
-            in get(metrics, "/metrics")[1]
-        )
+        figures = dict(line.rsplit(" ", 1) for line in get(metrics, "/metrics")[1].splitlines())
+        assert figures['paredown_calls_total{code="RESOURCE_EXHAUSTED",rpc="Answer"}'] == "1.0"
+        for kind in ("full", "connection", "timeout"):
+            assert float(figures[f'paredown_redis_errors_total{{kind="{kind}"}}']) > 0
+        assert float(figures["paredown_redis_seconds_count"]) > 0
+
+        store.client.replicaof("127.0.0.1", free_port())
+        eventually(lambda: is_ready() == (False, 503))
+        assert eventually(lambda: revision_if_served(session)) == 2
+        store.client.replicaof("NO", "ONE")
+        eventually(lambda: is_ready() == (True, 200))
 
 
 def test_a_redis_that_evicts_or_forgets_is_warned_of(tmp_path):
@@ -141,8 +160,10 @@ def test_an_acknowledged_answer_survives_a_sentinel_failover(tmp_path):
 
 
 def test_a_cluster_is_recognised_from_one_node_and_serves_panels(tmp_path):
-    with cluster(tmp_path) as url:
-        one_node = url.replace("+cluster", "").partition(",")[0]
+    with ExitStack() as stack:
+        # As at a managed service, which forbids INFO and CONFIG.
+        cluster = Cluster(tmp_path, stack, *user("~paredown:* &paredown:* +@all -@dangerous"))
+        one_node = signed_in(cluster.nodes[0].url)
         with (
             Service("--redis", one_node) as service,
             Client(service.address) as client,

@@ -1,4 +1,4 @@
-"""What the store promises, on real Redis."""
+"""What the store promises, on real Redis, to a user with the least rights in the manual."""
 
 import asyncio
 import uuid
@@ -12,8 +12,9 @@ from paredown_service.store import keys
 from paredown_service.store.connection import Connection
 from paredown_service.store.invitations import StoredInvitation
 from paredown_service.store.journal import FORMAT_VERSION, Write
+from paredown_service.store.rights import check_rights
 from paredown_service.store.store import Store
-from tests.support.redises import RedisServer, Watched, cluster
+from tests.support.redises import Cluster, RedisServer, Watched, least_user, signed_in
 
 
 @pytest.fixture(
@@ -27,15 +28,20 @@ def connect(request, tmp_path_factory):
             case "usual":
                 yield partial(Connection, request.getfixturevalue("redis_url"))
             case "system":
-                yield partial(Connection, stack.enter_context(RedisServer(folder)).url)
+                server = stack.enter_context(RedisServer(folder, *least_user()))
+                yield partial(Connection, signed_in(server.url))
             case "cluster":
-                yield partial(Connection, stack.enter_context(cluster(folder)))
+                cluster = Cluster(folder, stack, *least_user("Cluster"))
+                yield partial(Connection, signed_in(cluster.url))
             case "cluster that waits":
-                yield partial(Connection, stack.enter_context(cluster(folder, replicas=True)), 1)
+                user = least_user("Cluster", "--redis-replicas")
+                yield partial(
+                    Connection, signed_in(Cluster(folder, stack, *user, replicas=1).url), 1
+                )
             case "sentinel":
-                watched = Watched(folder, stack)
+                watched = Watched(folder, stack, *least_user())
                 watched.fail_over()
-                yield partial(Connection, watched.url)
+                yield partial(Connection, signed_in(watched.url))
 
 
 @pytest.fixture
@@ -59,6 +65,11 @@ async def append(store, *arguments):
     """The new entry, or None if the log had moved on."""
     write = Write.appending(*arguments)
     return write.entry if await store.journal.commit([write]) else None
+
+
+async def test_the_user_s_rights_pass_the_check(store):
+    await store.connection.check()
+    await check_rights(store.connection)
 
 
 async def test_a_log_reads_back_what_was_appended(store, key):

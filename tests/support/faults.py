@@ -2,7 +2,7 @@
 
 import asyncio
 import json
-from contextlib import AsyncExitStack, suppress
+from contextlib import AsyncExitStack
 from functools import partial
 
 import numpy as np
@@ -12,43 +12,8 @@ from paredown import AsyncClient
 from .deciders import by_rescaled, write_table
 from .processes import Service
 from .redises import DURABLE, RedisServer
+from .relay import Relay
 from .simulation import tradeoff_table
-
-
-class Relay:
-    """Passes connections on to a loopback port, and can cut them all."""
-
-    async def start(self, address):
-        self._writers, self._port = set(), int(address.rpartition(":")[2])
-        self.server = await asyncio.start_server(self._accept, "127.0.0.1", 0)
-        self.address = f"127.0.0.1:{self.server.sockets[0].getsockname()[1]}"
-        return self
-
-    async def _accept(self, reader, writer):
-        try:
-            far_reader, far_writer = await asyncio.open_connection("127.0.0.1", self._port)
-        except OSError:
-            writer.transport.abort()
-        else:
-            # Python 3.11 logs a connection's task if it is cancelled.
-            with suppress(asyncio.CancelledError):
-                await asyncio.gather(self._pipe(reader, far_writer), self._pipe(far_reader, writer))
-
-    async def _pipe(self, reader, writer):
-        self._writers.add(writer)
-        with suppress(OSError):
-            while data := await reader.read(65536):
-                writer.write(data)
-        writer.transport.abort()
-        self._writers.discard(writer)
-
-    async def cut(self):
-        for writer in list(self._writers):
-            writer.transport.abort()
-
-    async def close(self):
-        self.server.close()
-        await self.cut()
 
 
 async def restart(kill, start):
