@@ -21,6 +21,7 @@ from tests.support.relay import Relay
 
 PANEL = [keys.resource("t", "panels", "p"), keys.in_panel("t", "p", "member")]
 SESSION = [keys.resource("t", "sessions", "s")]
+SENTINEL_RIGHTS = ["&*", "+sentinel|masters", "+sentinel|get-master-addr-by-name", "+subscribe"]
 
 
 @asynccontextmanager
@@ -74,7 +75,9 @@ class Writer:
 async def test_a_planned_sentinel_failover_is_followed_at_once(tmp_path):
     async with AsyncExitStack() as stack:
         watched = Watched(tmp_path, stack, *least_user("--redis-replicas"))
-        old, url = watched.primary, signed_in(watched.url)
+        watched.sentinel.client.execute_command("ACL", "SETUSER", "u", "on", ">p", *SENTINEL_RIGHTS)
+        old = watched.primary
+        url = f"{signed_in(watched.url)}?sentinel_username=u&sentinel_password=p"
         hasty, careful = [await stack.enter_async_context(opened(url, n)) for n in (0, 2)]
         stirred = asyncio.Event()
         stack.enter_context(hasty.wakeups.watching(SESSION[0], stirred))
