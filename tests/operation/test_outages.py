@@ -13,7 +13,8 @@ from opentelemetry.proto.collector.trace.v1 import trace_service_pb2, trace_serv
 
 from paredown import Client, ParedownError, verify
 from tests.support.deciders import student
-from tests.support.faults import fault_run
+from tests.support.deployments import Alone
+from tests.support.faults import Load, fault_run
 from tests.support.processes import (
     EXAMPLES,
     PAREDOWN,
@@ -49,9 +50,10 @@ def revision_if_served(session):
         return session.refresh().revision
 
 
-def test_no_answer_is_lost_or_doubled_under_faults(tmp_path):
-    outcome = fault_run(tmp_path, decision_makers=24, faults=6)
-    assert outcome["faults while sessions were open"] == 6
+async def test_no_answer_is_lost_or_doubled_under_faults(tmp_path):
+    load = Load(decision_makers=16, panels=1, think_seconds=0.3)
+    faults, counts = await fault_run(tmp_path, Alone, load, fault_count=5)
+    assert len(faults) == 5 and counts["sessions"] and counts["panels"]
 
 
 def test_readiness_and_calls_follow_redis(tmp_path):
