@@ -22,6 +22,7 @@ class Options:
     redis: str
     data_dir: Path
     cache_mb: int
+    retention_days: float
     heartbeat_seconds: float
     redis_replicas: int
     web: str
@@ -35,6 +36,7 @@ class Options:
     jwt_audience: str
     jwt_keys: str
     jwt_tenant_claim: str
+    jwt_role_claim: str
     allow_unauthenticated: bool
     tenant_rate: float
     tenant_streams: int
@@ -60,6 +62,10 @@ def _positive(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")
+
+
+def _days(text: str) -> float:
+    return 0 if text == "0" else _positive(text)
 
 
 def _whole(text: str) -> int:
@@ -130,6 +136,13 @@ def parse_options() -> Options:
     )
     add("--data-dir", "FOLDER", user_data_path("paredown"), "the embedded Redis's folder", Path)
     add("--cache-mb", "N", 512, "memory for prepared problems and recent sessions", _count)
+    add(
+        "--retention-days",
+        "N",
+        0,
+        "remove ended decisions, unused problems and events after so long; without it, never",
+        _days,
+    )
 
     group = parser.add_argument_group("access")
     add("--tls-cert", "FILE", "", "serve TLS with this certificate chain, in PEM")
@@ -140,6 +153,7 @@ def parse_options() -> Options:
     add("--jwt-audience", "NAME", "", "for this audience")
     add("--jwt-keys", "URL|FILE", "", "signed by a key in this JWKS, or this PEM file")
     add("--jwt-tenant-claim", "NAME", "tenant", "the claim that names the tenant")
+    add("--jwt-role-claim", "NAME", "role", "the claim that names the role; without it, admin")
     group.add_argument(
         "--allow-unauthenticated",
         action="store_true",

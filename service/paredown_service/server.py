@@ -59,8 +59,10 @@ async def serve(options: Options) -> None:
             app.keep_tidy(),
         ):
             _in_background(job, stack)
+        if options.retention_days:
+            _in_background(app.retention.enforce(options.retention_days * 86400), stack)
         authentication = await _authentication(options, app, store, stack)
-        gate = Gate(authentication, app.quotas, telemetry)
+        gate = Gate(authentication, app.ownership, app.quotas, telemetry)
 
         server = grpc_server(routes(app), gate, readiness.servicer, bool(options.tls_client_ca))
         lines = [f"paredown is listening on {_bind(server, options, credentials, stack)}"]
@@ -124,7 +126,11 @@ async def _authentication(
 
         jwts = Jwts(
             Issuer(
-                options.jwt_issuer, options.jwt_audience, options.jwt_keys, options.jwt_tenant_claim
+                options.jwt_issuer,
+                options.jwt_audience,
+                options.jwt_keys,
+                options.jwt_tenant_claim,
+                options.jwt_role_claim,
             )
         )
         await jwts.start()

@@ -16,13 +16,23 @@ from ._credentials import Access, FilePath
 from ._link import Link
 from ._losses import checked
 from ._ranking import AsyncRanked
-from ._requests import Members, Named, RiskPicture, name_of, new_id
+from ._requests import (
+    Labels,
+    Members,
+    Named,
+    PanelState,
+    RiskPicture,
+    SessionState,
+    name_of,
+    new_id,
+)
 from ._state import SessionView
 from ._uploads import OnProgress, Upload
 from .answers import Reply
 from .errors import StaleAnswer
 from .panels import AsyncPanelHandle
 from .settings import Exchange, SessionSettings, TableSettings, built
+from .v1 import event_pb2 as event_api
 from .v1 import invitation_pb2 as invitation_api
 from .v1 import panel_pb2 as panel_api
 from .v1 import problem_pb2 as problem_api
@@ -65,10 +75,15 @@ class AsyncClient:
         await self._transport.close()
 
     async def upload(
-        self, path: FilePath, *, progress: OnProgress | None = None, **table: Unpack[TableSettings]
+        self,
+        path: FilePath,
+        *,
+        progress: OnProgress | None = None,
+        labels: Labels = None,
+        **table: Unpack[TableSettings],
     ) -> problem_api.Problem:
         kinds = (problem_api.UploadProblemRequest, problem_api.UploadProblemResponse)
-        return (await self._transport.upload(Upload(path, table, progress), *kinds)).problem
+        return (await self._transport.upload(Upload(path, table, progress, labels), *kinds)).problem
 
     async def preview(
         self, path: FilePath, **table: Unpack[TableSettings]
@@ -76,16 +91,16 @@ class AsyncClient:
         kinds = (problem_api.PreviewTableRequest, problem_api.PreviewTableResponse)
         return await self._transport.upload(Upload(path, table, None), *kinds)
 
-    async def create_problem(self, model: Model) -> problem_api.Problem:
-        request = problem_api.CreateProblemRequest(request_id=new_id(), model=model)
+    async def create_problem(self, model: Model, *, labels: Labels = None) -> problem_api.Problem:
+        request = problem_api.CreateProblemRequest(request_id=new_id(), model=model, labels=labels)
         return (await self._transport.call(request, problem_api.CreateProblemResponse)).problem
 
     async def problem(self, name: str) -> problem_api.Problem:
         request = problem_api.GetProblemRequest(name=name)
         return (await self._transport.call(request, problem_api.GetProblemResponse)).problem
 
-    async def problems(self) -> AsyncIterator[problem_api.Problem]:
-        request = problem_api.ListProblemsRequest()
+    async def problems(self, *, labels: Labels = None) -> AsyncIterator[problem_api.Problem]:
+        request = problem_api.ListProblemsRequest(labels=labels)
         async for page in self._transport.pages(request, problem_api.ListProblemsResponse):
             for problem in page.problems:
                 yield problem
@@ -142,9 +157,10 @@ class AsyncClient:
         *,
         ttl: timedelta | None = None,
         from_session: Named | str = "",
+        labels: Labels = None,
         **settings: Unpack[SessionSettings],
     ) -> "AsyncSessionHandle":
-        request = _requests.create_session(problem, ttl, from_session, settings)
+        request = _requests.create_session(problem, ttl, from_session, settings, labels)
         response = await self._transport.call(request, session_api.CreateSessionResponse)
         return AsyncSessionHandle(self._transport, response.session)
 
@@ -153,8 +169,11 @@ class AsyncClient:
         await handle.refresh()
         return handle
 
-    async def sessions(self, problem: Named | str = "") -> AsyncIterator[Session]:
-        request = session_api.ListSessionsRequest(problem=name_of(problem))
+    async def sessions(
+        self, problem: Named | str = "", *, labels: Labels = None, state: SessionState = None
+    ) -> AsyncIterator[Session]:
+        wanted = {"problem": name_of(problem), "labels": labels, "state": state}
+        request = built(session_api.ListSessionsRequest, wanted)
         async for page in self._transport.pages(request, session_api.ListSessionsResponse):
             for session in page.sessions:
                 yield session
@@ -171,6 +190,7 @@ class AsyncClient:
         top: int = 0,
         from_panel: Named | str = "",
         seats: int = 0,
+        labels: Labels = None,
     ) -> AsyncPanelHandle:
         request = _requests.create_panel(
             problem,
@@ -182,6 +202,7 @@ class AsyncClient:
             requirements=requirements,
             top=top,
             seats=seats,
+            labels=labels,
         )
         response = await self._transport.call(request, panel_api.CreatePanelResponse)
         return AsyncPanelHandle(self._transport, response.panel)
@@ -191,8 +212,11 @@ class AsyncClient:
         await handle.refresh()
         return handle
 
-    async def panels(self, problem: Named | str = "") -> AsyncIterator[panel_api.Panel]:
-        request = panel_api.ListPanelsRequest(problem=name_of(problem))
+    async def panels(
+        self, problem: Named | str = "", *, labels: Labels = None, state: PanelState = None
+    ) -> AsyncIterator[panel_api.Panel]:
+        wanted = {"problem": name_of(problem), "labels": labels, "state": state}
+        request = built(panel_api.ListPanelsRequest, wanted)
         async for page in self._transport.pages(request, panel_api.ListPanelsResponse):
             for panel in page.panels:
                 yield panel
@@ -234,6 +258,21 @@ class AsyncClient:
             name=name_of(invitation), request_id=new_id()
         )
         await self._transport.call(request, Message)
+
+    async def events(self, after: str = "") -> AsyncIterator[event_api.Event]:
+        request = event_api.ListEventsRequest(page_size=1000, page_token=after)
+        async for page in self._transport.pages(request, event_api.ListEventsResponse):
+            for event in page.events:
+                yield event
+
+    async def watch_events(self, after: str = "") -> AsyncIterator[event_api.Event]:
+        request = event_api.WatchEventsRequest(after=after)
+        kinds = (type(request), lambda: request, event_api.WatchEventsResponse)
+        async with aclosing(self._transport.stream(*kinds)) as responses:
+            async for response in responses:
+                request.after = response.cursor
+                for event in response.events:
+                    yield event
 
     async def delete(self, resource: Named | str) -> None:
         await self._transport.call(_requests.delete(resource), Message)

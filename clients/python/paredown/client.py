@@ -14,7 +14,16 @@ from ._credentials import Access, FilePath
 from ._link import Link
 from ._losses import checked
 from ._ranking import Ranked
-from ._requests import Members, Named, RiskPicture, name_of, new_id
+from ._requests import (
+    Labels,
+    Members,
+    Named,
+    PanelState,
+    RiskPicture,
+    SessionState,
+    name_of,
+    new_id,
+)
 from ._state import SessionView
 from ._transport import Transport
 from ._uploads import OnProgress, Upload
@@ -22,6 +31,7 @@ from .answers import Reply
 from .errors import StaleAnswer
 from .panels import PanelHandle
 from .settings import Exchange, SessionSettings, TableSettings, built
+from .v1 import event_pb2 as event_api
 from .v1 import invitation_pb2 as invitation_api
 from .v1 import panel_pb2 as panel_api
 from .v1 import problem_pb2 as problem_api
@@ -62,11 +72,16 @@ class Client:
         self._transport.close()
 
     def upload(
-        self, path: FilePath, *, progress: OnProgress | None = None, **table: Unpack[TableSettings]
+        self,
+        path: FilePath,
+        *,
+        progress: OnProgress | None = None,
+        labels: Labels = None,
+        **table: Unpack[TableSettings],
     ) -> problem_api.Problem:
         """Store a table or a model file as a problem."""
         kinds = (problem_api.UploadProblemRequest, problem_api.UploadProblemResponse)
-        return self._transport.upload(Upload(path, table, progress), *kinds).problem
+        return self._transport.upload(Upload(path, table, progress, labels), *kinds).problem
 
     def preview(
         self, path: FilePath, **table: Unpack[TableSettings]
@@ -75,16 +90,16 @@ class Client:
         kinds = (problem_api.PreviewTableRequest, problem_api.PreviewTableResponse)
         return self._transport.upload(Upload(path, table, None), *kinds)
 
-    def create_problem(self, model: Model) -> problem_api.Problem:
-        request = problem_api.CreateProblemRequest(request_id=new_id(), model=model)
+    def create_problem(self, model: Model, *, labels: Labels = None) -> problem_api.Problem:
+        request = problem_api.CreateProblemRequest(request_id=new_id(), model=model, labels=labels)
         return self._transport.call(request, problem_api.CreateProblemResponse).problem
 
     def problem(self, name: str) -> problem_api.Problem:
         request = problem_api.GetProblemRequest(name=name)
         return self._transport.call(request, problem_api.GetProblemResponse).problem
 
-    def problems(self) -> Iterator[problem_api.Problem]:
-        request = problem_api.ListProblemsRequest()
+    def problems(self, *, labels: Labels = None) -> Iterator[problem_api.Problem]:
+        request = problem_api.ListProblemsRequest(labels=labels)
         for page in self._transport.pages(request, problem_api.ListProblemsResponse):
             yield from page.problems
 
@@ -142,10 +157,11 @@ class Client:
         *,
         ttl: timedelta | None = None,
         from_session: Named | str = "",
+        labels: Labels = None,
         **settings: Unpack[SessionSettings],
     ) -> "SessionHandle":
         """`from_session` brings its answers, and every setting that is not given here."""
-        request = _requests.create_session(problem, ttl, from_session, settings)
+        request = _requests.create_session(problem, ttl, from_session, settings, labels)
         response = self._transport.call(request, session_api.CreateSessionResponse)
         return SessionHandle(self._transport, response.session)
 
@@ -154,8 +170,11 @@ class Client:
         handle.refresh()
         return handle
 
-    def sessions(self, problem: Named | str = "") -> Iterator[Session]:
-        request = session_api.ListSessionsRequest(problem=name_of(problem))
+    def sessions(
+        self, problem: Named | str = "", *, labels: Labels = None, state: SessionState = None
+    ) -> Iterator[Session]:
+        wanted = {"problem": name_of(problem), "labels": labels, "state": state}
+        request = built(session_api.ListSessionsRequest, wanted)
         for page in self._transport.pages(request, session_api.ListSessionsResponse):
             yield from page.sessions
 
@@ -171,6 +190,7 @@ class Client:
         top: int = 0,
         from_panel: Named | str = "",
         seats: int = 0,
+        labels: Labels = None,
     ) -> PanelHandle:
         """`members` are names or, for the average rule, each name with its weight.
 
@@ -187,6 +207,7 @@ class Client:
             requirements=requirements,
             top=top,
             seats=seats,
+            labels=labels,
         )
         response = self._transport.call(request, panel_api.CreatePanelResponse)
         return PanelHandle(self._transport, response.panel)
@@ -196,8 +217,11 @@ class Client:
         handle.refresh()
         return handle
 
-    def panels(self, problem: Named | str = "") -> Iterator[panel_api.Panel]:
-        request = panel_api.ListPanelsRequest(problem=name_of(problem))
+    def panels(
+        self, problem: Named | str = "", *, labels: Labels = None, state: PanelState = None
+    ) -> Iterator[panel_api.Panel]:
+        wanted = {"problem": name_of(problem), "labels": labels, "state": state}
+        request = built(panel_api.ListPanelsRequest, wanted)
         for page in self._transport.pages(request, panel_api.ListPanelsResponse):
             yield from page.panels
 
@@ -241,6 +265,20 @@ class Client:
             name=name_of(invitation), request_id=new_id()
         )
         self._transport.call(request, Message)
+
+    def events(self, after: str = "") -> Iterator[event_api.Event]:
+        """The tenant's events so far, oldest first, from just after an event's `cursor`."""
+        request = event_api.ListEventsRequest(page_size=1000, page_token=after)
+        for page in self._transport.pages(request, event_api.ListEventsResponse):
+            yield from page.events
+
+    def watch_events(self, after: str = "") -> Iterator[event_api.Event]:
+        """The same, and then each as it happens. `after` may be "now"."""
+        request = event_api.WatchEventsRequest(after=after)
+        kinds = (type(request), lambda: request, event_api.WatchEventsResponse)
+        for response in self._transport.stream(*kinds):
+            request.after = response.cursor
+            yield from response.events
 
     def delete(self, resource: Named | str) -> None:
         """Remove a session, a panel, or a problem that nothing uses."""

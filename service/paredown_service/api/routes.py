@@ -8,6 +8,7 @@ from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
 from paredown.v1 import (
+    event_pb2,
     invitation_pb2,
     panel_pb2,
     problem_pb2,
@@ -17,6 +18,7 @@ from paredown.v1 import (
 )
 
 from ..app.access.quotas import Slot
+from ..app.access.rights import RIGHTS, Right
 from ..app.application import Application
 
 SERVICES = [
@@ -28,27 +30,11 @@ SERVICES = [
         panel_pb2,
         invitation_pb2,
         risk_pb2,
+        event_pb2,
     )
     for service in module.DESCRIPTOR.services_by_name.values()
 ]
 
-# All that an invitation can call. Each of these checks what the invitation is to.
-_FOR_GUESTS = {
-    "GetEnrolment",
-    "Enrol",
-    "GetSession",
-    "Answer",
-    "Converse",
-    "WatchSession",
-    "ListShortlist",
-    "Explain",
-    "ListRanking",
-    "ListAnswers",
-    "ListRiskProfiles",
-    "AnalyzeScenarios",
-    "PlotRisk",
-    "RenderReport",
-}
 _HEAVY = {
     "CreateProblem",
     "UploadProblem",
@@ -78,7 +64,7 @@ class Route:
     streams_responses: bool
     # Takes the caller, and the request or an iterator of requests.
     use_case: Callable[..., Any]
-    is_for_guests: bool
+    right: Right
     # What it holds of its tenant's quota while it runs.
     slot: Slot | None
 
@@ -124,6 +110,8 @@ def routes(app: Application) -> list[Route]:
         "RevokeInvitation": app.inviting.revoke,
         "GetEnrolment": app.enrolling.get,
         "Enrol": app.enrolling.enrol,
+        "ListEvents": app.events.list,
+        "WatchEvents": app.events.watch,
     }
     return [
         Route(
@@ -134,7 +122,7 @@ def routes(app: Application) -> list[Route]:
             method.client_streaming,
             method.server_streaming,
             use_cases[method.name],
-            method.name in _FOR_GUESTS,
+            RIGHTS[method.name],
             "heavy" if method.name in _HEAVY else "streams" if method.server_streaming else None,
         )
         for service in SERVICES

@@ -10,6 +10,9 @@ from .panels.enrolling import Enrolling
 from .panels.facilitating import Panels
 from .panels.invitations import Inviting
 from .panels.steps import PanelSteps
+from .platforms.events import Events
+from .platforms.ownership import Ownership
+from .platforms.retention import Retention
 from .problems.problems import Problems
 from .problems.repository import Library
 from .records.accounts import Accounts
@@ -39,14 +42,16 @@ class Application:
         steps = PanelSteps(store, library, logs, workers, cache_bytes * 2 // 16)
         reviews = Reviews(store.journal, library, logs, stepper, steps)
         self._store, self.quotas = store, Quotas(limits)
-        self.inviting = Inviting(store)
+        self.inviting, self.ownership = Inviting(store), Ownership(store)
         self.feeds = Feeds(store, heartbeat_seconds)
+        self.events = Events(store.events, self.feeds)
         self.problems = Problems(store, library, workers)
         self.sessions = Sessions(store, library, logs, stepper, steps, workers, reviews)
         self.answering = Answering(library, logs, stepper, steps, workers)
         self.conversations = Conversations(self.feeds, self.answering, self.quotas, reviews)
         self.panels = Panels(store, library, steps, stepper, workers, self.feeds)
         self.enrolling = Enrolling(library, steps, self.panels, self.inviting)
+        self.retention = Retention(store, self.problems, logs, self.panels)
         cases = Cases(store.journal, library, logs, stepper, steps)
         self.accounts, self.rankings = Accounts(cases, workers), Rankings(cases, workers)
         self.risks = Risks(library, cases, workers)

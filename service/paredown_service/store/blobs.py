@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..errors import Exhausted, Unavailable, format_too_new
 from .connection import Connection, Script
+from .event_log import ANNOUNCE, NO_NEWS, EventLog, News
 
 FORMAT_VERSION = 2
 _CHUNK_BYTES = 256 * 1024
@@ -16,21 +17,24 @@ redis.call('HSET', KEYS[1], ARGV[1], ARGV[2])
 redis.call('EXPIRE', KEYS[1], ARGV[3])
 """)
 
-_COMMIT = Script("""#!lua
+_COMMIT = Script(f"""#!lua{ANNOUNCE}
 if redis.call('EXISTS', KEYS[2]) == 1 then
   redis.call('UNLINK', KEYS[1])
   return 1
 end
 if redis.call('HLEN', KEYS[1]) ~= tonumber(ARGV[4]) then return 0 end
 redis.call('HSET', KEYS[1], 'v', ARGV[1], 'summary', ARGV[2], 'fingerprint', ARGV[3],
-  'chunks', ARGV[4])
+  'chunks', ARGV[4], 'creator', ARGV[5])
 redis.call('RENAME', KEYS[1], KEYS[2])
 redis.call('PERSIST', KEYS[2])
+announce()
 return 1
 """)
 
-_DELETE = Script("""#!lua flags=allow-oom
-return redis.call('UNLINK', KEYS[1])
+_DELETE = Script(f"""#!lua flags=allow-oom{ANNOUNCE}
+if redis.call('UNLINK', KEYS[1]) == 0 then return 0 end
+announce()
+return 1
 """)
 
 
@@ -43,13 +47,23 @@ class Label:
     fingerprint: str
     chunks: int
     version: int
+    # The subject of whoever stored it.
+    creator: str
 
 
 class Blobs:
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, connection: Connection, events: EventLog) -> None:
+        self._connection, self._events = connection, events
 
-    async def put(self, key: str, summary: bytes, fingerprint: str, content: memoryview) -> Label:
+    async def put(
+        self,
+        key: str,
+        summary: bytes,
+        fingerprint: str,
+        content: memoryview,
+        creator: str = "",
+        news: News = NO_NEWS,
+    ) -> Label:
         """Store it, unless the key is taken. Returns the label of what is there afterwards."""
         staging = f"{key}:staging:{secrets.token_hex(8)}"
         starts = range(0, len(content), _CHUNK_BYTES)
@@ -63,25 +77,28 @@ class Blobs:
             # Half an upload must not keep Redis full for everybody else.
             await self.delete(staging)
             raise
-        arguments = (FORMAT_VERSION, summary, fingerprint, len(starts))
-        await self._connection.run(_COMMIT, [staging, key], *arguments)
+        arguments = (FORMAT_VERSION, summary, fingerprint, len(starts), creator)
+        await self._events.run(_COMMIT, [staging, key], arguments, news)
         label = await self.label(key)
         if label is None:
             raise Unavailable("STORE_UNAVAILABLE", "Redis lost part of the upload. Try again.")
         return label
 
     async def label(self, key: str) -> Label | None:
-        fields = ("v", "summary", "fingerprint", "chunks")
-        version, summary, fingerprint, chunks = await self._connection.call("HMGET", key, *fields)
+        fields = ("v", "summary", "fingerprint", "chunks", "creator")
+        stored = await self._connection.call("HMGET", key, *fields)
+        version, summary, fingerprint, chunks, creator = stored
         if version is None:
             return None
         if int(version) > FORMAT_VERSION:
             raise format_too_new()
-        return Label(summary, fingerprint.decode(), int(chunks), int(version))
+        return Label(
+            summary, fingerprint.decode(), int(chunks), int(version), (creator or b"").decode()
+        )
 
     async def content(self, key: str, label: Label) -> bytes | None:
         chunks = [await self._connection.call("HGET", key, n) for n in range(label.chunks)]
         return None if None in chunks else b"".join(chunks)
 
-    async def delete(self, key: str) -> bool:
-        return bool(await self._connection.run(_DELETE, [key]))
+    async def delete(self, key: str, news: News = NO_NEWS) -> bool:
+        return bool(await self._events.run(_DELETE, [key], [], news))

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from paredown.v1.event_pb2 import EVENT_TYPE_DELETED
+
 from paredown.v1 import panel_pb2 as pb
 from paredown.v1.session_service_pb2 import Heartbeat
 
@@ -19,7 +21,9 @@ from ...store.journal import Entry
 from ...store.store import Store
 from ..access.callers import Caller
 from ..deletion import delete_once
+from ..labels import tags_of
 from ..names import fingerprint, id_for, id_in, request_id_or_new
+from ..news import news_of
 from ..paging import catalog_page
 from ..problems.repository import Library
 from ..problems.scoping import rescoped
@@ -39,6 +43,11 @@ MOST_CHANGES = 1000
 def panel_ref(caller: Caller, name: str, field: str = "name") -> PanelRef:
     caller.check_may_see(name)
     return PanelRef(caller.tenant, id_in(name, "panels", field))
+
+
+def _states_of(panel: pb.Panel) -> list[int]:
+    progress = pb.PANEL_STATE_FINISHED if panel.HasField("result") else pb.PANEL_STATE_ASKING
+    return [pb.PANEL_STATE_UNSPECIFIED, progress, *[pb.PANEL_STATE_CLOSED] * panel.closed]
 
 
 class Panels:
@@ -63,7 +72,8 @@ class Panels:
         event = Change("created", request=Request("", fingerprint(request), "", caller.subject))
         while not (first := await self._store.journal.read(ref.log_key, 1, 1)):
             step = await self._founding.first_step(ref, request)
-            if not await self._store.catalog.add(tenant, "panels", ref.id, step.roster.problem):
+            problem, tags = step.roster.problem, tags_of(step.roster.labels)
+            if not await self._store.catalog.add(tenant, "panels", ref.id, problem, tags=tags):
                 raise not_found(request.problem)
             await self._steps.write(replace(step, logged=(None, event)))
         return pb.CreatePanelResponse(panel=await self._first_result(ref, first[0], event))
@@ -177,12 +187,16 @@ class Panels:
         return pb.GetPanelResponse(panel=panel)
 
     async def list(self, caller: Caller, request: pb.ListPanelsRequest) -> pb.ListPanelsResponse:
+        async def fetch(panel_id: str) -> pb.Panel | None:
+            panel = await self._latest(PanelRef(caller.tenant, panel_id))
+            return panel if panel and request.state in _states_of(panel) else None
+
         page, token = await catalog_page(
             self._store.catalog,
             caller.tenant,
             "panels",
             request,
-            lambda panel_id: self._latest(PanelRef(caller.tenant, panel_id)),
+            fetch,
             request.problem and id_in(request.problem, "problems", "problem"),
         )
         return pb.ListPanelsResponse(panels=page, next_page_token=token)
@@ -190,27 +204,28 @@ class Panels:
     async def delete(
         self, caller: Caller, request: pb.DeletePanelRequest
     ) -> pb.DeletePanelResponse:
-        ref, journal, catalog = (
-            panel_ref(caller, request.name),
-            self._store.journal,
-            self._store.catalog,
-        )
+        ref, catalog = panel_ref(caller, request.name), self._store.catalog
 
         async def remove() -> None:
-            while standing := await journal.last(ref.key):
-                sessions = [ref.session(seat) for seat in read_standing(standing).roster.seats]
-                await journal.delete(
-                    ref.key,
-                    ref.log_key,
-                    key_beside(ref.key),
-                    *(key for s in sessions for key in s.all_keys),
-                    unless_after=standing,
-                )
+            while standing := await self._store.journal.last(ref.key):
+                await self.erase(ref, standing, caller.subject)
             await catalog.remove(ref.tenant, "panels", ref.id)
 
         exists = await self._latest(ref) is not None
         await delete_once(catalog, ref.tenant, ref.name, request.request_id, exists, remove)
         return pb.DeletePanelResponse()
+
+    async def erase(self, ref: PanelRef, standing: Entry, actor: str) -> bool:
+        """Delete its logs, unless it has moved on from `standing`."""
+        sessions = [ref.session(seat) for seat in read_standing(standing).roster.seats]
+        return await self._store.journal.delete(
+            ref.key,
+            ref.log_key,
+            key_beside(ref.key),
+            *(key for session in sessions for key in session.all_keys),
+            unless_after=standing,
+            news=news_of(ref.tenant, actor, EVENT_TYPE_DELETED, pb.Panel.FromString(standing.view)),
+        )
 
     async def watch(
         self, caller: Caller, request: pb.WatchPanelRequest

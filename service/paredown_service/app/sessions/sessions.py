@@ -1,6 +1,7 @@
 """Starting, finding and removing sessions."""
 
 from dataclasses import replace
+from functools import partial
 
 from paredown.v1 import session_service_pb2 as pb
 from paredown.v1.session_pb2 import Session, Settings
@@ -10,6 +11,7 @@ from ...errors import FailedPrecondition, Invalid, not_found, request_id_reused
 from ...store.store import Store
 from ..access.callers import Caller
 from ..deletion import delete_once
+from ..labels import checked_labels, labels_of, tags_of
 from ..names import fingerprint, id_for, id_in, request_id_or_new
 from ..paging import PAGE_BYTES, catalog_page, page_bounds
 from ..problems.carrying import Carrier
@@ -54,17 +56,22 @@ class Sessions:
         tenant, request_id = caller.tenant, request_id_or_new(request.request_id)
         ref = SessionRef(tenant, id_for(tenant, "sessions", request_id))
         request_print = fingerprint(
-            request.problem, request.settings, request.ttl, *filter(None, [request.from_session])
+            request.problem,
+            request.settings,
+            request.ttl,
+            *filter(None, [request.from_session]),
+            *tags_of(checked_labels(request.labels)),
         )
         while not (first := await self._store.journal.read(ref.key, 1, 1)):
-            if session := await self._start(ref, request, request_print):
+            stamp = Request(fingerprint=request_print, subject=caller.subject)
+            if session := await self._start(ref, request, stamp):
                 return pb.CreateSessionResponse(session=session)
         if request_in(first[0]).fingerprint != request_print:
             raise request_id_reused()
         return pb.CreateSessionResponse(session=await self._logs.confirmed(ref, first[0]))
 
     async def _start(
-        self, ref: SessionRef, request: pb.CreateSessionRequest, request_print: str
+        self, ref: SessionRef, request: pb.CreateSessionRequest, stamp: Request
     ) -> Session | None:
         if request.HasField("ttl") and not 1 <= request.ttl.seconds <= _LONGEST_TTL_SECONDS:
             raise Invalid("FIELD_INVALID", "The ttl must be from a second to 100 years.", "ttl")
@@ -78,10 +85,16 @@ class Sessions:
             message = f"An earlier answer cannot be right here: {error}."
             raise Invalid("ANSWERS_CLASH", message, "from_session") from None
         if not await self._store.catalog.add(
-            ref.tenant, "sessions", ref.id, problem.id, ttl_millis, charge_for(len(stage.view))
+            ref.tenant,
+            "sessions",
+            ref.id,
+            problem.id,
+            ttl_millis,
+            charge_for(len(stage.view)),
+            tags_of(created.labels),
         ):
             raise not_found(problem.name)
-        event = Event(created, Request(fingerprint=request_print), stage.question)
+        event = Event(created, stamp, stage.question)
         return await self._logs.append(ref, None, event, stage.view)
 
     async def _created(self, tenant: str, request: pb.CreateSessionRequest) -> Created:
@@ -95,7 +108,13 @@ class Sessions:
         settings = completed(settings)
         ref = await self._library.find(tenant, id_in(request.problem, "problems", "problem"))
         stated = settings.SerializeToString(deterministic=True)
-        created = Created(ref.id, ref.fingerprint, stated, request.ttl.seconds * 1000)
+        created = Created(
+            ref.id,
+            ref.fingerprint,
+            stated,
+            request.ttl.seconds * 1000,
+            labels=labels_of(request.labels),
+        )
         if not (earlier or settings.requirements or settings.top):
             return created
         problem = await self._library.ready(ref)
@@ -130,7 +149,7 @@ class Sessions:
             session = await self._logs.latest(SessionRef(tenant, session_id))
             if session is None:
                 await catalog.remove(tenant, "sessions", session_id, unless_arriving=True)
-            return session
+            return session if session and request.state in (0, session.state) else None
 
         page, token = await catalog_page(catalog, tenant, "sessions", request, fetch, problem_id)
         return pb.ListSessionsResponse(sessions=page, next_page_token=token)
@@ -147,10 +166,7 @@ class Sessions:
             )
             raise FailedPrecondition("PANEL_MEMBER", message)
 
-        async def remove() -> None:
-            await self._logs.delete(ref)
-            await catalog.remove(ref.tenant, "sessions", ref.id)
-
+        remove = partial(self._logs.delete, ref, caller.subject)
         exists = await self._logs.latest(ref) is not None
         await delete_once(catalog, ref.tenant, ref.name, request.request_id, exists, remove)
         return pb.DeleteSessionResponse()
