@@ -18,7 +18,7 @@ from .scripts import Script
 from .sentinels import Sentinels
 from .topologies import POOL_SIZE, TIMEOUT_SECONDS, client_for, renewed
 
-__all__ = ["FAILURES", "Connection", "Script"]
+__all__ = ["FAILURES", "Connection", "Script", "translated"]
 
 FAILURES = (exceptions.RedisError, exceptions.RedisClusterException, OSError)
 _PROBE_KEYS = [f"paredown:probe:{{{number}}}" for number in range(64)]
@@ -118,7 +118,7 @@ class Connection:
                 result = await self._on_primary(action)
             except FAILURES as error:
                 metrics.count(error)
-                raise _translated(error) from error
+                raise translated(error) from error
             finally:
                 metrics.SECONDS.observe(time.monotonic() - began)
         self.last_heard = time.monotonic()
@@ -207,7 +207,7 @@ def _unavailable() -> Unavailable:
     return Unavailable("STORE_UNAVAILABLE", "The service cannot use Redis just now. Try again.")
 
 
-def _translated(error: Exception) -> ServiceError:
+def translated(error: Exception) -> ServiceError:
     if isinstance(error, exceptions.OutOfMemoryError):
         return Exhausted(
             "STORE_FULL",
