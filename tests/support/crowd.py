@@ -7,6 +7,7 @@ from collections import Counter
 import numpy as np
 
 from paredown import ParedownError, StaleAnswer
+from paredown.v1.event_pb2 import EventType
 
 from .deciders import by_rescaled, write_table
 from .simulation import tradeoff_table
@@ -34,7 +35,7 @@ class Crowd:
             given = await self._answer(session, weights, rng, streams=number % 4 < 2)
             self._compare(session.name, json.loads(await client.export(session)), given)
             assert session.result.best == [f"s{(self._points @ weights).argmax()}"]
-            self._due.add(("CREATED", session.name, 1))
+            self._expect_events(session.state)
             self.counts["sessions"] += 1
 
     async def decide_on_panels(self, number):
@@ -54,7 +55,7 @@ class Crowd:
             assert "result" in record
             for each in zip(names, record["panel"]["members"], given, strict=True):
                 self._compare(*each)
-            self._due.add(("CREATED", panel.name, 1))
+            self._expect_events(await panel.refresh())
             self.counts["panels"] += 1
 
     async def _answer(self, session, weights, rng, streams):
@@ -95,6 +96,9 @@ class Crowd:
                     raise
                 await asyncio.sleep(0.5)
 
+    def _expect_events(self, ended):
+        self._due |= {("CREATED", ended.name, 1), ("DECIDED", ended.name, ended.revision)}
+
     def _compare(self, name, record, given):
         stored = [(a["question"]["id"], a["answer"]["option"]) for a in record.get("answers", [])]
         assert stored == given, f"{name} has {stored}, but acknowledged {given}"
@@ -104,19 +108,23 @@ class Crowd:
 
     async def follow_events(self):
         """Over one stream, resumed after each fault. Runs until cancelled."""
-        ids = {}
-        async for event in self._clients[0].events():
-            kind = event.DESCRIPTOR.fields_by_name["type"].enum_type.values_by_number[event.type]
-            fact = (kind.name.removeprefix("EVENT_TYPE_"), event.resource, event.revision)
-            self.counts["events delivered again" if event.id in ids else "events"] += 1
-            assert ids.setdefault(event.id, fact) == fact, "two events have one id"
-            self._seen.add(fact)
+        facts = {}
+        async for event in self._clients[0].watch_events():
+            self.counts["events delivered again" if event.id in facts else "events"] += 1
+            assert facts.setdefault(event.id, _fact(event)) == _fact(event), "an id is used twice"
+            self._seen.add(_fact(event))
 
     async def check_events(self):
         for _ in range(900):
             if self._due <= self._seen:
                 break
             await asyncio.sleep(0.1)
-        assert self._due <= self._seen, f"the feed missed {sorted(self._due - self._seen)}"
-        unasked = [fact for fact in self._seen - self._due if fact[0] == "ANSWERED"]
-        self.counts["events of answers that were never acknowledged"] = len(unasked)
+        assert self._due <= self._seen, f"the stream missed {sorted(self._due - self._seen)}"
+        listed = {_fact(event) async for event in self._clients[1].events()}
+        assert self._due <= listed, f"the list misses {sorted(self._due - listed)}"
+        strays = [fact for fact in (self._seen | listed) - self._due if fact[0] == "ANSWERED"]
+        self.counts["events of answers that were never acknowledged"] = len(strays)
+
+
+def _fact(event):
+    return EventType.Name(event.type).removeprefix("EVENT_TYPE_"), event.resource, event.revision

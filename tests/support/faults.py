@@ -73,6 +73,8 @@ async def fault_run(folder, kind, load, fault_count, seed=0, on_fault=lambda nam
                 crowd.has_answered.clear()
                 await asyncio.wait_for(crowd.has_answered.wait(), 120)
                 await asyncio.sleep(rng.uniform(0.2, 0.8))
+                # A busy machine can bring on a failover of its own.
+                await asyncio.to_thread(store.heal)
                 on_fault(name)
                 await faults[name]()
                 await asyncio.to_thread(store.heal)
