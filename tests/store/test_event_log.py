@@ -2,7 +2,7 @@
 
 import asyncio
 import uuid
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 import pytest
 
@@ -11,14 +11,15 @@ from paredown_service.store.connection import Connection
 from paredown_service.store.event_log import START, News
 from paredown_service.store.journal import Write
 from paredown_service.store.store import Store
-from tests.support.redises import cluster
+from tests.support.redises import Cluster, least_user, signed_in
 
 
 @pytest.fixture(scope="module", params=["one server", "cluster"])
 def url(request, tmp_path_factory):
     if request.param == "cluster":
-        with cluster(tmp_path_factory.mktemp("redis")) as address:
-            yield address
+        with ExitStack() as stack:
+            cluster = Cluster(tmp_path_factory.mktemp("redis"), stack, *least_user("Cluster"))
+            yield signed_in(cluster.url)
     else:
         yield request.getfixturevalue("redis_url")
 

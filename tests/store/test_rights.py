@@ -5,8 +5,9 @@ import pytest
 from paredown_service.errors import Unavailable
 from paredown_service.store import keys
 from paredown_service.store.connection import Connection, Script
-from paredown_service.store.journal import Journal, Write
+from paredown_service.store.journal import Write
 from paredown_service.store.rights import check_rights
+from paredown_service.store.store import Store
 from tests.support.processes import Command
 from tests.support.redises import RedisServer, least_rights, signed_in
 
@@ -53,7 +54,7 @@ async def test_a_script_that_lacks_a_right_writes_nothing(server, connection, la
     allow(server, *all_but(lacking))
     logs = [keys.resource("t", "panels", "p"), keys.in_panel("t", "p", "member")]
     with pytest.raises(Unavailable):
-        await Journal(connection).commit(
+        await Store(connection).journal.commit(
             [Write.appending(k, None, {}, b"", 2**42, 1) for k in logs]
         )
     assert not server.client.exists(*logs)
