@@ -3,7 +3,7 @@ import shutil
 import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from http.client import HTTPConnection
 
 import grpc
@@ -13,7 +13,8 @@ from opentelemetry.proto.collector.trace.v1 import trace_service_pb2, trace_serv
 
 from paredown import Client, ParedownError, verify
 from tests.support.deciders import student
-from tests.support.faults import fault_run
+from tests.support.deployments import Alone
+from tests.support.faults import Load, fault_run
 from tests.support.processes import (
     EXAMPLES,
     PAREDOWN,
@@ -22,7 +23,7 @@ from tests.support.processes import (
     free_port,
     outside_program,
 )
-from tests.support.redises import DURABLE, RedisServer, Watched, cluster
+from tests.support.redises import DURABLE, Cluster, RedisServer, Watched, signed_in, user
 
 UNIVERSITY = EXAMPLES / "university.yaml"
 
@@ -40,9 +41,19 @@ def reason_for(action):
     return caught.value.reason
 
 
-def test_no_answer_is_lost_or_doubled_under_faults(tmp_path):
-    outcome = fault_run(tmp_path, decision_makers=24, faults=6)
-    assert outcome["faults while sessions were open"] == 6
+def scripts_run(store):
+    return store.client.info("commandstats")["cmdstat_evalsha"]["calls"]
+
+
+def revision_if_served(session):
+    with suppress(ParedownError):
+        return session.refresh().revision
+
+
+async def test_no_answer_is_lost_or_doubled_under_faults(tmp_path):
+    load = Load(decision_makers=16, panels=1, think_seconds=0.3)
+    faults, counts = await fault_run(tmp_path, Alone, load, fault_count=5)
+    assert len(faults) == 5 and counts["sessions"] and counts["panels"]
 
 
 def test_readiness_and_calls_follow_redis(tmp_path):
@@ -84,13 +95,23 @@ def test_readiness_and_calls_follow_redis(tmp_path):
             == "STORE_FULL"
         )
         assert session.refresh().revision == 1
+        probes = scripts_run(store)
+        eventually(lambda: scripts_run(store) > probes + 1)
+        assert is_ready() == (True, 200)
         client.delete(spare)
         store.client.config_set("maxmemory", 0)
         assert session.answer(1).revision == 2
-        assert (
-            'paredown_calls_total{code="RESOURCE_EXHAUSTED",rpc="Answer"} 1.0'
-            in get(metrics, "/metrics")[1]
-        )
+        figures = dict(line.rsplit(" ", 1) for line in get(metrics, "/metrics")[1].splitlines())
+        assert figures['paredown_calls_total{code="RESOURCE_EXHAUSTED",rpc="Answer"}'] == "1.0"
+        for kind in ("full", "connection", "timeout"):
+            assert float(figures[f'paredown_redis_errors_total{{kind="{kind}"}}']) > 0
+        assert float(figures["paredown_redis_seconds_count"]) > 0
+
+        store.client.replicaof("127.0.0.1", free_port())
+        eventually(lambda: is_ready() == (False, 503))
+        assert eventually(lambda: revision_if_served(session)) == 2
+        store.client.replicaof("NO", "ONE")
+        eventually(lambda: is_ready() == (True, 200))
 
 
 def test_a_redis_that_evicts_or_forgets_is_warned_of(tmp_path):
@@ -141,8 +162,10 @@ def test_an_acknowledged_answer_survives_a_sentinel_failover(tmp_path):
 
 
 def test_a_cluster_is_recognised_from_one_node_and_serves_panels(tmp_path):
-    with cluster(tmp_path) as url:
-        one_node = url.replace("+cluster", "").partition(",")[0]
+    with ExitStack() as stack:
+        # As at a managed service, which forbids INFO and CONFIG.
+        cluster = Cluster(tmp_path, stack, *user("~paredown:* &paredown:* +@all -@dangerous"))
+        one_node = signed_in(cluster.nodes[0].url)
         with (
             Service("--redis", one_node) as service,
             Client(service.address) as client,

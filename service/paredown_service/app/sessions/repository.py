@@ -12,6 +12,7 @@ from ...errors import not_found
 from ...store import keys
 from ...store.invitations import key_beside
 from ...store.journal import Entry, Write
+from ...store.losses import confirm_loss
 from ...store.store import Store
 from ..news import count_endings, decisions, happened, news, news_of
 from ..problems.repository import Library, ProblemRef
@@ -112,6 +113,7 @@ class SessionLogs:
         self._library = library
         self._journal, self._catalog = store.journal, store.catalog
         self._recent: ByteCache[SessionRef, History] = ByteCache("logs", cache_bytes)
+        self._connection = store.connection
 
     def remembered(self, ref: SessionRef) -> History | None:
         """Perhaps out of date. An append on it fails if so."""
@@ -154,6 +156,9 @@ class SessionLogs:
         """What the first try of a request got, once it is as safe as any acknowledged write."""
         await self._journal.confirm(ref.key, entry)
         return Session.FromString(entry.view)
+
+    async def confirm_loss(self, ref: SessionRef, revision: int) -> None:
+        await confirm_loss(self._connection, ref.key, revision)
 
     async def latest(self, ref: SessionRef) -> Session | None:
         entry = await self._journal.last(ref.key)
