@@ -7,9 +7,9 @@ from hashlib import sha1
 COMMANDS = {
     **dict.fromkeys(["TIME"], 0),
     **dict.fromkeys(["DEL", "EXISTS", "GET", "HGETALL", "HLEN", "PERSIST", "PEXPIRETIME"], 1),
-    **dict.fromkeys(["SCAN", "SMEMBERS", "TTL", "UNLINK", "XLEN", "ZCARD"], 1),
+    **dict.fromkeys(["SCAN", "TTL", "UNLINK", "XLEN", "ZCARD"], 1),
     **dict.fromkeys(["EXPIRE", "HDEL", "HEXISTS", "HGET", "HMGET", "PEXPIREAT", "PUBLISH"], 2),
-    **dict.fromkeys(["RENAME", "SADD", "SET", "SREM", "XDEL", "ZREM", "ZSCORE"], 2),
+    **dict.fromkeys(["RENAME", "SET", "XDEL", "ZREM", "ZSCORE"], 2),
     **dict.fromkeys(["HINCRBY", "HSET", "XRANGE", "XREVRANGE", "XTRIM", "ZADD", "ZRANGE"], 3),
     **dict.fromkeys(["ZRANGEBYSCORE", "ZREVRANGEBYSCORE"], 3),
     **dict.fromkeys(["XADD"], 4),
