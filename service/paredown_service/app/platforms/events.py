@@ -9,7 +9,7 @@ from contextlib import suppress
 from paredown.v1 import event_pb2 as pb
 
 from ...errors import Invalid, OutOfRange, quoted
-from ...store.event_log import EventLog, Place, key_of
+from ...store.event_log import START, EventLog, Place, key_of
 from ..access.callers import Caller
 from ..paging import fitting, page_bounds
 from ..runtime.feeds import Feeds
@@ -23,9 +23,10 @@ class Events:
     def __init__(self, log: EventLog, feeds: Feeds) -> None:
         self._log, self._feeds = log, feeds
 
-    async def _place(self, tenant: str, cursor: str, field: str) -> Place:
+    async def _place(self, tenant: str, cursor: str, field: str) -> Place | None:
+        """None is before whichever event is the oldest when the feed is read."""
         if not cursor:
-            return await self._log.trimmed_to(tenant)
+            return None
         if cursor == "now":
             return await self._log.end(tenant)
         parts = re.fullmatch("([0-9]{1,15})-([0-9]{1,15})", cursor)
@@ -35,12 +36,14 @@ class Events:
         return int(parts[1]), int(parts[2])
 
     async def _after(
-        self, tenant: str, place: Place, count: int
+        self, tenant: str, place: Place | None, count: int
     ) -> tuple[list[pb.Event], Place, bool]:
         """Some events, the place after them, and whether there are more."""
-        stored = await self._log.read(tenant, place, count + 1)
+        stored = await self._log.read(tenant, place or START, count + 1)
         # Asked after the read, so that no trim can fall between the two unseen.
-        if place < (trimmed := await self._log.trimmed_to(tenant)):
+        trimmed = await self._log.trimmed_to(tenant)
+        place = place or trimmed
+        if place < trimmed:
             message = (
                 f"Events after {_cursor(place)} have been removed by retention. Catch up from the "
                 f"lists, and go on from {_cursor(trimmed)}."
