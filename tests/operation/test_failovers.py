@@ -12,6 +12,7 @@ from paredown.v1 import session_service_pb2 as pb
 from paredown_service.errors import Unavailable
 from paredown_service.store import keys
 from paredown_service.store.connection import Connection
+from paredown_service.store.event_log import START, News
 from paredown_service.store.journal import Write
 from paredown_service.store.store import Store
 from tests.support.deciders import student
@@ -252,3 +253,12 @@ def test_the_command_line_goes_back_and_says_so(forgetful):
         assert dialogue.say(1) == first
         complaints = dialogue.communicate()[1]
     assert complaints.count("has lost") == 1 and "Somebody else" not in complaints
+
+
+async def test_a_reader_gets_no_place_in_the_feed_that_a_failover_could_lose(tmp_path):
+    with RedisServer(tmp_path) as cut_off:
+        async with opened(cut_off.url) as hasty, opened(cut_off.url, 1) as careful:
+            write = Write.appending(SESSION[0], None, {}, b"")
+            await hasty.journal.commit([write], News("t", [b"answered"]))
+            with pytest.raises(Unavailable, match="Too few Redis replicas"):
+                await careful.events.read("t", START, 10)

@@ -87,9 +87,9 @@ class Connection:
             self.last_written = self.last_heard
         return result
 
-    async def confirm(self, key: str, revision: int = 0) -> None:
-        """For a retry: the first try's write must have reached the replicas too."""
-        if self.replicas and not await self.run(CONFIRM, [key, f"{key}:confirm"], revision):
+    async def confirm(self, key: str, entry: int | str = 0) -> None:
+        """Fails unless the replicas have the key, or this entry of its stream, as a retry needs."""
+        if self.replicas and not await self.run(CONFIRM, [key, f"{key}:confirm"], entry):
             raise _unavailable()
 
     def probe_keys(self) -> list[str]:

@@ -134,6 +134,9 @@ class EventLog:
     async def read(self, tenant: str, after: Place, count: int) -> list[tuple[Place, bytes]]:
         start = f"({after[0]}-{after[1]}"
         stored = await self._connection.call("XRANGE", key_of(tenant), start, "+", "COUNT", count)
+        if stored:
+            # A place that only a demoted primary has may lie past events that its successor has.
+            await self._connection.confirm(key_of(tenant), stored[-1][0].decode())
         return list(zip((_place(name) for name, _ in stored), _events(stored), strict=True))
 
     async def end(self, tenant: str) -> Place:

@@ -5,9 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from paredown.v1.event_pb2 import EVENT_TYPE_DELETED
-
 from paredown.v1 import panel_pb2 as pb
+from paredown.v1.event_pb2 import EVENT_TYPE_DELETED
 from paredown.v1.session_service_pb2 import Heartbeat
 
 from ...errors import (

@@ -9,9 +9,8 @@ from collections import Counter
 from dataclasses import replace
 from typing import TypeAlias
 
-from paredown.v1.event_pb2 import EVENT_TYPE_INVITED, EVENT_TYPE_REVOKED
-
 from paredown.v1 import invitation_pb2 as pb
+from paredown.v1.event_pb2 import EVENT_TYPE_INVITED, EVENT_TYPE_REVOKED
 from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
 

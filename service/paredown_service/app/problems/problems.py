@@ -3,9 +3,8 @@
 from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import partial
 
-from paredown.v1.event_pb2 import EVENT_TYPE_CREATED, EVENT_TYPE_DELETED
-
 from paredown.v1 import problem_pb2 as pb
+from paredown.v1.event_pb2 import EVENT_TYPE_CREATED, EVENT_TYPE_DELETED
 
 from ...errors import FailedPrecondition, not_found, request_id_reused
 from ...store import keys
