@@ -13,7 +13,8 @@ from tests.support.faults import Load, fault_run
 from .figures import heading, row
 
 DEPLOYMENTS = {"one server": OneAddress, "Sentinel": UnderSentinel, "Cluster": Clustered}
-FAULTS_EACH = 100
+# Fewer where recovery is slow, so that the three end together.
+FAULTS = {"one server": 130, "Sentinel": 65, "Cluster": 105}
 LOAD = Load(decision_makers=8, panels=1, think_seconds=1.5)
 
 
@@ -22,7 +23,9 @@ async def _over(name, seed):
         print(f"{time.strftime('%X')} {name}: {fault}", file=sys.stderr, flush=True)
 
     with tempfile.TemporaryDirectory() as folder:
-        return await fault_run(Path(folder), DEPLOYMENTS[name], LOAD, FAULTS_EACH, seed, note)
+        counts = await fault_run(Path(folder), DEPLOYMENTS[name], LOAD, FAULTS[name], seed, note)
+    note(f"passed, with {dict(counts[1])}")
+    return counts
 
 
 async def _side_by_side():
@@ -41,6 +44,6 @@ def run(options):
             counts = [counter[what] for counter in counters]
             row(what, *(f"{count:,}" for count in (*counts, sum(counts))))
     print(
-        f"\n{FAULTS_EACH * len(DEPLOYMENTS)} faults in {(time.monotonic() - began) / 60:.1f} "
+        f"\n{sum(FAULTS.values())} faults in {(time.monotonic() - began) / 60:.1f} "
         "minutes. No acknowledged answer was lost or doubled, and the feed missed none."
     )
