@@ -22,7 +22,7 @@ _SECONDS = Histogram(
     buckets=(0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30),
 )
 _STREAMS = Gauge("paredown_open_streams", "Streams that are open now.")
-READY = Gauge("paredown_ready", "1 while Redis answers and the service is not shutting down.")
+READY = Gauge("paredown_ready", "1 while Redis takes writes, until the service shuts down.")
 
 log = logging.getLogger("paredown_service.calls")
 
