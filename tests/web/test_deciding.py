@@ -279,7 +279,10 @@ def test_a_learnt_result_offers_more_and_a_second_look(site, tab, inspect):
 
 
 def open_drawer(page, title):
-    page.locator("summary", has_text=title).click()
+    summary = page.locator("summary", has_text=title)
+    expect(summary).to_be_visible()
+    # Not by its position, which moves when something above it finishes loading.
+    summary.dispatch_event("click")
 
 
 def test_from_a_budget_to_a_new_version_of_the_table(site, visitors, tmp_path):
@@ -304,6 +307,7 @@ def test_from_a_budget_to_a_new_version_of_the_table(site, visitors, tmp_path):
 
     name = session.question.choice.options[1].strategy
     button(page, f"Rule out {name}").click()
+    expect(button(page, f"Rule out {name}")).to_have_count(0)
     open_drawer(page, "Requirements")
     button(page, f"Let it back in: {name}").click()
     expect(button(page, "Let it back in")).to_have_count(0)

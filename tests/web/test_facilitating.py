@@ -376,7 +376,7 @@ def test_a_panel_of_named_members_with_a_proof(site, visitors, inspect):
                 inspect(own, "waiting")
     expect_heading(own, f"The panel's compromise {panel.result.best[0]}")
     expect_heading(page, f"The compromise {panel.result.best[0]}")
-    page.locator("summary", has_text="Requirements").click()
+    page.locator("summary", has_text="Requirements").dispatch_event("click")
     inspect(page, "panel-decided"), inspect(own, "member-result")
     with page.expect_download() as saving:
         button(page, "Download the record").click()
