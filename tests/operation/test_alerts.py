@@ -1,7 +1,6 @@
 """The metrics that explain a slow day, and the alert rules over them."""
 
 import re
-import shutil
 import subprocess
 from urllib.request import ProxyHandler, build_opener
 
@@ -12,7 +11,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from paredown import Client
 from paredown.v1.session_pb2 import Ending
 from tests.support.deciders import student
-from tests.support.processes import EXAMPLES, ROOT, Service, free_port
+from tests.support.processes import EXAMPLES, ROOT, Service, free_port, outside_program
 
 ALERTS = ROOT / "deploy/alerts.yaml"
 RULES = [rule for group in yaml.safe_load(ALERTS.read_text())["groups"] for rule in group["rules"]]
@@ -74,6 +73,5 @@ def test_every_metric_and_rule_is_documented(families):
     assert [name for name in names if f"`{name}" not in manual] == []
 
 
-@pytest.mark.skipif(not shutil.which("promtool"), reason="promtool is not installed")
 def test_the_rules_parse():
-    subprocess.run(["promtool", "check", "rules", ALERTS], check=True)
+    subprocess.run([outside_program("promtool"), "check", "rules", ALERTS], check=True)
