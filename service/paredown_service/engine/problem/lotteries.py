@@ -57,6 +57,12 @@ class Lotteries:
     def only(self, strategies: Indices) -> "Lotteries":
         counts = self.starts[strategies + 1] - self.starts[strategies]
         starts = np.append(0, np.cumsum(counts))
+        if len(strategies) == 1 and not self.cells:
+            # Every question shows a few, and a slice copies none of their many draws.
+            own = self.rows(int(strategies[0]))
+            return Lotteries(
+                starts, self.probabilities[own], self.scenarios[own], self.outcomes[own]
+            )
         rows = np.repeat(self.starts[strategies] - starts[:-1], counts) + np.arange(starts[-1])
         return Lotteries(
             starts,

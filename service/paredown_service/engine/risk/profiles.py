@@ -33,7 +33,8 @@ class Profile:
         own = lotteries.only(np.array([strategy]))
         gains, chances = component.sign * component.amounts(own.outcomes), own.probabilities
         mean, sums = float(own.expect(gains)[0]), component.sums(own, component.sign)
-        jumps = [Atoms(np.delete(gains, list(sums)), np.delete(chances, list(sums)))]
+        plain = np.delete(np.arange(len(gains)), list(sums)) if sums else slice(None)
+        jumps = [Atoms(gains[plain], chances[plain])]
         curves: list[Atoms] = []
         for row, amount in sums.items():
             atoms = amount.atoms()
