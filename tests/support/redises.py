@@ -122,6 +122,14 @@ class Cluster:
         """A planned failover."""
         (heir,) = eventually(lambda: [node for node in self.nodes if node.follows(primary)])
 
+        def knows_the_heir(node):
+            seen = node.client.cluster("nodes").get(f"127.0.0.1:{heir.port}", {})
+            return "slave" in seen.get("flags", "")
+
+        # A primary votes only for a node that it knows as a replica, and after a lost election
+        # Redis holds no other for four node timeouts.
+        eventually(lambda: all(map(knows_the_heir, self.nodes)))
+
         def has_taken_over():
             # A request lapses after 5 seconds.
             with suppress(redis.ResponseError):
@@ -129,7 +137,7 @@ class Cluster:
             with suppress(AssertionError):
                 return eventually(lambda: heir.is_primary, 6)
 
-        eventually(has_taken_over)
+        eventually(has_taken_over, 90)
         eventually(lambda: primary.follows(heir))
 
     def move(self, slot, meanwhile=lambda: None):
