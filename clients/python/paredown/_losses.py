@@ -22,14 +22,14 @@ def went_back(known: State, found: State) -> bool:
 def checked(known: State, found: State) -> State:
     """`found`, with a warning if it does not follow from `known`."""
     if went_back(known, found):
-        _warn(found.name, found.revision, known.revision, known.update_time.ToMicroseconds())
+        _warn(found.name, known.revision, known.update_time.ToMicroseconds())
     return found
 
 
-# A stream and a call may both meet the same loss.
+# A stream and a call may both meet the same loss, each at another revision.
 @lru_cache(maxsize=64)
-def _warn(name: str, revision: int, lost: int, _lost_time: int) -> None:
+def _warn(name: str, lost: int, _lost_time: int) -> None:
     log.warning(
         f"The service has lost the latest changes to {name}, as it can when its storage fails "
-        f"over or is restored. Revision {lost} is gone, and it goes on from revision {revision}."
+        f"over or is restored. Revision {lost} is gone, and it goes on from what is stored."
     )
