@@ -3,7 +3,7 @@ name: paredown
 
 x-replica: &replica
   build: ..
-  image: paredown:0.1.0
+  image: paredown:0.2.0
   restart: unless-stopped
   read_only: true
   cap_drop: [ALL]

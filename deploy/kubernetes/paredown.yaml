@@ -30,7 +30,7 @@ spec:
             matchLabels: {app: paredown}
       containers:
         - name: paredown
-          image: paredown:0.1.0
+          image: paredown:0.2.0
           env:
             - name: PAREDOWN_REDIS
               valueFrom:

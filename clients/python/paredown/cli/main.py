@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from .. import __version__
 from ..errors import ParedownError
 from .flags import add_connection_flags
 from .screen import complain
@@ -87,9 +88,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         gc.enable()
     options = parser.parse_args(arguments)
     if options.version:
-        from importlib.metadata import version
-
-        print(f"paredown {version('paredown')}")
+        print(f"paredown {__version__}")
         return 0
     if "run" not in options:
         parser.print_help()
