@@ -124,14 +124,15 @@ async def test_no_tenant_holds_every_process_and_an_abandoned_one_is_killed(work
     before = psutil.Process().children()
     greedy = [as_tenant("a", workers.isolated(time.sleep, 600)) for _ in range(8)]
     try:
-        other = as_tenant("b", workers.isolated(os.getpriority, os.PRIO_PROCESS, 0))
-        priority = await asyncio.wait_for(other, 60)
-        children = [child for child in psutil.Process().children() if child not in before]
+        spare = psutil.Process(
+            await asyncio.wait_for(as_tenant("b", workers.isolated(os.getpid)), 60)
+        )
+        children = [c for c in psutil.Process().children() if c not in (*before, spare)]
     finally:
         await hang_up(*greedy)
     assert len(children) == 2 and not any(map(is_alive, children))
     if Path("/proc").exists():
-        assert priority == os.getpriority(os.PRIO_PROCESS, 0)
+        assert spare.nice() == os.getpriority(os.PRIO_PROCESS, 0)
 
 
 async def test_a_long_process_loses_its_priority(workers, monkeypatch):

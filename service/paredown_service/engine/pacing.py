@@ -1,9 +1,11 @@
-"""Lets whoever runs the engine in a thread hold a long computation back, or end it."""
+"""Lets whoever runs the engine follow a long computation, hold it back, or end it."""
 
 from collections.abc import Callable
 from contextvars import ContextVar
 
 at_checkpoint: ContextVar[Callable[[], None]] = ContextVar("at_checkpoint", default=lambda: None)
+# Told the name of each stage of an import as it begins, perhaps from another thread.
+on_stage: ContextVar[Callable[[str], None]] = ContextVar("on_stage", default=lambda _: None)
 
 
 class Abandoned(BaseException):
@@ -13,3 +15,7 @@ class Abandoned(BaseException):
 def checkpoint() -> None:
     """Called between the rounds of a long loop. It may wait, or raise: leave nothing half done."""
     at_checkpoint.get()()
+
+
+def stage(name: str) -> None:
+    on_stage.get()(name)

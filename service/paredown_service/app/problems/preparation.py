@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from paredown.v1.model_pb2 import Model
 from paredown.v1.problem_pb2 import PreviewTableResponse, Problem, UploadHeader
 
+from ...engine.pacing import stage
 from ...engine.problem.curves import Exponential
 from ...engine.problem.prepared import prepare
 from ...errors import quoted
@@ -34,6 +35,7 @@ class NewProblem:
 
 
 def _new(data: ProblemData) -> NewProblem:
+    stage("preparing")
     ready = ReadyProblem(data, prepare(data.lotteries, data.components()))
     scale = ready.prepared.scale
     for index, axis in zip(scale.active.tolist(), scale.axes, strict=True):
@@ -81,6 +83,7 @@ def declare(model: Model) -> NewProblem:
 
 def import_upload(header: UploadHeader, file: int, table: int | None) -> NewProblem:
     """The files are open descriptors, never paths."""
+    stage("reading")
     # The table libraries take a while to load, and a replica may never need them.
     from ...importing.files import Upload, read_problem
 
@@ -89,6 +92,7 @@ def import_upload(header: UploadHeader, file: int, table: int | None) -> NewProb
 
 
 def preview_upload(header: UploadHeader, file: int, table: int | None) -> PreviewTableResponse:
+    stage("reading")
     from ...importing.files import Upload
     from ...importing.previews import preview
 

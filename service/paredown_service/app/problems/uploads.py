@@ -9,10 +9,12 @@ from typing import IO, TypeVar
 
 from paredown.v1.problem_pb2 import PreviewTableRequest, UploadHeader, UploadProblemRequest
 
+from ...engine.pacing import on_stage
 from ...errors import Exhausted, Invalid
 from ...importing import limits
 from ..labels import checked_labels, tags_of
 from ..names import fingerprint
+from ..runtime.parcels import Descriptor
 from ..runtime.workers import Workers
 
 Result = TypeVar("Result")
@@ -54,11 +56,20 @@ class ReceivedUpload:
         self, workers: Workers, reader: Callable[[UploadHeader, int, int | None], Result]
     ) -> Result:
         spools = (self._file, self._table)
-        file, table = (spool.file.fileno() for spool in spools)
+        file, table = (Descriptor(spool.file.fileno()) for spool in spools)
         args = (self.header, file, table if self._table.sent else None)
         if any(s.size > _ISOLATE_BYTES or s.start.startswith(_PACKED_MARKS) for s in spools):
-            return await workers.isolated(reader, *args, files=(file, table))
-        return await workers.run(lambda: reader(*args), heavy=True)
+            return await workers.isolated(reader, *args)
+        listener = on_stage.get()
+
+        def read() -> Result:
+            token = on_stage.set(listener)
+            try:
+                return reader(*args)
+            finally:
+                on_stage.reset(token)
+
+        return await workers.run(read, heavy=True)
 
 
 @asynccontextmanager

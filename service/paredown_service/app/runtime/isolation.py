@@ -1,69 +1,152 @@
-"""Runs one function in a process of its own, within a memory limit, and soon at low priority.
+"""Runs functions in a process of their own, within a memory limit, and soon at low priority.
 
 A large import then holds neither the service's interpreter lock nor, afterwards, its memory, and
-a parser that crashes takes nothing with it. Pickle carries the call down a private pipe; nothing
-pickled is ever stored.
+a parser that crashes takes nothing with it. Loading the table libraries takes longer than reading
+most tables, so one process that has them, and has done only small jobs, is kept for the next.
 """
 
 import math
 import os
-import pickle
 import select
-import struct
+import socket
 import subprocess
 import sys
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any, TypeVar
+from typing import Any, TypeVar
 
-import numpy as np
-
-from ...engine.pacing import Abandoned
+from ...engine.pacing import Abandoned, on_stage
 from ...errors import Invalid, ServiceError
+from .parcels import Descriptor, receive, send
 
 Result = TypeVar("Result")
 
 MEMORY_BYTES = 4 * 1024**3
-# For this much processor time a process keeps the service's priority, so that a short job goes
+# A process that has grown past this gives its memory back by ending.
+_SPARE_BYTES = 200 * 1024**2
+# For this much processor time a job keeps the service's priority, so that a short one goes
 # before long ones.
-_SHORT_SECONDS = 2
+_SHORT_SECONDS = 3
 _LOW_PRIORITY = 10
-_LENGTH = struct.Struct("<Q")
 
 
-def run_isolated(
-    function: Callable[..., Result],
-    args: Sequence[Any],
-    files: Sequence[int],
-    abandoned: threading.Event,
-) -> Result:
-    command = [sys.executable, "-P", "-m", __name__]
-    pipe = subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, pass_fds=files) as worker:
-        assert worker.stdin and worker.stdout
-        try:
-            _send(worker.stdin, (function, args))
-            is_short = True
-            while not select.select([worker.stdout], [], [], 0.05)[0]:
+class _Worker:
+    def __init__(self) -> None:
+        self._channel, theirs = socket.socketpair()
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__, str(theirs.fileno())],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                pass_fds=[theirs.fileno()],
+            )
+        self._is_short = True
+
+    def rehearse(self, function: Callable[[], None]) -> None:
+        with suppress(OSError):
+            send(self._channel, (function, (), False))
+
+    def run(
+        self,
+        function: Callable[..., Result],
+        args: Sequence[Any],
+        tell: Callable[[str], None],
+        abandoned: threading.Event,
+    ) -> Result | ServiceError:
+        pid = self._process.pid
+        short_until = _processor_seconds(pid) + _SHORT_SECONDS
+        send(self._channel, (function, args, True))
+        replies = select.poll()
+        replies.register(self._channel, select.POLLIN)
+        while True:
+            while not replies.poll(50):
                 if abandoned.is_set():
                     raise Abandoned
-                if is_short and _processor_seconds(worker.pid) > _SHORT_SECONDS:
-                    is_short = False
-                    _lower_priority(worker.pid)
-                if _resident_bytes(worker.pid) > MEMORY_BYTES:
+                if self._is_short and _processor_seconds(pid) >= short_until:
+                    self._is_short = False
+                    _lower_priority(pid)
+                if _resident_bytes(pid) > MEMORY_BYTES:
                     limit = f"{MEMORY_BYTES >> 30} GB"
                     raise Invalid("LIMIT_EXCEEDED", f"Reading this needs over {limit} of memory.")
-            outcome: Result | ServiceError = _receive(worker.stdout)
-        except (EOFError, BrokenPipeError):
+            stage, outcome = receive(self._channel)
+            if not stage:
+                result: Result | ServiceError = outcome
+                return result
+            tell(stage)
+
+    @property
+    def is_fit(self) -> bool:
+        """For another job."""
+        is_small = _resident_bytes(self._process.pid) < _SPARE_BYTES
+        return self._is_short and is_small and self._process.poll() is None
+
+    def end(self) -> None:
+        with self._channel, self._process:
+            self._process.kill()
+
+
+class Processes:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._spare: _Worker | None = None
+        self._rehearsal: Callable[[], None] | None = None
+        self._is_closed = False
+
+    def keep_ready(self, rehearsal: Callable[[], None]) -> None:
+        """From now on, a spare process is started ahead of need, and runs this meanwhile."""
+        self._rehearsal = rehearsal
+        self._put_back(None)
+
+    def run(
+        self,
+        function: Callable[..., Result],
+        args: Sequence[Any],
+        tell: Callable[[str], None],
+        abandoned: threading.Event,
+    ) -> Result:
+        worker, is_fit = self._take(), False
+        try:
+            outcome = worker.run(function, args, tell, abandoned)
+            is_fit = worker.is_fit
+        except (EOFError, ConnectionError):
             message = "The file could not be read: it is damaged, or too large for this service."
             raise Invalid("FILE_UNREADABLE", message) from None
         finally:
-            worker.kill()
-    if isinstance(outcome, ServiceError):
-        raise outcome
-    return outcome
+            if is_fit:
+                self._put_back(worker)
+            else:
+                worker.end()
+                self._put_back(None)
+        if isinstance(outcome, ServiceError):
+            raise outcome
+        return outcome
+
+    def close(self) -> None:
+        with self._lock:
+            spare, self._spare, self._is_closed = self._spare, None, True
+        if spare:
+            spare.end()
+
+    def _take(self) -> _Worker:
+        with self._lock:
+            spare, self._spare = self._spare, None
+        if spare and spare.is_fit:
+            return spare
+        if spare:
+            spare.end()
+        return _Worker()
+
+    def _put_back(self, worker: _Worker | None) -> None:
+        with self._lock:
+            if not self._spare and not self._is_closed:
+                self._spare, worker = worker, None
+                if not self._spare and self._rehearsal:
+                    self._spare = _Worker()
+                    self._spare.rehearse(self._rehearsal)
+        if worker:
+            worker.end()
 
 
 def _resident_bytes(pid: int) -> int:
@@ -91,47 +174,27 @@ def _lower_priority(pid: int) -> None:
             )
 
 
-def _send(pipe: IO[bytes], value: Any) -> None:
-    # Arrays travel beside the pickle, so that no copy is made under the interpreter lock.
-    buffers: list[pickle.PickleBuffer] = []
-    parts = [memoryview(pickle.dumps(value, 5, buffer_callback=buffers.append))]
-    parts += [buffer.raw() for buffer in buffers]
-    pipe.write(_LENGTH.pack(len(parts)))
-    for part in parts:
-        pipe.write(_LENGTH.pack(len(part)))
-        pipe.write(part)
-    pipe.flush()
-
-
-def _receive(pipe: Any) -> Any:
-    def read(size: int) -> memoryview:
-        buffer = np.empty(size, np.uint8).data
-        if pipe.readinto(buffer) != size:
-            raise EOFError
-        return buffer
-
-    def length() -> int:
-        return int(_LENGTH.unpack(read(_LENGTH.size))[0])
-
-    body, *buffers = [read(length()) for _ in range(length())]
-    return pickle.loads(body, buffers=buffers)
-
-
 def _exit_with_the_service() -> None:
     os.read(0, 1)
     os._exit(1)
 
 
-def _work() -> None:
-    function, args = _receive(sys.stdin.buffer)
-    threading.Thread(target=_exit_with_the_service, daemon=True).start()
+def _do_one(channel: socket.socket) -> None:
+    function, args, is_awaited = receive(channel)
+    on_stage.set(lambda stage: send(channel, (stage, None)) if is_awaited else None)
     try:
         outcome = function(*args)
     except ServiceError as error:
         outcome = error
-    _send(sys.stdout.buffer, outcome)
+    for descriptor in (arg for arg in args if type(arg) is Descriptor):
+        os.close(descriptor)
+    if is_awaited:
+        send(channel, ("", outcome))
 
 
 if __name__ == "__main__":
-    with suppress(KeyboardInterrupt, EOFError, BrokenPipeError):
-        _work()
+    threading.Thread(target=_exit_with_the_service, daemon=True).start()
+    with suppress(KeyboardInterrupt, EOFError, ConnectionError):
+        own_end = socket.socket(fileno=int(sys.argv[1]))
+        while True:
+            _do_one(own_end)
