@@ -36,7 +36,7 @@ format: .venv/installed-dev
 	$(BIN)/buf format --write
 
 clean:
-	rm -rf .venv dist clients/python/paredown/v1
+	rm -rf .venv dist clients/python/dist clients/python/paredown/v1
 
 # Only tests and the linter need these. Without npm, those tests skip.
 node-packages: clients/node/node_modules tests/web/node_modules

@@ -5,5 +5,5 @@ from pathlib import Path
 
 def example_path(name: str = "university.yaml") -> Path:
     package = Path(__file__).resolve().parent
-    installed = package / "examples" / name
-    return installed if installed.exists() else package.parents[2] / "examples" / name
+    installed = package / "examples"
+    return (installed if installed.is_dir() else package.parents[2] / "examples") / name

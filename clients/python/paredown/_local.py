@@ -4,10 +4,22 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
+from importlib.util import find_spec
 
 from .errors import Unavailable
 
 _STOP_SECONDS = 20
+
+
+def service_command(*flags: str) -> list[str]:
+    if not find_spec("paredown_service"):
+        message = (
+            "paredown-client has no service of its own. Name a running one with PAREDOWN_SERVER, "
+            '--server or Client("HOST:PORT").\n'
+            "To run one here, uninstall paredown-client and install paredown."
+        )
+        raise Unavailable(message, "UNAVAILABLE", "SERVICE_NOT_INSTALLED")
+    return [sys.executable, "-P", "-m", "paredown_service", *flags]
 
 
 class LocalService:
@@ -17,7 +29,7 @@ class LocalService:
         flags = ["--private", *(["--web", "127.0.0.1:0"] if web else [])]
         with tempfile.TemporaryFile() as complaints:
             self._process = process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "paredown_service", *flags],
+                service_command(*flags),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=complaints,

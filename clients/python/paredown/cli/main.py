@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from .. import __version__
+from .._local import service_command
 from ..errors import ParedownError
 from .flags import add_connection_flags
 from .screen import complain
@@ -68,12 +69,20 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
+def _serve(flags: Sequence[str]) -> int:
+    try:
+        # The service takes this process over, so that signals reach it directly.
+        os.execv(sys.executable, service_command(*flags))
+    except ParedownError as error:
+        complain(error.message)
+        return 1
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     owns_process = arguments is None
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if arguments[:1] == ["serve"]:
-        # The service takes this process over, so that signals reach it directly.
-        os.execv(sys.executable, [sys.executable, "-P", "-m", "paredown_service", *arguments[1:]])
+        return _serve(arguments[1:])
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
