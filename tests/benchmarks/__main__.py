@@ -6,6 +6,7 @@ from paredown.cli.flags import add_table_flags, comma_list
 from tests.support.people import KINDS
 
 PARTS = [
+    "start",
     "questions",
     "scale",
     "slips",
