@@ -4,13 +4,37 @@ import asyncio
 import gc
 import os
 import sys
+from importlib import import_module
 
 from .errors import ServiceError
+from .exposure import check_exposure
 from .logs import configure_logs
-from .options import parse_options
+from .options import Options, parse_options
+from .store.embedded import EmbeddedServer
+
+
+def _run(options: Options) -> None:
+    check_exposure(options)
+    for library in ("grpc", "numpy", "redis"):
+        import_module(library)
+    # A command starts its service before it has read its own arguments, and by now it has.
+    if options.private and not os.read(sys.stdin.fileno(), 1):
+        return
+    embedded = None if options.redis else EmbeddedServer(options.data_dir)
+    if embedded:
+        # It starts while the rest loads.
+        embedded.launch()
+    from .server import serve
+
+    gc.freeze()
+    gc.enable()
+    # Not asyncio.run, which waits for every task: a Redis call can swallow its cancellation.
+    asyncio.new_event_loop().run_until_complete(serve(options, embedded))
 
 
 def main() -> int:
+    # What is loaded at the start stays for good, so a search of it for garbage would find none.
+    gc.disable()
     options = parse_options()
     configure_logs(options.log_format, options.log_level)
     # These are read when the libraries load. Steps run side by side, so BLAS needs no threads.
@@ -23,16 +47,9 @@ def main() -> int:
         sys.modules["opentelemetry"] = None  # type: ignore[assignment]
     # The event loop waits this long for a busy worker thread after every read and write.
     sys.setswitchinterval(0.0005)
-    # What is loaded here stays for good, so a search of it for garbage would find none.
-    gc.disable()
-    from .server import serve
-
-    gc.freeze()
-    gc.enable()
     status = 0
     try:
-        # Not asyncio.run, which waits for every task: a Redis call can swallow its cancellation.
-        asyncio.new_event_loop().run_until_complete(serve(options))
+        _run(options)
     except ServiceError as error:
         print(f"paredown: {error.message}", file=sys.stderr)
         status = 1

@@ -28,9 +28,9 @@ from .app.access.authentication import Authentication
 from .app.access.quotas import Limits
 from .app.application import Application
 from .certificates import Certificates
-from .exposure import check_exposure
 from .options import Options
 from .store.connection import Connection
+from .store.embedded import EmbeddedServer
 from .store.fitness import risks
 from .store.monitor import monitor
 from .store.rights import check_rights
@@ -41,13 +41,13 @@ _GRACE_SECONDS = 5
 log = logging.getLogger(__name__)
 
 
-async def serve(options: Options) -> None:
+async def serve(options: Options, embedded: EmbeddedServer | None) -> None:
     stopping = _stop_signal(options)
-    check_exposure(options)
     certificates = Certificates(options) if options.tls_cert else None
     _allow_many_connections()
     async with AsyncExitStack() as stack:
-        store = await _store(options, stack)
+        url = stack.enter_context(embedded).url if embedded else options.redis
+        store = await _store(url, options, stack)
         limits = Limits(options.tenant_rate, options.tenant_streams, options.tenant_heavy)
         app = Application(store, options.cache_mb << 20, options.heartbeat_seconds, limits)
         stack.callback(app.workers.close)
@@ -107,12 +107,7 @@ def _allow_many_connections() -> None:
         resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
 
 
-async def _store(options: Options, stack: AsyncExitStack) -> Store:
-    url = options.redis
-    if not url:
-        from .store.embedded import EmbeddedServer
-
-        url = stack.enter_context(EmbeddedServer(options.data_dir)).url
+async def _store(url: str, options: Options, stack: AsyncExitStack) -> Store:
     connection = Connection(url, options.redis_replicas)
     stack.push_async_callback(connection.close)
     await connection.check()

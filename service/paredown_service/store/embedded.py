@@ -26,18 +26,24 @@ class EmbeddedServer:
     def __init__(self, path: Path) -> None:
         self._folder = DataFolder(path)
         self.url = "unix://" + quote(str(self._folder.socket))
+        self._share = -1
         self._keeper: subprocess.Popen[bytes] | None = None
         self._leaving = threading.Event()
         self._watchdog = threading.Thread(target=self._watch, daemon=True)
+
+    def launch(self) -> None:
+        """Starts the server without waiting for it. Entering says what went wrong."""
+        if server_binary():
+            with suppress(OSError):
+                self._join()
+                self._ensure_keeper()
 
     def __enter__(self) -> "EmbeddedServer":
         if server_binary() is None:
             message = "There is no embedded Redis for this system. Name a server with --redis."
             raise Unavailable("STORE_UNAVAILABLE", message)
         try:
-            self._folder.create()
-            self._share = self._folder.open_lock("users")
-            fcntl.flock(self._share, fcntl.LOCK_SH)
+            self._join()
             self._wait_until_ready()
         except OSError as error:
             message = (
@@ -63,6 +69,12 @@ class EmbeddedServer:
         if self._keeper:
             with suppress(subprocess.TimeoutExpired):
                 self._keeper.wait(1)
+
+    def _join(self) -> None:
+        if self._share < 0:
+            self._folder.create()
+            self._share = self._folder.open_lock("users")
+        fcntl.flock(self._share, fcntl.LOCK_SH)
 
     def _wait_until_ready(self) -> None:
         folder, deadline = self._folder, time.monotonic() + _START_SECONDS

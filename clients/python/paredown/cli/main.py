@@ -6,10 +6,11 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 
 from .. import __version__
-from .._local import service_command
+from .._local import head_start, service_command
 from ..errors import ParedownError
 from .flags import add_connection_flags
 from .screen import complain
@@ -41,16 +42,32 @@ _MODULES = {
     "manage": ("list", "delete"),
 }
 _FLAGS_WITH_VALUES = ("--server", "--token", "--ca", "--client-cert", "--client-key")
+_OFFLINE = ("verify", "keygen")
+
+
+def _command_in(arguments: Sequence[str]) -> str:
+    while arguments and arguments[0] in _FLAGS_WITH_VALUES:
+        arguments = arguments[2:]
+    return arguments[0] if arguments else ""
 
 
 def _modules_for(arguments: Sequence[str]) -> list[str]:
     """All of them where no command is plain to see: the help and its errors list every one."""
-    while arguments and arguments[0] in _FLAGS_WITH_VALUES:
-        arguments = arguments[2:]
     if list(arguments) == ["--version"]:
         return []
-    named = [name for name, commands in _MODULES.items() if arguments and arguments[0] in commands]
-    return named or list(_MODULES)
+    command = _command_in(arguments)
+    return [name for name, commands in _MODULES.items() if command in commands] or list(_MODULES)
+
+
+def _seems_local(arguments: Sequence[str]) -> bool:
+    """Whether the command will run a service of its own. Parsing it would first load gRPC."""
+    command, flags = _command_in(arguments), {word.partition("=")[0] for word in arguments}
+    return (
+        any(command in commands for commands in _MODULES.values())
+        and command not in _OFFLINE
+        and not flags & {"--server", "--help", "-h"}
+        and not os.environ.get("PAREDOWN_SERVER")
+    )
 
 
 def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
@@ -83,19 +100,28 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if arguments[:1] == ["serve"]:
         return _serve(arguments[1:])
+    # gRPC would print each failed handshake, above the one line that says what is wrong.
+    os.environ["GRPC_VERBOSITY"] = os.environ.get("GRPC_VERBOSITY") or "NONE"
+    with head_start("--web" in arguments) if _seems_local(arguments) else nullcontext():
+        return _run(arguments, owns_process)
+
+
+def _run(arguments: Sequence[str], owns_process: bool) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # gRPC would print each failed handshake, above the one line that says what is wrong.
-    os.environ["GRPC_VERBOSITY"] = os.environ.get("GRPC_VERBOSITY") or "NONE"
     if owns_process:
         # What is imported stays, so searching it for garbage, now or at the exit, only takes time.
         gc.disable()
     parser = _parser(arguments)
+    options = parser.parse_args(arguments)
+    if _seems_local(arguments) and "--json" not in arguments:
+        # Now, while there is the service to wait for.
+        for module in (".terminal_face", "rich.progress"):
+            import_module(module, __package__)
     if owns_process:
         gc.freeze()
         gc.enable()
-    options = parser.parse_args(arguments)
     if options.version:
         print(f"paredown {__version__}")
         return 0
