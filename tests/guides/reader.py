@@ -7,6 +7,7 @@ What a page's blocks mean:
 - A `text` block shows what the block before it prints. Its lines must come in that order, though
   others may come between. Spacing and line breaks do not count, and `…` stands for anything.
 - `sessions/…`, `panels/…` and `problems/…` in a command are the last such name that was printed.
+  A panel's second member is `sessions/…-2`.
 - A block is passed over if the line before it is a comment such as `<!-- not run: why -->`.
 - A loopback port becomes a free one. `paredown serve … &` is waited for, and stopped at the end.
 """
@@ -30,7 +31,7 @@ from tests.support.processes import PAREDOWN, environment, family, free_port, ki
 
 _READY, _PROMPT, _SILENCE_SECONDS = "<ready>", "\n> ", 90
 _STYLES = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|\r")
-_NAME = re.compile(r"\b(sessions|panels|problems)/[a-z0-9]+(?:-[0-9]+)?\b")
+_NAME = re.compile(r"\b(sessions|panels|problems)/[a-z0-9]+")
 # Each reads the paths of blocks from the descriptor in its argument, and leaves the terminal alone.
 _LOOPS = {
     "sh": (
@@ -96,14 +97,14 @@ class Terminal:
         )
         os.close(device), os.close(blocks)
 
-    def run(self, path, reply, awaited=""):
-        """What the block prints. `reply` gives the line to type at each prompt."""
+    def run(self, path, replies, awaited):
+        """What the block prints, with the next of `replies` typed at each prompt."""
         os.write(self._blocks, f"{path}\n".encode())
         raw, printed, answered = b"", "", 0
         while _READY not in printed or awaited not in printed:
             if printed.endswith(_PROMPT) and len(printed) > answered:
                 answered = len(printed)
-                os.write(self._screen, f"{reply()}\n".encode())
+                os.write(self._screen, f"{next(replies)}\n".encode())
             raw += self._read(printed)
             printed = _STYLES.sub("", raw.decode(errors="replace"))
         return printed.replace(_READY, "")
@@ -157,17 +158,25 @@ class Reader(ExitStack):
             self.callback(self._terminals[language].close)
         path = self._folder / f".block-{next(self._files)}"
         path.write_text(code)
-        return self._terminals[language].run(path, lambda: self._reply(code), awaited)
+        return self._terminals[language].run(path, self._replies(code), awaited)
 
     def _exported(self):
         self._run("sh", "env -0 > .env")
         return dict(e.split("=", 1) for e in (self._folder / ".env").read_text().split("\0") if e)
 
-    def _reply(self, code):
-        """Never slips, cares most for the first criterion, and leaves at the result."""
-        named = [name[0] for name in _NAME.finditer(code) if name[1] == "sessions"]
-        session = self._client.session(named[0]).state if named else next(self._client.sessions())
-        if not session.HasField("question"):
-            return ""
-        weights = 1 / np.arange(1, len(session.components) + 1)
-        return by_rescaled(session.components, weights)(session.question)
+    def _replies(self, code):
+        """For the sessions that the block names, in turn, and then for whichever is newest.
+
+        Nobody slips. The first criterion counts most, or for a panel's second member the second.
+        """
+        named = re.findall(r"^paredown (?:resume|more|undo) (sessions/\S+)", code, re.M)
+        while True:
+            name = named[0] if named else next(self._client.sessions()).name
+            session = self._client.session(name).state
+            if session.HasField("question"):
+                seat = int(name.partition("-")[2] or 1)
+                weights = np.roll(1 / np.arange(1, len(session.components) + 1), seat - 1)
+                yield by_rescaled(session.components, weights)(session.question)
+            else:
+                named = named[1:]
+                yield ""
