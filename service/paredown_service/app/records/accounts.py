@@ -1,4 +1,4 @@
-"""The use cases that account for a decision."""
+"""The use cases that account for a decision. Each loads what it needs on first use."""
 
 from collections.abc import AsyncIterator
 from functools import partial
@@ -13,9 +13,6 @@ from ..runtime.workers import Workers
 from ..sessions.sessions import session_ref
 from ..views.reasons import cited
 from .cases import Cases
-from .explanations import explain, explain_to_member
-from .exports import panel_record, record_json, session_record
-from .reports import member_report, panel_report, session_report
 
 
 class Accounts:
@@ -23,6 +20,8 @@ class Accounts:
         self._cases, self._workers = cases, workers
 
     async def explain(self, caller: Caller, request: pb.ExplainRequest) -> pb.ExplainResponse:
+        from .explanations import explain, explain_to_member
+
         ref = session_ref(caller, request.session, "session")
         if ref.panel_id:
             job = partial(explain_to_member, *await self._cases.member(ref), request.strategy)
@@ -33,6 +32,8 @@ class Accounts:
     async def export(
         self, caller: Caller, request: pb.ExportRecordRequest
     ) -> AsyncIterator[pb.ExportRecordResponse]:
+        from .exports import panel_record, record_json, session_record
+
         if request.name.startswith("panels/"):
             panel = await self._cases.panel(panel_ref(caller, request.name))
             problem, job = panel.problem, partial(panel_record, panel)
@@ -56,6 +57,8 @@ class Accounts:
     async def report(
         self, caller: Caller, request: pb.RenderReportRequest
     ) -> pb.RenderReportResponse:
+        from .reports import member_report, panel_report, session_report
+
         if request.name.startswith("panels/"):
             job = partial(panel_report, await self._cases.panel(panel_ref(caller, request.name)))
         elif (ref := session_ref(caller, request.name)).panel_id:

@@ -6,7 +6,6 @@ that it holds by arithmetic whatever the solver's tolerances did.
 
 from dataclasses import dataclass
 
-import highspy
 import numpy as np
 
 from ..arrays import Floats, Mask
@@ -30,6 +29,9 @@ class WeightProgram:
     """
 
     def __init__(self, cuts: Floats, equalities: Mask, rivals: Floats | None = None) -> None:
+        # On first use, since few problems need it and every local command starts a service.
+        import highspy
+
         self._cuts, self._equalities = cuts, equalities
         self._width = width = cuts.shape[1]
         self._rivals = np.zeros((1, width)) if rivals is None else rivals
@@ -62,6 +64,8 @@ class WeightProgram:
 
     def maximize(self, objective: Floats) -> Optimum | None:
         """None if there are no such weights, or if the solver fails."""
+        import highspy
+
         checkpoint()
         solver = self._solver
         solver.changeColsCost(len(self._columns), self._columns, np.append(-objective, 1.0))

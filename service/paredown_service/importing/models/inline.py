@@ -1,6 +1,7 @@
 """A model whose strategies are written inside it."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 from google.protobuf.struct_pb2 import Value
@@ -14,9 +15,11 @@ from ..faults import Faults
 from ..problem_data import ProblemData
 from ..texts import Texts
 from ..values.scalars import read_scalar
-from ..values.spreads import Spread, spread_in
 from ..values.uncertainty import Uncertainty
 from .declaration import check_names, declared_header
+
+if TYPE_CHECKING:
+    from ..values.spreads import Spread
 
 
 def from_model(model: Model) -> ProblemData:
@@ -126,7 +129,10 @@ def _numbers(
     return numbers
 
 
-def _uncertain(text: str, attribute: Attribute) -> tuple[Spread, list[float]] | None:
+def _uncertain(text: str, attribute: Attribute) -> tuple["Spread", list[float]] | None:
+    # On first use, since its patterns take a while to compile.
+    from ..values.spreads import spread_in
+
     spread = spread_in(text, attribute.name, in_percent="%" in attribute.unit)
     if not spread or (attribute.categories and spread.family != "outcomes"):
         return None

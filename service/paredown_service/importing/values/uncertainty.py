@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from ...engine.arrays import Mask
 from ...engine.problem.distributions import Distribution
 from ...errors import quoted
 from .. import limits
-from .spreads import Spread
+
+if TYPE_CHECKING:
+    from .spreads import Spread
 
 
 @dataclass
@@ -19,7 +22,7 @@ class Uncertainty:
     _examples: dict[str, str] = field(default_factory=dict)
 
     def add(
-        self, row: int, attribute: int, spread: Spread, amounts: Sequence[float], text: str
+        self, row: int, attribute: int, spread: "Spread", amounts: Sequence[float], text: str
     ) -> float:
         """Its mean. Raises ValueError, with why, for impossible amounts."""
         found = spread.settled(amounts, text)
