@@ -35,6 +35,7 @@ from .store.fitness import risks
 from .store.monitor import monitor
 from .store.rights import check_rights
 from .store.store import Store
+from .warming import load_for_steps, load_in_a_lull
 
 _GRACE_SECONDS = 5
 
@@ -84,7 +85,10 @@ async def serve(options: Options, embedded: EmbeddedServer | None) -> None:
 
             port = await stack.enter_async_context(serving(readiness.http_app, options.metrics))
             lines.append(f"Metrics are at http://{with_port(options.metrics, port)}/metrics")
+        if not options.private:
+            load_for_steps()
         await server.start()
+        _in_background(load_in_a_lull(), stack)
         # What is loaded by now stays for good, and need not be searched for garbage again.
         gc.freeze()
         # One write, since whoever reads the first line may then close the pipe.

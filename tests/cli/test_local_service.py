@@ -73,3 +73,20 @@ def test_a_damaged_store_is_reported_and_left_alone(local_paredown, tmp_path):
     log.write_bytes(damaged := b"*rubbish\r\n" + log.read_bytes())
     assert "redis.log" in local_paredown("demo", status=1).stderr
     assert log.read_bytes() == damaged
+
+
+def test_a_mistyped_command_touches_no_data(tmp_path):
+    Command(PAREDOWN_DATA_DIR=tmp_path / "data")("demo", "--metod", "linear", status=2)
+    assert not (tmp_path / "data").exists()
+
+
+def test_a_service_that_waits_loads_what_it_left_out_of_its_start(local_paredown):
+    with local_paredown.open(*DEMO) as dialogue:
+        dialogue.read()
+        (service,) = psutil.Process(dialogue.pid).children()
+
+        def has_loaded(library):
+            return any(library in part.path for part in service.memory_maps())
+
+        # jinja2 comes last, and markupsafe is its compiled part.
+        eventually(lambda: all(map(has_loaded, ("highspy", "polars", "markupsafe"))))
