@@ -32,6 +32,10 @@ class StubsHook(BuildHookInterface):  # type: ignore[type-arg]
             if self.metadata.name == "paredown":
                 included[str(_TOP / "clients" / "web")] = "paredown/web"
 
+    def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
+        if hasattr(self, "_scratch"):
+            self._scratch.cleanup()
+
 
 def _generate_stubs(out: Path) -> Path:
     package = out / "paredown" / "v1"
