@@ -9,13 +9,13 @@ from functools import partial
 from typing import Any
 
 from redis import exceptions
-from redis.asyncio import RedisCluster
 
 from ..errors import Exhausted, ServiceError, Unavailable
 from . import metrics
 from .replication import CONFIRM, Unreplicated, replicated
 from .scripts import Script
 from .sentinels import Sentinels
+from .shared_link import SharedLink
 from .topologies import POOL_SIZE, TIMEOUT_SECONDS, client_for, renewed
 
 __all__ = ["FAILURES", "Connection", "Script", "translated"]
@@ -36,6 +36,7 @@ class Connection:
         self.client: Any = client_for(url)
         pool = getattr(self.client, "connection_pool", None)
         self._sentinels: Sentinels | None = getattr(pool, "sentinel_manager", None)
+        self._shared = SharedLink(self.client) if pool else None
         self._turns = asyncio.Semaphore(POOL_SIZE)
         self._retiring: set[asyncio.Task[None]] = set()
         # Set, and replaced, when the primary has changed.
@@ -50,7 +51,7 @@ class Connection:
             await self.client.ping()
             if not self.is_cluster and await self._is_cluster_node():
                 await self.client.aclose()
-                self.client = client_for(self._url, as_cluster=True)
+                self.client, self._shared = client_for(self._url, as_cluster=True), None
                 await self.client.ping()
         except FAILURES as error:
             message = f"Cannot use Redis: {error}"
@@ -68,7 +69,7 @@ class Connection:
     @property
     def is_cluster(self) -> bool:
         """Certain only after `check`, since a plain URL may name one node of a cluster."""
-        return isinstance(self.client, RedisCluster)
+        return self._shared is None
 
     async def follow_primary(self) -> None:
         """Under Sentinel, runs until cancelled. Elsewhere a refusal tells of a new primary."""
@@ -76,13 +77,15 @@ class Connection:
             await self._sentinels.follow(on_switch=self._reconnect)
 
     async def call(self, *command: str | bytes | int | float) -> Any:
-        return await self._guarded(lambda client: client.execute_command(*command))
+        guarded = self._guarded if self._shared else self._pooled
+        return await guarded(lambda client: (self._shared or client).execute_command(*command))
 
     async def run(
         self, script: Script, keys: Sequence[str], *args: str | bytes | int, wait: bool = True
     ) -> Any:
         """A write. Without `wait` it is one that a later write to the same slot will cover."""
-        result = await self._guarded(partial(self._evaluated, script, keys, args, wait))
+        guarded = self._guarded if self._shared and not (wait and self.replicas) else self._pooled
+        result = await guarded(partial(self._evaluated, script, keys, args, wait))
         if wait:
             self.last_written = self.last_heard
         return result
@@ -109,18 +112,23 @@ class Connection:
             return error
         return None
 
-    async def _guarded(self, action: _Action) -> Any:
+    async def _pooled(self, action: _Action) -> Any:
+        """For an action that takes a connection to itself."""
         began = time.monotonic()
         async with self._turns:
-            if not self.is_up:
-                raise _unavailable()
-            try:
-                result = await self._on_primary(action)
-            except FAILURES as error:
-                metrics.count(error)
-                raise translated(error) from error
-            finally:
-                metrics.SECONDS.observe(time.monotonic() - began)
+            return await self._guarded(action, began)
+
+    async def _guarded(self, action: _Action, began: float | None = None) -> Any:
+        if not self.is_up:
+            raise _unavailable()
+        began = began or time.monotonic()
+        try:
+            result = await self._on_primary(action)
+        except FAILURES as error:
+            metrics.count(error)
+            raise translated(error) from error
+        finally:
+            metrics.SECONDS.observe(time.monotonic() - began)
         self.last_heard = time.monotonic()
         return result
 
@@ -148,10 +156,11 @@ class Connection:
 
     def _reconnect(self) -> None:
         """In one step, so that no later call can pick an old connection."""
-        old, self.client = self.client, renewed(self.client)
+        task = asyncio.create_task(_retire(self.client.connection_pool, self._shared))
+        self.client = renewed(self.client)
+        self._shared = SharedLink(self.client)
         self.moved.set()
         self.moved = asyncio.Event()
-        task = asyncio.create_task(_retire(old.connection_pool))
         self._retiring.add(task)
         task.add_done_callback(self._retiring.discard)
 
@@ -160,10 +169,11 @@ class Connection:
     ) -> Any:
         if wait and self.replicas:
             return await replicated(client, self.replicas, script, keys, args)
+        execute = (self._shared or client).execute_command
         try:
-            return await client.evalsha(script.digest, len(keys), *keys, *args)
+            return await execute("EVALSHA", script.digest, len(keys), *keys, *args)
         except exceptions.NoScriptError:
-            return await client.eval(script.source, len(keys), *keys, *args)
+            return await execute("EVAL", script.source, len(keys), *keys, *args)
 
     async def on_each_primary(self, *command: str) -> list[Any]:
         nodes = (
@@ -191,16 +201,20 @@ class Connection:
 
     async def close(self) -> None:
         await asyncio.gather(*self._retiring)
+        if self._shared:
+            await self._shared.close()
         await self.client.aclose()
         if self._sentinels:
             await self._sentinels.aclose()
 
 
-async def _retire(pool: Any) -> None:
+async def _retire(pool: Any, shared: SharedLink | None) -> None:
     """Closes its connections, each once its call has ended."""
     with suppress(*FAILURES):
         await pool.update_active_connections_for_reconnect()
         await pool.disconnect(inuse_connections=False)
+    if shared:
+        await shared.close()
 
 
 def _unavailable() -> Unavailable:
