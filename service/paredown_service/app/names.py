@@ -1,7 +1,7 @@
 """Resource names and request ids."""
 
+import os
 import re
-import secrets
 from base64 import b32encode
 from hashlib import sha256
 
@@ -25,21 +25,26 @@ def request_id_or_new(request_id: str) -> str:
     if len(request_id) > _LONGEST_REQUEST_ID:
         message = f"A request id has at most {_LONGEST_REQUEST_ID} characters."
         raise Invalid("FIELD_INVALID", message, "request_id")
-    return request_id or secrets.token_hex(12)
+    return request_id or random_id()
+
+
+def random_id(size: int = 12) -> str:
+    return os.urandom(size).hex()
 
 
 def id_for(tenant: str, kind: str, request_id: str) -> str:
     """A retry comes to the same id, and so finds what its first try made."""
     digest = sha256(repr((tenant, kind, request_id)).encode()).digest()
-    return b32encode(digest).decode().lower()[:12]
+    return b32encode(digest[:10]).decode().lower()[:12]
 
 
 def fingerprint(*parts: Message | bytes | str) -> str:
     """Tells a retry from another request with the same id."""
     digest = sha256()
     for part in parts:
-        if isinstance(part, Message):
+        if isinstance(part, str):
+            part = part.encode()
+        elif not isinstance(part, bytes):
             part = part.SerializeToString(deterministic=True)
-        encoded = part.encode() if isinstance(part, str) else part
-        digest.update(b"%d:%b" % (len(encoded), encoded))
+        digest.update(b"%d:%b" % (len(part), part))
     return digest.hexdigest()[:24]

@@ -1,9 +1,10 @@
 """The events that a change brings to its tenant's feed."""
 
-import secrets
+import time
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
+from google.protobuf.timestamp_pb2 import Timestamp
 from prometheus_client import Counter
 
 from paredown.v1 import event_pb2 as pb
@@ -12,6 +13,7 @@ from paredown.v1.problem_pb2 import Problem
 from paredown.v1.session_pb2 import Ending, Session
 
 from ..store.event_log import News
+from .names import random_id
 
 Resource: TypeAlias = Problem | Session | Panel
 
@@ -25,14 +27,18 @@ _BY_ENDING = {
 
 
 def happened(kind: pb.EventType.ValueType, to: Resource, **details: Any) -> pb.Event:
-    panel = to.panel if isinstance(to, Session) else ""
-    return pb.Event(type=kind, resource=to.name, labels=to.labels, panel=panel, **details)
+    event = pb.Event(type=kind, resource=to.name, **details)
+    if to.labels:
+        event.labels.MergeFrom(to.labels)
+    if isinstance(to, Session):
+        event.panel = to.panel
+    return event
 
 
-def decisions(before: Session | Panel, after: Session | Panel) -> list[pb.Event]:
-    """What became of its result."""
+def decisions(before: Session | Panel | None, after: Session | Panel) -> list[pb.Event]:
+    """What became of its result. None stands for a state that had none."""
     now = _decision(after)
-    if now == _decision(before):
+    if now == (before and _decision(before)):
         return []
     if now is None:
         return [happened(pb.EVENT_TYPE_REOPENED, after, revision=after.revision)]
@@ -41,20 +47,25 @@ def decisions(before: Session | Panel, after: Session | Panel) -> list[pb.Event]
 
 
 def _decision(shown: Session | Panel) -> tuple[object, ...] | None:
-    result = shown.result
-    if not shown.HasField("result") or result.provisional:
+    if not shown.HasField("result") or (result := shown.result).provisional:
         return None
     return result.ending, list(result.best), list(result.ranking)
 
 
 def news(tenant: str, actor: str, events: Iterable[pb.Event]) -> News:
+    """An event that names its own actor keeps them."""
     stamp, stamped = pb.Event(actor=actor), []
-    stamp.time.GetCurrentTime()
+    set_time(stamp.time, time.time_ns() // 1000)
     for event in events:
-        stamp.id = secrets.token_hex(12)
+        stamp.id = random_id()
         # Serialized messages merge when they are joined.
-        stamped.append(event.SerializeToString() + stamp.SerializeToString())
+        stamped.append(stamp.SerializeToString() + event.SerializeToString())
     return News(tenant, stamped)
+
+
+def set_time(field: Timestamp, micros: int) -> None:
+    """A few times faster than the field's own method."""
+    field.seconds, field.nanos = micros // 1_000_000, micros % 1_000_000 * 1000
 
 
 def news_of(

@@ -7,7 +7,7 @@ that after a crash any reader can find the outbox and relay it.
 
 import secrets
 import time
-from collections.abc import Sequence
+from collections.abc import Awaitable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -89,9 +89,9 @@ class EventLog:
     ) -> Any:
         """Run a script that begins with `ANNOUNCE`."""
 
-        async def run_with(outbox: str) -> Any:
+        def run_with(outbox: str) -> Awaitable[Any]:
             told: tuple[bytes | int, ...] = (*news.events, len(news.events))
-            return await self._connection.run(script, [*touched, outbox], *args, *told)
+            return self._connection.run(script, [*touched, outbox], *args, *told)
 
         if not news.events:
             return await run_with(touched[0])

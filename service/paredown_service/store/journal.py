@@ -16,6 +16,7 @@ from .connection import Connection, Script
 from .event_log import ANNOUNCE, NO_NEWS, EventLog, News
 
 FORMAT_VERSION = 2
+_JSON = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False)
 
 # Each key has a step of 7 arguments: after, revision, mark, event, view, expiry, and entries to
 # keep.
@@ -95,7 +96,7 @@ class Write:
         keep: int = 0,
     ) -> "Write":
         previous, revision = (after.mark, after.revision + 1) if after else (b"", 1)
-        encoded = json.dumps(event, separators=(",", ":"), allow_nan=False).encode()
+        encoded = _JSON.encode(event).encode()
         mark = blake2b(previous + encoded, digest_size=12).hexdigest().encode()
         return cls(
             key,

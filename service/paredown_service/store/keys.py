@@ -3,10 +3,12 @@
 import re
 from urllib.parse import quote, unquote
 
+_PLAIN = re.compile(r"[A-Za-z0-9_.~-]*")
+
 
 def _safe(text: str) -> str:
     """Users' text cannot close a brace or pose as another key."""
-    return quote(text, safe="")
+    return text if _PLAIN.fullmatch(text) else quote(text, safe="")
 
 
 def catalog(tenant: str, *parts: str) -> str:

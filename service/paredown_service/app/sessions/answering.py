@@ -8,7 +8,7 @@ from paredown.v1 import session_service_pb2 as pb
 from paredown.v1.question_pb2 import Answer, RuleOut, Undo
 from paredown.v1.session_pb2 import Session
 
-from ...engine.questions import Contradiction
+from ...engine.questions import Contradiction, Question
 from ...errors import Aborted, FailedPrecondition, Invalid, ServiceError, request_id_reused
 from ..access.callers import Caller
 from ..names import fingerprint, request_id_or_new
@@ -18,7 +18,7 @@ from ..runtime.workers import Workers
 from ..views.reasons import numbered
 from .answer_parsing import engine_answer, invalid_answer
 from .events import Answered, Continued, Event, Request, Rescoped, Revisited, Stopped, Undone
-from .history import History
+from .history import History, Path
 from .membership import Membership
 from .replay import Stepper
 from .repository import SessionLogs, SessionRef
@@ -91,10 +91,13 @@ class Answering:
             return await self._logs.confirmed(ref, await self._logs.entry(ref, revision))
         _check_current(history, request)
         try:
-            event = replace(await self._event(history, request.answer), request=stamp)
+            event = await self._event(history, request.answer)
             if ref.panel_id:
-                return await self._panels.answer(ref, history, event)
-            return await self._logs.append(ref, history, *await self._stepped(ref, history, event))
+                return await self._panels.answer(ref, history, replace(event, request=stamp))
+            outcome = history.outcome_of(event.action)
+            question, view = await self._stepped(ref, history, event, outcome.path)
+            event = Event(event.action, stamp, question)
+            return await self._logs.append(ref, history, event, view, outcome)
         except Contradiction as error:
             message = f"That answer cannot be right: {error}."
             if request.answer.HasField("indifferent"):
@@ -106,7 +109,8 @@ class Answering:
 
     async def _event(self, history: History, answer: Answer) -> Event:
         """Only that of an undo or a revisit has its question yet: the one that comes back."""
-        if answer.HasField("undo"):
+        kind = answer.WhichOneof("kind")
+        if kind == "undo":
             steps = answer.undo.steps or 1
             if steps > len(history.steps):
                 message = f"Only {len(history.steps)} of {steps} steps can be undone."
@@ -116,19 +120,18 @@ class Answering:
                 )
             shown = history.events[history.undone(steps)[1] - 1]
             return Event(Undone(steps), question=shown.question)
-        session = Session.FromString(history.last.view)
-        if answer.HasField("stop") and not session.HasField("result"):
+        if kind == "stop" and not history.shown().HasField("result"):
             return Event(Stopped())
-        if answer.HasField("more"):
+        if kind == "more":
             if history.position.stopped:
                 return await self._event(history, Answer(undo=Undo()))
-            if not session.result.can_ask_more:
+            if not (session := history.shown()).result.can_ask_more:
                 raise FailedPrecondition("NOTHING_MORE", _why_no_more(session))
             return Event(Continued())
-        if answer.HasField("revisit"):
+        if kind == "revisit":
             return _revisit(history, answer.revisit.number)
-        if answer.WhichOneof("kind") in _RESCOPING:
-            return await self._rescoping(history, session, answer)
+        if kind in _RESCOPING:
+            return await self._rescoping(history, history.shown(), answer)
         if history.question is None:
             raise FailedPrecondition("NO_QUESTION", "This session has no question pending.")
         problem = await self._library.ready(history.path.problem)
@@ -159,31 +162,31 @@ class Answering:
         return Event(action)
 
     async def _stepped(
-        self, ref: SessionRef, history: History, event: Event
-    ) -> tuple[Event, bytes]:
-        """The event with the question that follows it, and the session's view."""
+        self, ref: SessionRef, history: History, event: Event, path: Path
+    ) -> tuple[Question | None, bytes]:
+        """The question that follows the event, which leads to `path`, and the session's view."""
         match event.action:
             case Undone(steps):
                 # The question comes back from the log, exactly as it was shown.
                 position, revision = history.undone(steps)
                 entry = await self._logs.entry(ref, revision)
                 if entry.version > 1 or event.question:
-                    return event, entry.view
+                    return event.question, entry.view
                 # A result of format 1 was stated on a scale that no longer goes with the log.
                 if position.stopped:
-                    return event, await self._stepper.stopped_view(position.path)
+                    return None, await self._stepper.stopped_view(path)
             case Stopped():
-                return event, await self._stepper.stopped_view(history.path)
+                return None, await self._stepper.stopped_view(path)
             case Revisited(number):
-                return event, await self._stepper.revisiting_view(history.path, number)
-        stage = await self._stepper.stage(history.outcome_of(event.action).path)
+                return event.question, await self._stepper.revisiting_view(path, number)
+        stage = await self._stepper.stage(path)
         view = stage.view
         if isinstance(event.action, Answered) and event.action.withdrawn:
             gone = numbered([number - 1 for number in event.action.withdrawn])
             view += Session(
                 notices=[f"Withdrawn: {gone}. Later answers move up."]
             ).SerializeToString()
-        return replace(event, question=stage.question), view
+        return stage.question, view
 
 
 def _revisit(history: History, number: int) -> Event:
@@ -215,9 +218,9 @@ def _check_fields(request: pb.AnswerRequest) -> None:
     kind = request.answer.WhichOneof("kind")
     if kind is None:
         raise invalid_answer("The answer is empty.")
-    if request.answer.undo.steps < 0:
+    if kind == "undo" and request.answer.undo.steps < 0:
         raise invalid_answer("An undo takes back one step or more.")
-    is_by_name = request.answer.rule_out.HasField("strategy")
+    is_by_name = kind == "rule_out" and request.answer.rule_out.HasField("strategy")
     if not (request.question_id or request.revision or is_by_name) and kind not in (
         "undo",
         "stop",
@@ -233,7 +236,7 @@ def _check_fields(request: pb.AnswerRequest) -> None:
 
 
 def _check_current(history: History, request: pb.AnswerRequest) -> None:
-    pending = Session.FromString(history.last.view).question.id
+    pending = history.shown().question.id
     if request.question_id not in ("", pending) or request.revision not in (
         0,
         history.last.revision,

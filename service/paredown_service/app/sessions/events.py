@@ -1,8 +1,10 @@
 """What a session's log holds. Only this module reads and writes its JSON: see docs/storage.md."""
 
 from dataclasses import dataclass
+from threading import Lock
 from typing import Any, TypeAlias
 
+from cachetools import LRUCache, cached
 from google.protobuf.json_format import MessageToDict, ParseDict
 
 from paredown.v1 import question_pb2
@@ -174,7 +176,7 @@ def _action_json(action: Action) -> Json:
             return {
                 "type": "created",
                 **vars(action),
-                "settings": MessageToDict(Settings.FromString(action.settings)),
+                "settings": _settings_json(action.settings),
                 "scope": scope_json(action.scope),
                 "origin": origin_json(action.origin),
                 "labels": dict(action.labels),
@@ -235,6 +237,12 @@ def _action(stored: Json) -> Action:
     raise format_too_new()
 
 
+# Most sessions have the same few settings.
+@cached(LRUCache(1 << 18, lambda stored: 10 * len(str(stored))), lock=Lock())
+def _settings_json(settings: bytes) -> Json:
+    return MessageToDict(Settings.FromString(settings))
+
+
 def scope_json(scope: Scope) -> Json:
     requirements = [MessageToDict(requirement) for requirement in scope.requirements]
     return {"requirements": requirements, "ruled_out": scope.ruled_out, "depth": scope.depth}
@@ -249,7 +257,7 @@ def scope_in(stored: Json) -> Scope:
 
 
 def origin_json(origin: bytes) -> Json:
-    return MessageToDict(Origin.FromString(origin))
+    return MessageToDict(Origin.FromString(origin)) if origin else {}
 
 
 def origin_in(stored: Json) -> bytes:

@@ -7,7 +7,7 @@ from typing import TypeAlias, TypeVar
 
 from paredown.v1.session_pb2 import Session
 
-from ...engine.questions import Answer, Exchanges, Question
+from ...engine.questions import Answer, Choice, Exchanges, Question
 from ...store.journal import Entry
 from ..problems.repository import ProblemRef
 from ..scope import Scope
@@ -69,9 +69,10 @@ class Path:
         return self.problem, self.settings, self.trail, self.continued, self.given, self.origin
 
     def then(self, question: Question, answer: Answer, revision: int) -> "Path":
-        trail = blake2b(f"{self.trail}{question}{answer}".encode(), digest_size=16).hexdigest()
+        said = f"{self.trail}{_spelled(question)}{answer}"
+        trail = blake2b(said.encode(), digest_size=16).hexdigest()
         exchanges = (*self.exchanges, Exchange(question, answer, revision, trail))
-        return replace(self, exchanges=exchanges)
+        return Path(self.problem, self.settings, exchanges, self.continued, self.given, self.origin)
 
     def amended(self, number: int, answer: Answer, revision: int) -> "Path":
         """With another answer in place of this one, and the later ones as they are."""
@@ -114,6 +115,13 @@ class Path:
     def first(self, count: int) -> "Path":
         continued = tuple(at for at in self.continued if at <= count)
         return replace(self, exchanges=self.exchanges[:count], continued=continued)
+
+
+def _spelled(question: Question) -> object:
+    """The usual kind as plain tuples, which print much faster."""
+    if isinstance(question, Choice):
+        return [(option.values, option.strategy, option.former) for option in question.options]
+    return question
 
 
 @dataclass(frozen=True)
@@ -170,9 +178,12 @@ class History:
     def nbytes(self) -> int:
         return 2000 + 5000 * (len(self.events) + self.path.given) + len(self.last.view)
 
+    def shown(self) -> Session:
+        return Session.FromString(self.last.view)
+
     @property
     def ended_in_format_1(self) -> bool:
-        return self.last.version == 1 and Session.FromString(self.last.view).HasField("result")
+        return self.last.version == 1 and self.shown().HasField("result")
 
     @property
     def stated_path(self) -> Path:
@@ -189,7 +200,8 @@ class History:
             )
         return position, self.steps[-count].revision
 
-    def after(self, event: Event, entry: Entry) -> "History":
+    def after(self, event: Event, entry: Entry, outcome: Position | None = None) -> "History":
+        """`outcome` is that of the event's action, for a caller who has it already."""
         action, steps = event.action, self.steps
         if isinstance(action, Undone):
             steps = steps[: -action.steps]
@@ -200,7 +212,9 @@ class History:
             is_plain = isinstance(action, Answered) and not self.position.revisiting
             steps = (*steps, Step(self.last.revision, None if is_plain else self.position))
         size = self.stored_bytes + entry.size
-        return History(self.outcome_of(action), steps, (*self.events, event), entry, size)
+        return History(
+            outcome or self.outcome_of(action), steps, (*self.events, event), entry, size
+        )
 
     def outcome_of(self, action: Action) -> Position:
         path, revision = self.path, self.last.revision
@@ -224,5 +238,7 @@ class History:
         return self.position
 
     def revision_made_by(self, request_id: str) -> int | None:
-        made = (n for n, event in enumerate(self.events[1:], 2) if event.request.id == request_id)
-        return next(made, None)
+        for revision, event in enumerate(self.events[1:], 2):
+            if event.request.id == request_id:
+                return revision
+        return None

@@ -1,26 +1,26 @@
 """Reads and extends sessions' logs, and remembers the recent ones."""
 
-import secrets
 import time
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 from paredown.v1 import event_pb2 as feed
 from paredown.v1.session_pb2 import Session
 
+from ...engine.lazy import cached_property
 from ...errors import not_found
 from ...store import keys
 from ...store.invitations import key_beside
 from ...store.journal import Entry, Write
 from ...store.losses import confirm_loss
 from ...store.store import Store
-from ..news import count_endings, decisions, happened, news, news_of
+from ..names import random_id
+from ..news import count_endings, decisions, happened, news, news_of, set_time
 from ..problems.repository import Library, ProblemRef
 from ..runtime.caches import ByteCache
 from . import events
 from .events import Created, Event, Updated
 from .format_1 import Format1
-from .history import History
+from .history import History, Position
 
 _BATCH = 500
 _CHARGE_STEP = 16 * 1024
@@ -72,21 +72,29 @@ class Draft:
     announced: list[feed.Event]
 
     @classmethod
-    def of(cls, ref: SessionRef, history: History | None, event: Event, view: bytes) -> "Draft":
+    def of(
+        cls,
+        ref: SessionRef,
+        history: History | None,
+        event: Event,
+        view: bytes,
+        outcome: Position | None = None,
+    ) -> "Draft":
         """`view` is the `Session` after the event, but for its name, labels, revision and times."""
         now = now_micros()
-        event = replace(event, time=now)
+        event = Event(event.action, event.request, event.question, event.panel, now)
         first = history.events[0] if history else event
         assert isinstance(first.action, Created)
         session = Session.FromString(view)
         session.name = ref.name
-        session.labels.update(dict(first.action.labels))
+        for key, value in first.action.labels:
+            session.labels[key] = value
         session.revision = history.last.revision + 1 if history else 1
         if event.question:
             # The random part tells it from a question that a restored log has lost.
-            session.question.id = f"{session.revision}-{secrets.token_hex(2)}"
-        session.create_time.FromMicroseconds(first.time)
-        session.update_time.FromMicroseconds(now)
+            session.question.id = f"{session.revision}-{random_id(2)}"
+        set_time(session.create_time, first.time)
+        set_time(session.update_time, now)
         expiry = 0
         if first.action.ttl_millis:
             expiry = first.time // 1000 + first.action.ttl_millis
@@ -96,11 +104,13 @@ class Draft:
         write = Write.appending(ref.key, last, stored, session.SerializeToString(), expiry)
         assert write.entry
         after = (
-            history.after(event, write.entry)
+            history.after(event, write.entry, outcome)
             if history
             else History.begin(ref.tenant, event, write.entry)
         )
-        announced = decisions(Session.FromString(last.view if last else b""), session)
+        # While a question is pending there is no result.
+        before = history.shown() if history and not history.question else None
+        announced = decisions(before, session)
         if not isinstance(event.action, Updated):
             kind = feed.EVENT_TYPE_ANSWERED if last else feed.EVENT_TYPE_CREATED
             said = {"action": stored["type"], "answered_by": event.request.by} if last else {}
@@ -112,21 +122,21 @@ class SessionLogs:
     def __init__(self, store: Store, library: Library, cache_bytes: int) -> None:
         self._library = library
         self._journal, self._catalog = store.journal, store.catalog
-        self._recent: ByteCache[SessionRef, History] = ByteCache("logs", cache_bytes)
+        self._recent: ByteCache[str, History] = ByteCache("logs", cache_bytes)
         self._connection = store.connection
 
     def remembered(self, ref: SessionRef) -> History | None:
         """Perhaps out of date. An append on it fails if so."""
-        return self._recent.get(ref)
+        return self._recent.get(ref.key)
 
     async def load(self, ref: SessionRef) -> History:
-        history = self._recent.get(ref)
+        history = self._recent.get(ref.key)
         while True:
             start = history.last.revision if history else 1
             entries = await self._journal.read(ref.key, start, _BATCH)
             if history and (not entries or entries[0].mark != history.last.mark):
                 # The log was deleted or restored under us.
-                self._recent.drop(ref)
+                self._recent.drop(ref.key)
                 history = None
                 continue
             if not entries:
@@ -143,7 +153,7 @@ class SessionLogs:
             for entry in entries[1:]:
                 history = history.after(events.read(entry, old), entry)
             if len(entries) < _BATCH:
-                self._recent.put(ref, history)
+                self._recent.put(ref.key, history)
                 return history
 
     async def entry(self, ref: SessionRef, revision: int) -> Entry:
@@ -175,10 +185,15 @@ class SessionLogs:
         return views
 
     async def append(
-        self, ref: SessionRef, history: History | None, event: Event, view: bytes
+        self,
+        ref: SessionRef,
+        history: History | None,
+        event: Event,
+        view: bytes,
+        outcome: Position | None = None,
     ) -> Session | None:
         """The session after the change, or None if somebody else wrote first."""
-        draft = Draft.of(ref, history, event, view)
+        draft = Draft.of(ref, history, event, view, outcome)
         if history and (size := charge_for(draft.history.stored_bytes)) > charge_for(
             history.stored_bytes
         ):
@@ -191,7 +206,7 @@ class SessionLogs:
 
     def written(self, draft: Draft) -> None:
         count_endings(draft.announced)
-        self._recent.put(draft.ref, draft.history)
+        self._recent.put(draft.ref.key, draft.history)
 
     async def delete(self, ref: SessionRef, actor: str, unless_after: Entry | None = None) -> None:
         """Nothing is deleted if the log has moved on from `unless_after`."""
@@ -201,5 +216,5 @@ class SessionLogs:
             )
             if not await self._journal.delete(*ref.all_keys, unless_after=unless_after, news=told):
                 return
-        self._recent.drop(ref)
+        self._recent.drop(ref.key)
         await self._catalog.remove(ref.tenant, "sessions", ref.id)

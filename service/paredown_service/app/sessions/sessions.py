@@ -25,7 +25,7 @@ from .origins import UNFIT_FOR_EXACT, first_scope, inherited, origin_of
 from .replay import Stepper
 from .repository import SessionLogs, SessionRef, charge_for
 from .reviews import Reviews
-from .settings import completed, is_exact
+from .settings import completed_bytes, is_exact
 
 _LONGEST_TTL_SECONDS = 100 * 365 * 86400
 
@@ -78,7 +78,8 @@ class Sessions:
         created = await self._created(ref.tenant, request)
         path, ttl_millis = Path.begin(ref.tenant, created), created.ttl_millis
         problem = path.problem
-        await self._stepper.check_agreement(path, UNFIT_FOR_EXACT)
+        if path.exchanges:
+            await self._stepper.check_agreement(path, UNFIT_FOR_EXACT)
         try:
             stage = await self._stepper.stage(path)
         except Contradiction as error:
@@ -105,9 +106,9 @@ class Sessions:
             old = await self._library.ready(earlier.path.problem)
             texts = [requirement.text for requirement in old.scope.requirements]
             settings = inherited(settings, Settings.FromString(earlier.path.settings), texts)
-        settings = completed(settings)
+        stated = completed_bytes(settings)
+        settings = Settings.FromString(stated)
         ref = await self._library.find(tenant, id_in(request.problem, "problems", "problem"))
-        stated = settings.SerializeToString(deterministic=True)
         created = Created(
             ref.id,
             ref.fingerprint,
@@ -122,7 +123,7 @@ class Sessions:
         def completing() -> Created:
             made, carrier = created, Carrier(old, problem) if old else None
             if earlier and carrier:
-                shown = Session.FromString(earlier.last.view)
+                shown = earlier.shown()
                 ties_hold = is_exact(shown.settings) or not is_exact(settings)
                 carried = tuple(carrier.carried(earlier.path.pairs, ties_hold=ties_hold))
                 origin = origin_of(carrier, shown.name, shown.result, len(carried))

@@ -1,7 +1,10 @@
 """A session's settings: checked by its method, completed, and put in the engine's terms."""
 
 from dataclasses import fields
+from hashlib import sha256
 from typing import Any
+
+from cachetools import LRUCache, cached
 
 from paredown.v1 import session_pb2 as pb
 
@@ -40,6 +43,18 @@ def completed(given: pb.Settings) -> pb.Settings:
         _set(settings, name, getattr(own, name))
     settings.options = settings.options or _FEWEST_OPTIONS
     return settings
+
+
+def completed_bytes(given: pb.Settings) -> bytes:
+    return _completed_bytes(given.SerializeToString(deterministic=True))
+
+
+# Most sessions have the same few settings.
+@cached(
+    LRUCache(1 << 18, lambda stated: len(stated) + 500), key=lambda given: sha256(given).digest()
+)
+def _completed_bytes(given: bytes) -> bytes:
+    return completed(pb.Settings.FromString(given)).SerializeToString(deterministic=True)
 
 
 def begin(settings: pb.Settings, problem: ReadyProblem, given: int) -> Method:
