@@ -9,11 +9,12 @@ from paredown.v1.panel_pb2 import AddMemberRequest, NewMember
 from ...errors import FailedPrecondition, Invalid, quoted
 from ..access.callers import Caller
 from ..problems.repository import Library
+from .drafting import Step
 from .events import Change
 from .facilitating import Panels
 from .invitations import Inviting
 from .seating import MOST_MEMBERS, joined
-from .steps import PanelSteps, Step
+from .steps import PanelSteps
 
 # Whoever knows the id can have the seat, so it must be too long to guess.
 _SHORTEST_REQUEST_ID = 20

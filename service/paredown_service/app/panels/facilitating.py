@@ -30,11 +30,12 @@ from ..runtime.feeds import Feeds
 from ..runtime.workers import Workers
 from ..sessions.events import Request
 from ..sessions.replay import Stepper
+from .drafting import Step
 from .events import Change, read_change, read_standing
 from .founding import Founding
 from .roster import PanelRef
 from .seating import joined, without
-from .steps import PanelSteps, Step, check_open
+from .steps import PanelSteps, check_open
 
 MOST_CHANGES = 1000
 

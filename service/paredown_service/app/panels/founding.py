@@ -20,9 +20,10 @@ from ..sessions.origins import UNFIT_FOR_EXACT, first_scope, origin_of
 from ..sessions.replay import Stepper
 from ..sessions.repository import now_micros
 from ..sessions.settings import is_exact
+from .drafting import Step
 from .roster import PanelRef, Roster
 from .seating import MOST_MEMBERS, joined
-from .steps import PanelSteps, Step
+from .steps import PanelSteps
 
 
 class Founding:

@@ -13,8 +13,8 @@ from ...errors import (
 )
 from ...store.journal import Write
 from ..sessions.history import Path
+from .drafting import Place, Step
 from .roster import Seat
-from .steps import Place, Step
 
 MOST_MEMBERS = 200
 _LONGEST_NAME = 100
