@@ -8,7 +8,7 @@ from functools import partial
 
 import pytest
 
-from paredown_service.errors import Exhausted, FailedPrecondition
+from paredown_service.errors import Exhausted, FailedPrecondition, Unavailable
 from paredown_service.store import keys
 from paredown_service.store.connection import Connection
 from paredown_service.store.invitations import StoredInvitation
@@ -85,6 +85,21 @@ async def test_one_of_many_racing_appends_wins(store, key):
     first = await append(store, key, None, {}, b"")
     tries = await asyncio.gather(*(append(store, key, first, {"n": n}, b"") for n in range(30)))
     assert [entry for entry in tries if entry] == [await store.journal.last(key)]
+
+
+async def test_callers_who_come_together_each_get_their_own_reply(store, key):
+    call, names = store.connection.call, [f"{key}:{number}" for number in range(20)]
+    await asyncio.gather(*(call("SET", name, name) for name in names))
+    reads = [asyncio.create_task(call("GET", name)) for name in names]
+    refused = asyncio.create_task(call("HLEN", names[0]))
+    last = asyncio.create_task(call("GET", names[0]))
+    # One leaves before its command is sent, and the others at later moments.
+    for read in reads[:4]:
+        await asyncio.sleep(0)
+        read.cancel()
+    assert await asyncio.gather(*reads[4:], last) == [n.encode() for n in [*names[4:], names[0]]]
+    with pytest.raises(Unavailable):
+        await refused
 
 
 async def test_an_append_sent_twice_counts_once(store, key):
