@@ -1,6 +1,7 @@
 """A panel as its facilitator sees it, and as each member does: without the others' answers."""
 
 from collections.abc import Sequence
+from functools import cache, partial
 
 import numpy as np
 
@@ -56,6 +57,8 @@ class PanelViews:
         self._origin = pb.Origin.FromString(roster.origin)
         self._components = shown_components(problem)
         self._option = option_views(problem, [problem.prepared.option(found.best[0])])[0]
+        # Members who have said the same are mostly asked the same.
+        self._question_view = cache(partial(question_view, problem))
 
     def panel(self, stopped: Sequence[bool], revision: int, now: int) -> panel_pb2.Panel:
         found, roster, names = self._found, self._roster, self._problem.data.names
@@ -127,7 +130,7 @@ class PanelViews:
             ),
         )
         if question:
-            session.question.CopyFrom(question_view(self._problem, question))
+            session.question.CopyFrom(self._question_view(question))
             session.question.close_calls = not self._found.assumptions.exact
         elif self._round.ending:
             session.result.CopyFrom(self._result)

@@ -12,7 +12,7 @@ members' central weights, which favours s, plus slack that belongs to particular
 slack are asked, along the directions that cause it, so every threat fades or takes the place of s.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,11 +65,10 @@ class Compromise:
     def shortlist(self) -> Indices:
         return self.stances[0].prepared.front.strategies_in(self.contenders)
 
-    def needs(self) -> tuple[Floats, list[Floats]]:
-        """Each member's slack, and the directions in which their weights should be pinned down."""
+    def needs(self) -> tuple[Floats, Callable[[int], Floats]]:
+        """Each member's slack, and the directions in which a member's weights need pinning down."""
         threats = np.flatnonzero(self.bounds > max(self.tolerance, TIE))
-        found = self._fair_needs(threats) if self.rule == "fair" else self._average_needs(threats)
-        return np.array([slack for slack, _ in found]), [directions for _, directions in found]
+        return self._fair_needs(threats) if self.rule == "fair" else self._average_needs(threats)
 
     def worth_asking(self, slacks: Floats, available: Sequence[bool]) -> list[bool]:
         most = max(
@@ -87,38 +86,38 @@ class Compromise:
             for stance, slack, free in zip(self.stances, slacks, available, strict=True)
         ]
 
-    def _average_needs(self, threats: Indices) -> list[tuple[float, Floats]]:
+    def _average_needs(self, threats: Indices) -> tuple[Floats, Callable[[int], Floats]]:
         points = self.stances[0].points
         worst = _greatest_few(threats, self.bounds[threats])
         directions = points[worst] - points[self.row]
-        return [
-            (float(share * (leads[worst] - directions @ stance.centre).max(initial=0)), directions)
-            for stance, share, leads in zip(self.stances, self.shares, self.leads, strict=True)
-        ]
+        expected = np.array([directions @ stance.centre for stance in self.stances])
+        slacks = self.shares * (self.leads[:, worst] - expected).max(axis=1, initial=0)
+        return slacks, lambda _: directions
 
-    def _fair_needs(self, threats: Indices) -> list[tuple[float, Floats]]:
+    def _fair_needs(self, threats: Indices) -> tuple[Floats, Callable[[int], Floats]]:
         points, limit = self.stances[0].points, max(self.tolerance, TIE)
         estimate = max(stance.shortfalls[self.row] for stance in self.stances)
         floors = np.max([stance.least_shortfalls[threats] for stance in self.stances], axis=0)
         worst_off = np.argmax([stance.shortfalls[threats] for stance in self.stances], axis=0)
-        needs = []
-        for member, (stance, leads) in enumerate(zip(self.stances, self.leads, strict=True)):
-            # Their shortfall from the compromise may be greater than it seems...
-            fears = np.minimum(leads[threats], leads.max() - floors).max(initial=0) > limit
-            above = np.flatnonzero(leads > estimate) if fears else threats[:0]
+        # A member's shortfall from the compromise may be greater than it seems...
+        most = self.leads.max(axis=1)
+        gains = np.minimum(self.leads[:, threats], most[:, None] - floors)
+        fears = gains.max(axis=1, initial=0) > limit
+        slacks = np.where(fears, np.maximum(most - estimate, 0), 0)
+        # ...or their shortfall from a threat less.
+        np.maximum.at(slacks, worst_off, estimate - floors)
+
+        def directions(member: int) -> Floats:
+            leads, favourite = self.leads[member], self.stances[member].favourite
+            above = np.flatnonzero(leads > estimate) if fears[member] else threats[:0]
             above = _greatest_few(above, leads[above])
-            # ...or their shortfall from a threat less.
             theirs = np.flatnonzero((worst_off == member) & (floors < estimate))
             theirs = _greatest_few(theirs, -floors[theirs])
-            slacks = np.concatenate([leads[above] - estimate, estimate - floors[theirs]])
-            directions = np.vstack(
-                [
-                    points[above] - points[self.row],
-                    points[stance.favourite] - points[threats[theirs]],
-                ]
-            )
-            needs.append((float(slacks.max(initial=0)), directions * slacks[:, None]))
-        return needs
+            sizes = np.concatenate([leads[above] - estimate, estimate - floors[theirs]])
+            gaps = [points[above] - points[self.row], points[favourite] - points[threats[theirs]]]
+            return np.asarray(np.vstack(gaps) * sizes[:, None])
+
+        return slacks, directions
 
 
 def _greatest_few(rows: Indices, sizes: Floats) -> Indices:

@@ -1,8 +1,9 @@
 """All that the rest of the service knows of a way to run a panel."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, Protocol
+from functools import reduce
+from typing import Any, ClassVar, Literal, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,13 +26,16 @@ class Terms:
     tolerance: float
     top: int = 0
 
-    def loss(self, shortfalls: Sequence[NDArray[np.floating]]) -> Floats:
+    def loss(self, shortfalls: Iterable[NDArray[np.floating]]) -> Floats:
         """What the rule makes of the members' shortfalls."""
         if self.rule == "fair":
-            return np.asarray(np.max(shortfalls, axis=0), float)
-        return np.tensordot(self.shares, np.array(shortfalls), axes=1)
+            return np.array(reduce(np.maximum, shortfalls), float)
+        return np.asarray(
+            sum(share * own for share, own in zip(self.shares, shortfalls, strict=True))
+        )
 
 
+@runtime_checkable
 class Member(Protocol):
     """One member's immutable state."""
 
@@ -86,6 +90,10 @@ class Deliberation(Protocol):
     @classmethod
     def member(cls, prepared: Prepared, tolerance: float, given: int = 0) -> Member:
         """Before any answer. `given` is as in a method's settings."""
+
+    @classmethod
+    def at_rest(cls, member: Any) -> Member:
+        """With no more than it needs to be told the next answer."""
 
     @classmethod
     def summary(cls, member: Any) -> Summary: ...

@@ -7,13 +7,15 @@ Of a member who has not answered, or whose answers look random, the samples are 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
 
 from ..arrays import Floats, Indices, commonest, holding
 from ..belief.people import Singles
+from ..lazy import cached_property
 from ..methods.interface import Assumptions, Ending, Evidence
 from ..methods.learning.findings import evidence_of
 from ..methods.learning.member import LearningMember
@@ -21,21 +23,26 @@ from ..methods.learning.method import ASSUMPTIONS, Learning, LearningSettings
 from ..methods.learning.outlook import Outlook
 from ..problem.prepared import Prepared
 from ..proofs.certificates import Certificate, Claim
-from ..questions import Exchanges, Question
+from ..questions import Answer, Exchanges, Question
 from ..ranks.ranking import Place, Ranking
 from ..ranks.tastes import Tastes
-from .interface import Estimate, MemberStanding, Round, Terms
+from .interface import Estimate, Member, MemberStanding, Round, Terms
 
 _PANELS = 400
 # Members × strategies that are scored in every panel, and the fewest strategies.
 _BUDGET, _FEWEST_SCORED = 2000, 64
 _LIKELY = 0.95
 _LEADERS = 5
+_STANDINGS_KEPT = 4
+_VOICES_AT_HAND = 64
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Voice:
-    """A few samples of one member's belief, and their next question."""
+    """A few samples of one member's belief, and their next question.
+
+    Members who have said the same share one, and so share whatever is worked out from it.
+    """
 
     prepared: Prepared
     outlook: Outlook
@@ -47,16 +54,60 @@ class Voice:
     questions_left: int
     answer_count: int
     is_heard: bool
+    _standings: dict[int, MemberStanding] = field(default_factory=dict)
 
     @property
     def nbytes(self) -> int:
-        return 2 * self.outlook.coefficients.nbytes + 2000
+        people: int = sum(part.nbytes for part in vars(self.outlook.people).values())
+        return self.outlook.coefficients.nbytes + people + 8 * len(self.outlook.points) + 10_000
 
     def shortfalls(self, rows: Indices) -> Singles:
         return self.outlook.losses(rows) * (self.outlook.ranges / self.scales)[:, None]
 
+    @cached_property
     def expected_shortfalls(self) -> Floats:
         return self.outlook.expected(self.scales)
+
+    def standing(self, row: int) -> MemberStanding:
+        """If this is the compromise."""
+        standing = self._standings.get(row)
+        if standing is None:
+            shortfalls = np.sort(self.shortfalls(np.array([row]))[:, 0]).tolist()
+            tail = len(shortfalls) // 20
+            standing = MemberStanding(
+                self.answer_count,
+                sum(shortfalls) / len(shortfalls),
+                shortfalls[tail],
+                shortfalls[-1 - tail],
+                self.outlook.people.weights.mean(axis=0) if self.is_heard else None,
+            )
+            if len(self._standings) >= _STANDINGS_KEPT:
+                self._standings.clear()
+            self._standings[row] = standing
+        return standing
+
+
+@dataclass(frozen=True)
+class Resting:
+    """A member's belief without all that follows from it, which is most of their size."""
+
+    bare: Learning
+
+    @classmethod
+    def of(cls, member: Learning) -> "Resting":
+        return cls(replace(member, person=replace(member.person), outlook=member.first_outlook))
+
+    @property
+    def nbytes(self) -> int:
+        return self.bare.person.posterior.nbytes + 1000 * self.bare.answer_count
+
+    def tell(self, question: Question, answer: Answer) -> Learning:
+        # A copy, on which whatever is worked out will stay.
+        person = replace(self.bare.person)
+        member = replace(self.bare, person=person).tell(question, answer)
+        if member.person is not person:
+            return member
+        return replace(member, outlook=Outlook.of(member.first_outlook.points, person.people))
 
 
 @dataclass(frozen=True)
@@ -86,6 +137,10 @@ class LearntCompromise:
         return LearningMember.begin(prepared, LearningSettings(tolerance=tolerance, given=given))
 
     @classmethod
+    def at_rest(cls, member: Learning) -> Member:
+        return Resting.of(member) if member.told else member
+
+    @classmethod
     def summary(cls, member: Learning) -> Voice:
         standing = member.standing()
         is_heard = bool(member.told) and standing.ending != "erratic"
@@ -107,12 +162,13 @@ class LearntCompromise:
     def of(
         cls, summaries: Sequence[Voice], terms: Terms, incumbent: int | None, insist: bool
     ) -> "LearntCompromise":
-        rough = terms.loss([voice.expected_shortfalls() for voice in summaries])
+        rough = terms.loss(voice.expected_shortfalls for voice in summaries)
         count = max(_BUDGET // len(summaries), _FEWEST_SCORED)
         scored = np.sort(np.argsort(rough, kind="stable")[:count])
+        shortfalls = lru_cache(_VOICES_AT_HAND)(lambda voice: voice.shortfalls(scored))
         # Members who have said the same have the same samples, which must not meet in one panel.
         losses = terms.loss(
-            [np.roll(voice.shortfalls(scored), n, axis=0) for n, voice in enumerate(summaries)]
+            np.roll(shortfalls(voice), n, axis=0) for n, voice in enumerate(summaries)
         )
         expected = (losses - losses.min(axis=1, keepdims=True)).mean(axis=0)
         row = int(scored[expected.argmin()])
@@ -189,20 +245,7 @@ class LearntCompromise:
         )
 
     def members(self) -> list[MemberStanding]:
-        found = []
-        for voice in self.voices:
-            shortfalls = np.sort(voice.shortfalls(np.array([self.row]))[:, 0]).tolist()
-            tail, weights = len(shortfalls) // 20, voice.outlook.people.weights
-            found.append(
-                MemberStanding(
-                    voice.answer_count,
-                    sum(shortfalls) / len(shortfalls),
-                    shortfalls[tail],
-                    shortfalls[-1 - tail],
-                    weights.mean(axis=0) if voice.is_heard else None,
-                )
-            )
-        return found
+        return [voice.standing(self.row) for voice in self.voices]
 
     def questions_left(self, member: int) -> int:
         return self.voices[member].questions_left

@@ -43,6 +43,10 @@ class ProvedCompromise:
         return Stance.begin(prepared.banded)
 
     @classmethod
+    def at_rest(cls, member: Stance) -> Stance:
+        return member
+
+    @classmethod
     def summary(cls, member: Stance) -> Stance:
         return member
 
@@ -155,12 +159,19 @@ class ProvedCompromise:
             not (out or is_spent(stance))
             for out, stance in zip(stopped, found.stances, strict=True)
         ]
+        # Members who have said the same have the same stance, and mostly the same needs.
+        chosen: dict[tuple[int, bytes], Question | None] = {}
+
+        def new_question(member: int) -> Question | None:
+            stance, needed = found.stances[member], directions(member)
+            if (key := (id(stance), needed.tobytes())) not in chosen:
+                chosen[key] = question_for(stance, needed)
+            return chosen[key]
+
         while True:
             wanted = np.flatnonzero(found.worth_asking(slacks, available)).tolist()
             for member in wanted:
-                questions[member] = questions[member] or question_for(
-                    found.stances[member], directions[member]
-                )
+                questions[member] = questions[member] or new_question(member)
                 available[member] = questions[member] is not None
             # Somebody with no question left must not keep the others waiting.
             if all(available[member] for member in wanted):
