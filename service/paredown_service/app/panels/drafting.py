@@ -74,10 +74,13 @@ class Step:
     deletions: list[Write] = field(default_factory=list)
 
     @property
-    def actor(self) -> str:
-        if self.logged:
-            return self.logged[1].request.subject
-        return next((place.event.request.subject for place in self.places if place.event), "")
+    def speakers(self) -> dict[str, str]:
+        """By the name of each session that is answered in this step, who answers."""
+        return {
+            self.ref.session(place.seat).name: place.event.request.subject
+            for place in self.places
+            if place.event and not self.logged
+        }
 
     @property
     def ended_in_format_1(self) -> bool:
@@ -102,10 +105,10 @@ def drafted(
     was = Panel.FromString(step.standing.view) if step.standing else Panel()
     panel = views.panel([place.stopped for place in places], revision, now)
     panel.labels.update(dict(roster.labels))
-    drafts, seats = [], []
+    drafts, seats, is_new_result = [], [], was.result != panel.result
     for member, place in enumerate(places):
         seat, question = place.seat, coming.questions[member]
-        is_news = was.result != panel.result or question is not pending[member]
+        is_news = is_new_result or question is not pending[member]
         if event := _event_for(place, roster, is_news):
             session = views.session(member, place.stopped)
             if len(place.path.exchanges) == place.path.given:
@@ -153,7 +156,13 @@ def announced(step: Step, panel: Panel, drafts: list[Draft]) -> list[feed.Event]
     events += [event for draft in drafts for event in draft.announced]
     # An answer comes before the results that it brought about, whoever's they are.
     events.sort(key=lambda event: event.type in (feed.EVENT_TYPE_DECIDED, feed.EVENT_TYPE_REOPENED))
-    return events + decisions(was, panel)
+    events += decisions(was, panel)
+    speakers = step.speakers
+    # What several answers bring about together is put down to one of them.
+    cause = step.logged[1].request.subject if step.logged else next(iter(speakers.values()), "")
+    for event in events:
+        event.actor = speakers.get(event.resource, cause)
+    return events
 
 
 def _next_round(

@@ -3,32 +3,58 @@
 import asyncio
 import random
 from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import starmap
+from typing import TypeAlias
 from weakref import WeakValueDictionary
 
 from paredown.v1.panel_pb2 import Panel
 from paredown.v1.session_pb2 import Session
 
 from ...engine.arrays import Indices
-from ...engine.panels.interface import Deliberation, Member, Summary
+from ...engine.panels.interface import Deliberation, Summary
 from ...errors import FailedPrecondition, NotFound, not_found
 from ...store.store import Store
 from ..news import news
-from ..problems.repository import Library, ProblemRef
+from ..problems.repository import Library
 from ..ready_problem import ReadyProblem
-from ..runtime.caches import ByteCache
 from ..runtime.workers import Workers
 from ..sessions.events import Event
 from ..sessions.format_1 import Format1
-from ..sessions.history import History, Path, PathKey
+from ..sessions.history import History, Path
 from ..sessions.repository import Draft, SessionLogs, SessionRef, charge_for
+from .batches import Batches, settle
 from .drafting import Place, Step, announced, drafted
 from .events import read_standing
+from .members import Members
 from .roster import PanelRef, Roster, Seat
 
 _CHARGE_EVERY = 8
 _RETRY_SECONDS = 0.03
+# Enough to share out what a step costs, and few enough that the first need not wait for the last.
+_ANSWERS_A_STEP = 40
+
+
+_Reply: TypeAlias = asyncio.Future[Session | None]
+
+
+@dataclass(frozen=True)
+class _Said:
+    """A member's event, and the log that it is to extend."""
+
+    session: SessionRef
+    history: History
+    event: Event
+
+    @property
+    def mark(self) -> str:
+        return self.history.last.mark.decode()
+
+    def at(self, seat: Seat) -> Place:
+        position = self.history.outcome_of(self.event.action)
+        return Place.at(seat, self.history, position, self.event.question, self.event)
 
 
 class PanelSteps:
@@ -42,10 +68,9 @@ class PanelSteps:
     ) -> None:
         self._journal, self._catalog = store.journal, store.catalog
         self._library, self._logs, self._workers = library, logs, workers
-        self._members: ByteCache[PathKey, Member] = ByteCache("members", cache_bytes // 4)
-        self._summaries: ByteCache[PathKey, Summary] = ByteCache("summaries", cache_bytes)
-        library.on_drop.append(self._forget)
+        self._members = Members(library, workers, cache_bytes)
         self._turns: WeakValueDictionary[PanelRef, asyncio.Lock] = WeakValueDictionary()
+        self._answers = Batches(self._take, _ANSWERS_A_STEP)
 
     def turn(self, ref: PanelRef) -> asyncio.Lock:
         """Queues this replica's changes to a panel, so that they do not make each other retry.
@@ -62,7 +87,7 @@ class PanelSteps:
             if standing is None:
                 raise not_found(ref.name)
             roster = read_standing(standing).roster
-            histories = [await self._history(ref, seat) for seat in roster.seats]
+            histories = await self._histories(ref, roster.seats)
             places = [Place.of(s, h) for s, h in zip(roster.seats, histories, strict=True) if h]
             if len(places) == len(roster.seats):
                 return Step(ref, standing, roster, places)
@@ -70,15 +95,21 @@ class PanelSteps:
                 raise FailedPrecondition("STORE_DAMAGED", f"Redis has lost part of {ref.name}.")
             previous = standing.mark
 
-    async def _history(self, ref: PanelRef, seat: Seat) -> History | None:
-        session, mark = ref.session(seat), seat.mark.encode()
-        history = self._logs.remembered(session)
-        if history is None or history.last.mark != mark:
-            try:
-                history = await self._logs.load(session)
-            except NotFound:
-                return None
-        return history if history.last.mark == mark else None
+    async def _histories(self, ref: PanelRef, seats: Sequence[Seat]) -> list[History | None]:
+        """None for a log that does not end at its seat's mark."""
+
+        def fitting(seat: Seat, history: History | None) -> History | None:
+            return history if history and history.last.mark == seat.mark.encode() else None
+
+        found = [fitting(seat, self._logs.remembered(ref.session(seat))) for seat in seats]
+
+        async def read(number: int) -> None:
+            with suppress(NotFound):
+                history = await self._logs.load(ref.session(seats[number]))
+                found[number] = fitting(seats[number], history)
+
+        await asyncio.gather(*(read(n) for n, history in enumerate(found) if not history))
+        return found
 
     async def present(self, ref: PanelRef) -> tuple[Step, ReadyProblem, Deliberation]:
         step = await self.load(ref)
@@ -121,23 +152,47 @@ class PanelSteps:
 
     async def answer(self, session: SessionRef, history: History, event: Event) -> Session | None:
         ref = PanelRef(session.tenant, session.panel_id)
-        position = history.outcome_of(event.action)
+        return await self._answers.reply(ref, _Said(session, history, event))
+
+    async def _take(self, ref: PanelRef, batch: dict[_Reply, _Said]) -> None:
+        """Takes the answers in one step. Those that it leaves are brought again."""
         async with self.turn(ref):
-            while True:
-                step = await self.load(ref)
-                mine = [
-                    n
-                    for n, place in enumerate(step.places)
-                    if place.seat.mark.encode() == history.last.mark
-                    and ref.session(place.seat) == session
-                ]
-                if not mine:
-                    return None
-                check_open(step.roster)
-                seat = step.places[mine[0]].seat
-                step.places[mine[0]] = Place.at(seat, history, position, event.question, event)
-                if written := await self.write(step):
-                    return next(draft.session for draft in written[1] if draft.ref == session)
+            step = await self.load(ref)
+            numbers = {ref.session(place.seat): n for n, place in enumerate(step.places)}
+            # A member's second answer waits to see what becomes of their first.
+            taken: dict[int, _Reply] = {}
+            for reply, said in batch.items():
+                number = numbers.get(said.session)
+                if number is None or step.places[number].seat.mark != said.mark:
+                    settle(reply, None)
+                elif not reply.done():
+                    taken.setdefault(number, reply)
+            if not taken:
+                return
+            check_open(step.roster)
+            problem = await self._library.ready(step.roster.problem_ref(ref.tenant))
+            staying = {place.path.key for n, place in enumerate(step.places) if n not in taken}
+
+            async def hear(number: int, reply: _Reply) -> None:
+                before = step.places[number]
+                try:
+                    place = batch[reply].at(before.seat)
+                    await self._members.summary(step.roster, problem, place.path)
+                except Exception as error:
+                    settle(reply, error)
+                else:
+                    step.places[number] = place
+                    if before.path.key not in staying and before.path.key != place.path.key:
+                        self._members.leave(before.path)
+
+            await asyncio.gather(*starmap(hear, taken.items()))
+            if not step.speakers:
+                return
+            if written := await self.write(step):
+                sessions = {draft.ref: draft.session for draft in written[1]}
+                for reply in taken.values():
+                    settle(reply, sessions.get(batch[reply].session))
+            else:
                 await asyncio.sleep(random.uniform(0, _RETRY_SECONDS))
 
     async def write(self, step: Step) -> tuple[Panel, list[Draft]] | None:
@@ -149,9 +204,10 @@ class PanelSteps:
         )
         size = sum(place.history.stored_bytes for place in step.places if place.history)
         size += sum(write.entry.size * (write.keep or 1) for write in writes if write.entry)
-        if step.standing is None or panel.revision % _CHARGE_EVERY == 0 or step.logged:
+        is_large = step.standing is None or step.logged or len(step.speakers) > 1
+        if is_large or panel.revision % _CHARGE_EVERY == 0:
             await self._catalog.grow(step.ref.tenant, "panels", step.ref.id, charge_for(size))
-        told = news(step.ref.tenant, step.actor, announced(step, panel, drafts))
+        told = news(step.ref.tenant, "", announced(step, panel, drafts))
         if not await self._journal.commit(writes, told):
             return None
         for draft in drafts:
@@ -163,32 +219,7 @@ class PanelSteps:
     ) -> list[Summary]:
         """An empty panel stands as one member would who has said nothing."""
         paths = [place.path for place in places] or [Path.begin(tenant, roster.created_event())]
-        return [
-            await self._summaries.get_or_build(
-                path.key, partial(self._build, roster, problem, path)
-            )
-            for path in paths
-        ]
-
-    async def _build(self, roster: Roster, problem: ReadyProblem, path: Path) -> Summary:
-        known, done = path.furthest(self._members.peek)
-        self._members.count(hit=known is not None)
-
-        def advance() -> tuple[Member, Summary]:
-            member = known or roster.deliberation.member(
-                problem.prepared, roster.tolerance, path.given
-            )
-            for question, answer in problem.said(path.pairs[done:]):
-                member = member.tell(question, answer)
-            return member, roster.deliberation.summary(member)
-
-        member, summary = await self._workers.run(advance, heavy=True)
-        self._members.put(path.key, member)
-        return summary
-
-    def _forget(self, problem: ProblemRef) -> None:
-        for cache in (self._members, self._summaries):
-            cache.drop_where(lambda key: key[0] == problem)
+        return [await self._members.summary(roster, problem, path) for path in paths]
 
 
 def check_open(roster: Roster) -> None:
