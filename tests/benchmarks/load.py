@@ -100,7 +100,8 @@ async def throughput(service, problem, store):
         f"{answers:,.0f} answers a second ({with_starts:,.0f} counting the time to start "
         f"their sessions); {plain:,.0f} bare calls."
     )
-    target("answers over bare calls", answers / plain, at_least=0.4)
+    target("answers over bare calls", answers / plain, at_least=0.7)
+    target("the same, counting the starts of sessions", with_starts / plain, at_least=0.42)
 
 
 async def open_streams(service, problem, store):

@@ -9,6 +9,7 @@ from paredown import Client
 from tests.support.deciders import by_rescaled
 from tests.support.panels import decide_panel
 
+from . import all_at_once
 from .figures import heading, row, target
 from .machinery import fresh_service, seconds_for, write_csv
 from .scale import step_seconds
@@ -47,7 +48,8 @@ def run(options):
         print()
         heading("100 members", "questions a member", "median answer, ms", "alone, ms")
         steps = [large_panel(client, problem, rule, rng, usual) for rule in ("fair", "average")]
-    print()
+        print()
+        all_at_once.run(path, columns)
     target("questions over deciding alone, at worst", max(ratios), at_most=2.5)
     target("an answer among 100 over one alone, at worst", max(steps) / usual, at_most=10)
 
