@@ -146,6 +146,9 @@ class Connection:
             if client is self.client:
                 self._reconnect()
             return await self._on_primary(action, may_reconnect=False)
+        if client is not self.client and may_reconnect:
+            # Another call has found a new primary meanwhile, which this one may not have reached.
+            return await self._on_primary(action, may_reconnect=False)
         if client is not self.client or self._is_unsettled:
             raise exceptions.ConnectionError("The reply came from a primary that is being replaced")
         return result
