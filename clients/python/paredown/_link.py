@@ -15,31 +15,12 @@ from google.rpc.status_pb2 import Status
 
 from ._credentials import Access, Credentials, is_local
 from ._local import LocalService
+from ._services import SERVICES
 from .errors import ParedownError, Unavailable, error_for
-from .v1 import (
-    event_pb2,
-    invitation_pb2,
-    panel_pb2,
-    problem_pb2,
-    record_service_pb2,
-    risk_pb2,
-    session_service_pb2,
-)
 
 # Each request type belongs to one RPC, so a request says where it goes.
 _METHODS = {
-    method.input_type.full_name: method
-    for module in (
-        problem_pb2,
-        session_service_pb2,
-        record_service_pb2,
-        panel_pb2,
-        invitation_pb2,
-        risk_pb2,
-        event_pb2,
-    )
-    for service in module.DESCRIPTOR.services_by_name.values()
-    for method in service.methods
+    method.input_type.full_name: method for service in SERVICES for method in service.methods
 }
 # What a broken connection looks like, when the service itself gave no reason.
 _TRANSIENT = ("UNAVAILABLE", "CANCELLED", "UNKNOWN", "INTERNAL", "DEADLINE_EXCEEDED")

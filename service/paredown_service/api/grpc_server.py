@@ -9,9 +9,11 @@ from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 from grpc_status import rpc_status
 
+from paredown._services import SERVICES
+
 from ..errors import ServiceError
 from .gate import Gate
-from .routes import SERVICES, Route
+from .routes import Route
 from .statuses import details
 
 Context = grpc.aio.ServicerContext[Any, Any]

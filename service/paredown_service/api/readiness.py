@@ -4,7 +4,8 @@ from typing import Any
 
 from grpc_health.v1 import health, health_pb2
 
-from .routes import SERVICES
+from paredown._services import SERVICES
+
 from .telemetry import READY
 
 # Serving for as long as the process answers at all. Restarting it would not bring Redis back.

@@ -7,33 +7,11 @@ from typing import Any
 from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
-from paredown.v1 import (
-    event_pb2,
-    invitation_pb2,
-    panel_pb2,
-    problem_pb2,
-    record_service_pb2,
-    risk_pb2,
-    session_service_pb2,
-)
+from paredown._services import SERVICES
 
 from ..app.access.quotas import Slot
 from ..app.access.rights import RIGHTS, Right
 from ..app.application import Application
-
-SERVICES = [
-    service
-    for module in (
-        problem_pb2,
-        session_service_pb2,
-        record_service_pb2,
-        panel_pb2,
-        invitation_pb2,
-        risk_pb2,
-        event_pb2,
-    )
-    for service in module.DESCRIPTOR.services_by_name.values()
-]
 
 _HEAVY = {
     "CreateProblem",
