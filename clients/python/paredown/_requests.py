@@ -10,7 +10,7 @@ from google.protobuf.message import Message
 from ._paging import Reading
 from .answers import Reply, changes_eligibility, to_answer
 from .errors import ParedownError
-from .settings import Exchange, SessionSettings, built, session_settings
+from .settings import Exchange, PanelSettings, SessionSettings, built, session_settings
 from .v1 import invitation_pb2, panel_pb2, problem_pb2, risk_pb2, session_service_pb2
 from .v1.session_pb2 import Session
 
@@ -54,6 +54,18 @@ def create_session(
     return request
 
 
+def sessions(
+    problem: Named | str, labels: Labels, state: SessionState
+) -> session_service_pb2.ListSessionsRequest:
+    wanted = {"problem": name_of(problem), "labels": labels, "state": state}
+    return built(session_service_pb2.ListSessionsRequest, wanted)
+
+
+def panels(problem: Named | str, labels: Labels, state: PanelState) -> panel_pb2.ListPanelsRequest:
+    wanted = {"problem": name_of(problem), "labels": labels, "state": state}
+    return built(panel_pb2.ListPanelsRequest, wanted)
+
+
 def answer(session: Session, reply: Reply, by: str) -> session_service_pb2.AnswerRequest:
     said = to_answer(reply, session.question.match.start.values)
     request = session_service_pb2.AnswerRequest(
@@ -71,6 +83,10 @@ def analyze(problem: Named | str, only: str | None) -> problem_pb2.AnalyzeProble
     return built(
         problem_pb2.AnalyzeProblemRequest, {"name": name_of(problem), "page_size": 10_000, **chosen}
     )
+
+
+def plot(problem: Named | str, format: str) -> problem_pb2.PlotProblemRequest:
+    return built(problem_pb2.PlotProblemRequest, {"name": name_of(problem), "format": format})
 
 
 def risk_profiles(resource: Named | str, component: str, limit: int | None) -> Reading:
@@ -95,7 +111,7 @@ def plot_risk(
 
 
 def create_panel(
-    problem: Named | str, members: Members, earlier: Named | str, **settings: object
+    problem: Named | str, members: Members, earlier: Named | str, settings: PanelSettings
 ) -> panel_pb2.CreatePanelRequest:
     weights = members if isinstance(members, Mapping) else {}
     names = [members] if isinstance(members, str) else members

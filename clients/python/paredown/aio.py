@@ -31,7 +31,7 @@ from ._uploads import OnProgress, Upload
 from .answers import Reply
 from .errors import StaleAnswer
 from .panels import AsyncPanelHandle
-from .settings import Exchange, SessionSettings, TableSettings, built
+from .settings import Exchange, PanelSettings, SessionSettings, TableSettings
 from .v1 import event_pb2 as event_api
 from .v1 import invitation_pb2 as invitation_api
 from .v1 import panel_pb2 as panel_api
@@ -114,9 +114,7 @@ class AsyncClient:
                 yield strategy
 
     async def plot(self, problem: Named | str, format: Literal["png", "svg"] = "png") -> bytes:
-        request = built(
-            problem_api.PlotProblemRequest, {"name": name_of(problem), "format": format}
-        )
+        request = _requests.plot(problem, format)
         return (await self._transport.call(request, problem_api.PlotProblemResponse)).image
 
     async def risk_profiles(
@@ -172,8 +170,7 @@ class AsyncClient:
     async def sessions(
         self, problem: Named | str = "", *, labels: Labels = None, state: SessionState = None
     ) -> AsyncIterator[Session]:
-        wanted = {"problem": name_of(problem), "labels": labels, "state": state}
-        request = built(session_api.ListSessionsRequest, wanted)
+        request = _requests.sessions(problem, labels, state)
         async for page in self._transport.pages(request, session_api.ListSessionsResponse):
             for session in page.sessions:
                 yield session
@@ -183,27 +180,10 @@ class AsyncClient:
         problem: Named | str,
         members: Members = (),
         *,
-        rule: Literal["fair", "average"] | None = None,
-        tolerance: float | None = None,
-        method: str | None = None,
-        requirements: Sequence[str] = (),
-        top: int = 0,
         from_panel: Named | str = "",
-        seats: int = 0,
-        labels: Labels = None,
+        **settings: Unpack[PanelSettings],
     ) -> AsyncPanelHandle:
-        request = _requests.create_panel(
-            problem,
-            members,
-            from_panel,
-            rule=rule,
-            tolerance=tolerance,
-            method=method,
-            requirements=requirements,
-            top=top,
-            seats=seats,
-            labels=labels,
-        )
+        request = _requests.create_panel(problem, members, from_panel, settings)
         response = await self._transport.call(request, panel_api.CreatePanelResponse)
         return AsyncPanelHandle(self._transport, response.panel)
 
@@ -215,8 +195,7 @@ class AsyncClient:
     async def panels(
         self, problem: Named | str = "", *, labels: Labels = None, state: PanelState = None
     ) -> AsyncIterator[panel_api.Panel]:
-        wanted = {"problem": name_of(problem), "labels": labels, "state": state}
-        request = built(panel_api.ListPanelsRequest, wanted)
+        request = _requests.panels(problem, labels, state)
         async for page in self._transport.pages(request, panel_api.ListPanelsResponse):
             for panel in page.panels:
                 yield panel

@@ -30,7 +30,7 @@ from ._uploads import OnProgress, Upload
 from .answers import Reply
 from .errors import StaleAnswer
 from .panels import PanelHandle
-from .settings import Exchange, SessionSettings, TableSettings, built
+from .settings import Exchange, PanelSettings, SessionSettings, TableSettings
 from .v1 import event_pb2 as event_api
 from .v1 import invitation_pb2 as invitation_api
 from .v1 import panel_pb2 as panel_api
@@ -111,9 +111,7 @@ class Client:
             yield from page.strategies
 
     def plot(self, problem: Named | str, format: Literal["png", "svg"] = "png") -> bytes:
-        request = built(
-            problem_api.PlotProblemRequest, {"name": name_of(problem), "format": format}
-        )
+        request = _requests.plot(problem, format)
         return (self._transport.call(request, problem_api.PlotProblemResponse)).image
 
     def risk_profiles(
@@ -173,8 +171,7 @@ class Client:
     def sessions(
         self, problem: Named | str = "", *, labels: Labels = None, state: SessionState = None
     ) -> Iterator[Session]:
-        wanted = {"problem": name_of(problem), "labels": labels, "state": state}
-        request = built(session_api.ListSessionsRequest, wanted)
+        request = _requests.sessions(problem, labels, state)
         for page in self._transport.pages(request, session_api.ListSessionsResponse):
             yield from page.sessions
 
@@ -183,32 +180,15 @@ class Client:
         problem: Named | str,
         members: Members = (),
         *,
-        rule: Literal["fair", "average"] | None = None,
-        tolerance: float | None = None,
-        method: str | None = None,
-        requirements: Sequence[str] = (),
-        top: int = 0,
         from_panel: Named | str = "",
-        seats: int = 0,
-        labels: Labels = None,
+        **settings: Unpack[PanelSettings],
     ) -> PanelHandle:
         """`members` are names or, for the average rule, each name with its weight.
 
         The rule is "fair" unless stated. `from_panel` brings its members' answers, and whatever is
         not given here, the members too.
         """
-        request = _requests.create_panel(
-            problem,
-            members,
-            from_panel,
-            rule=rule,
-            tolerance=tolerance,
-            method=method,
-            requirements=requirements,
-            top=top,
-            seats=seats,
-            labels=labels,
-        )
+        request = _requests.create_panel(problem, members, from_panel, settings)
         response = self._transport.call(request, panel_api.CreatePanelResponse)
         return PanelHandle(self._transport, response.panel)
 
@@ -220,8 +200,7 @@ class Client:
     def panels(
         self, problem: Named | str = "", *, labels: Labels = None, state: PanelState = None
     ) -> Iterator[panel_api.Panel]:
-        wanted = {"problem": name_of(problem), "labels": labels, "state": state}
-        request = built(panel_api.ListPanelsRequest, wanted)
+        request = _requests.panels(problem, labels, state)
         for page in self._transport.pages(request, panel_api.ListPanelsResponse):
             yield from page.panels
 

@@ -1,4 +1,4 @@
-"""The keyword arguments that describe a table, a session and a rate of exchange."""
+"""The keyword arguments that describe a table, a session, a panel and a rate of exchange."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
@@ -72,6 +72,18 @@ class SessionSettings(TypedDict, total=False):
     # Each like "price<=1000".
     requirements: Sequence[str]
     top: int
+
+
+class PanelSettings(TypedDict, total=False):
+    """The fields of `CreatePanelRequest`."""
+
+    rule: Literal["fair", "average"] | None
+    tolerance: float | None
+    method: str | None
+    requirements: Sequence[str]
+    top: int
+    seats: int
+    labels: Mapping[str, str] | None
 
 
 class Exchange(TypedDict, total=False):
