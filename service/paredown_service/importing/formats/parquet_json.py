@@ -12,6 +12,7 @@ from .. import limits
 from ..cells import Cells, Column
 from ..faults import malformed
 from ..tables.headers import with_headers
+from .frames import holds_frame, read_frame
 from .yaml_json import whole
 
 _BATCH_CELLS = 2_000_000
@@ -63,6 +64,8 @@ def _column(series: pl.Series) -> Column:
 
 
 def read_records(records: list[Any]) -> Cells:
+    if holds_frame(records):
+        return read_frame(records[0])
     limits.check_rows(len(records))
     keys: dict[str, None] = {}
     for number, record in enumerate(records, 1):

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from paredown.v1 import problem_pb2 as pb
-from paredown.v1.model_pb2 import TableOptions
+from paredown.v1.model_pb2 import SHAPE_PLAIN, SHAPE_UNSPECIFIED, TableOptions
 
 from ...engine.arrays import Indices
 from ...errors import Invalid, quoted
@@ -21,6 +21,7 @@ from .corrections import corrected
 from .cropping import cropped, unskipped
 from .edges import Edges
 from .estimates import groups_among, groups_of
+from .frames import Frame, as_it_stands
 from .headers import (
     find_header,
     header_rows,
@@ -73,8 +74,11 @@ def arranged(cells: Cells, wanted: Sequence[str], options: TableOptions) -> Cell
         raise malformed("--skip-rows leaves no rows.")
     cells = cells if kept.all() else cells.only(np.flatnonzero(kept))
     wishes = Wishes(wanted, options)
-    cells = replace(cells, columns=with_labels(cells.columns, wishes))
-    cells = _plain(cells, wishes, frozenset(), is_apart=False)
+    if isinstance(cells, Frame) and options.shape in (SHAPE_UNSPECIFIED, SHAPE_PLAIN):
+        cells = as_it_stands(cells, wishes)
+    else:
+        cells = replace(cells, columns=with_labels(cells.columns, wishes))
+        cells = _plain(cells, wishes, frozenset(), is_apart=False)
     sample_records(grid, options, reading)
     return cells
 
