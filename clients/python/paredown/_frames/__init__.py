@@ -1,0 +1,1 @@
+"""Tables that a program holds, sent with their types. None of their libraries is imported."""
