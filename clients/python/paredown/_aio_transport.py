@@ -79,8 +79,7 @@ class AsyncTransport:
                     reply: Response = await self._retried(kind, parts)
                     return reply
                 except ParedownError as error:
-                    if not upload.add_table_if_asked(error):
-                        raise
+                    upload.recover_from(error)
 
     async def pages(self, request: Any, response: type[Response]) -> AsyncIterator[Response]:
         while True:

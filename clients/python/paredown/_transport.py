@@ -48,8 +48,7 @@ class Transport:
                     reply: Response = self._retried(kind, lambda: upload.parts(kind))
                     return reply
                 except ParedownError as error:
-                    if not upload.add_table_if_asked(error):
-                        raise
+                    upload.recover_from(error)
 
     def pages(self, request: Any, response: type[Response]) -> Iterator[Response]:
         while True:

@@ -1,78 +1,122 @@
-"""A file as the parts of an upload. The service does the parsing."""
+"""A file or a table in memory as the parts of an upload. The service does the parsing."""
 
+import io
 import os
 import shutil
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path, PureWindowsPath
 from typing import IO, Any, TypeAlias
 
-from ._credentials import FilePath
 from ._requests import Labels, new_id
 from .errors import ParedownError
-from .settings import TableSettings, table_options
+from .settings import TableSettings, in_keywords, table_options
 from .v1.problem_pb2 import UploadHeader
 
+# A path, an open file, a pandas or polars DataFrame, an Arrow table, a NumPy array, or a list of
+# dictionaries. The client imports none of those libraries, and so cannot name their types.
+Source: TypeAlias = object
+Columns: TypeAlias = Sequence[Hashable] | None
 # Told the bytes sent so far, and the total.
 OnProgress: TypeAlias = Callable[[int, int], None]
 
 _CHUNK_BYTES = 512 * 1024
+_NAMELESS = "table"
+
+
+def is_file(source: Source) -> bool:
+    # A DataFrame's column passes for an attribute, but cannot be called.
+    return isinstance(source, str | os.PathLike) or callable(getattr(source, "read", None))
 
 
 class Upload(ExitStack):
     def __init__(
         self,
-        path: FilePath,
+        source: Source,
+        columns: Columns,
         settings: TableSettings,
         progress: OnProgress | None,
         labels: Labels = None,
     ) -> None:
         super().__init__()
-        self._path, self._progress = Path(path), progress
-        self._reading = threading.Lock()
-        options = table_options(settings)
-        self._files = {"chunk": self._open(self._path)}
-        name = os.fsencode(self._path.name).decode(errors="replace")
-        size = _size(self._files["chunk"])
+        self._progress, self._reading = progress, threading.Lock()
+        self._path: Path | None = None
+        self._is_frame = columns is not None or not is_file(source)
+        file: IO[bytes]
+        if self._is_frame:
+            from ._frames.frame import Frame
+
+            frame = Frame(source, columns, settings)
+            file, options = io.BytesIO(frame.content), table_options(frame.settings)
+        elif isinstance(source, str | os.PathLike):
+            self._path, options = Path(source), table_options(settings)
+            file = self._open(self._path)
+        else:
+            options = table_options(settings)
+            name = getattr(source, "name", None)
+            self._path = Path(name) if isinstance(name, str) and os.path.isfile(name) else None
+            file = self._rest_of(source)
+        self._files = {"chunk": (file, file.seek(0, os.SEEK_END))}
+        name = os.fsencode(self._path.name if self._path else _NAMELESS).decode(errors="replace")
         self._header = UploadHeader(
-            request_id=new_id(), file_name=name, options=options, size_bytes=size, labels=labels
+            request_id=new_id(),
+            file_name=name,
+            options=options,
+            size_bytes=self._files["chunk"][1],
+            labels=labels,
         )
 
     def _open(self, path: Path) -> IO[bytes]:
-        try:
+        with _reading(str(path)):
             file: IO[bytes] = self.enter_context(path.open("rb"))
-            if not file.seekable():
-                # A pipe can be read only once, and a retry needs it again.
-                pipe, file = file, self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-                shutil.copyfileobj(pipe, file)
-                file.flush()
-        except (OSError, ValueError) as error:
-            cause = getattr(error, "strerror", error)
-            raise ParedownError(f"Cannot read {path}: {cause}.", reason="FILE_UNREADABLE") from None
-        return file
+            # A pipe can be read only once, and a retry needs it again.
+            return file if file.seekable() else self._rest_of(file)
 
-    def add_table_if_asked(self, error: ParedownError) -> bool:
-        """A model may name a table. Only a file in or under the model's folder is ever sent."""
+    def _rest_of(self, file: Any) -> IO[bytes]:
+        """A copy, since a try that was given up may still be reading when the caller goes on."""
+        copy = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        with _reading(str(self._path or "the file")):
+            chunk = file.read(_CHUNK_BYTES)
+            if isinstance(chunk, str):
+                # The mark outranks any encoding in the settings, which has been undone already.
+                copy.write(chunk.encode("utf-8-sig"))
+                while chunk := file.read(_CHUNK_BYTES):
+                    copy.write(chunk.encode())
+            elif isinstance(chunk, bytes | bytearray | memoryview):
+                copy.write(chunk)
+                shutil.copyfileobj(file, copy)
+            else:
+                raise ValueError("its read() gives neither bytes nor text")
+        return copy
+
+    def recover_from(self, error: ParedownError) -> None:
+        """Adds the table that a model names, for another try. Raises any other error."""
         if error.reason != "TABLE_NEEDED" or "table_chunk" in self._files:
-            return False
+            raise (in_keywords(error) if self._is_frame else error) from None
+        # Only a file in or under the model's folder is ever sent.
         named = PureWindowsPath(error.details["file"])
         if named.anchor or ".." in named.parts:
             message = (
                 f"The table {error.details['file']} must be in the model's folder, or under it."
             )
             raise ParedownError(message, reason="MODEL_INVALID")
-        self._files["table_chunk"] = self._open(self._path.parent.joinpath(*named.parts))
-        return True
+        if not self._path:
+            message = f"The model names the table {error.details['file']}, so give it by its path."
+            raise ParedownError(message, reason="MODEL_INVALID")
+        table = self._open(self._path.parent.joinpath(*named.parts))
+        self._files["table_chunk"] = (table, table.seek(0, os.SEEK_END))
 
     def parts(self, kind: Callable[..., Any]) -> Iterator[Any]:
         yield kind(header=self._header)
-        sent, total = 0, sum(map(_size, self._files.values()))
-        for field, file in self._files.items():
+        sent, total = 0, sum(size for _, size in self._files.values())
+        for field, (file, size) in self._files.items():
             # An abandoned try may still be reading, so no two share a position.
-            for offset in range(0, max(_size(file), 1), _CHUNK_BYTES):
+            for offset in range(0, max(size, 1), _CHUNK_BYTES):
                 with self._reading:
+                    if file.closed:
+                        return
                     file.seek(offset)
                     chunk = file.read(_CHUNK_BYTES)
                 yield kind(**{field: chunk})
@@ -80,6 +124,15 @@ class Upload(ExitStack):
                 if self._progress:
                     self._progress(sent, total)
 
+    def __exit__(self, *details: Any) -> bool | None:
+        with self._reading:
+            return super().__exit__(*details)
 
-def _size(file: IO[bytes]) -> int:
-    return os.fstat(file.fileno()).st_size
+
+@contextmanager
+def _reading(what: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, EOFError) as error:
+        cause = str(getattr(error, "strerror", None) or error).rstrip(".")
+        raise ParedownError(f"Cannot read {what}: {cause}.", reason="FILE_UNREADABLE") from None

@@ -12,7 +12,7 @@ from google.protobuf.message import Message
 from . import _requests
 from ._aio_transport import AsyncTransport
 from ._conversation import Conversation
-from ._credentials import Access, FilePath
+from ._credentials import Access
 from ._link import Link
 from ._losses import checked
 from ._ranking import AsyncRanked
@@ -27,7 +27,7 @@ from ._requests import (
     new_id,
 )
 from ._state import SessionView
-from ._uploads import OnProgress, Upload
+from ._uploads import Columns, OnProgress, Source, Upload
 from .answers import Reply
 from .errors import StaleAnswer
 from .panels import AsyncPanelHandle
@@ -76,20 +76,28 @@ class AsyncClient:
 
     async def upload(
         self,
-        path: FilePath,
+        path: Source,
         *,
+        columns: Columns = None,
         progress: OnProgress | None = None,
         labels: Labels = None,
         **table: Unpack[TableSettings],
     ) -> problem_api.Problem:
         kinds = (problem_api.UploadProblemRequest, problem_api.UploadProblemResponse)
-        return (await self._transport.upload(Upload(path, table, progress, labels), *kinds)).problem
+        upload = await asyncio.to_thread(Upload, path, columns, table, progress, labels)
+        return (await self._transport.upload(upload, *kinds)).problem
 
     async def preview(
-        self, path: FilePath, **table: Unpack[TableSettings]
+        self,
+        path: Source,
+        *,
+        columns: Columns = None,
+        progress: OnProgress | None = None,
+        **table: Unpack[TableSettings],
     ) -> problem_api.PreviewTableResponse:
         kinds = (problem_api.PreviewTableRequest, problem_api.PreviewTableResponse)
-        return await self._transport.upload(Upload(path, table, None), *kinds)
+        upload = await asyncio.to_thread(Upload, path, columns, table, progress)
+        return await self._transport.upload(upload, *kinds)
 
     async def create_problem(self, model: Model, *, labels: Labels = None) -> problem_api.Problem:
         request = problem_api.CreateProblemRequest(request_id=new_id(), model=model, labels=labels)

@@ -10,7 +10,7 @@ from google.protobuf.message import Message
 
 from . import _requests
 from ._conversation import Conversation
-from ._credentials import Access, FilePath
+from ._credentials import Access
 from ._link import Link
 from ._losses import checked
 from ._ranking import Ranked
@@ -26,7 +26,7 @@ from ._requests import (
 )
 from ._state import SessionView
 from ._transport import Transport
-from ._uploads import OnProgress, Upload
+from ._uploads import Columns, OnProgress, Source, Upload
 from .answers import Reply
 from .errors import StaleAnswer
 from .panels import PanelHandle
@@ -73,22 +73,34 @@ class Client:
 
     def upload(
         self,
-        path: FilePath,
+        path: Source,
         *,
+        columns: Columns = None,
         progress: OnProgress | None = None,
         labels: Labels = None,
         **table: Unpack[TableSettings],
     ) -> problem_api.Problem:
-        """Store a table or a model file as a problem."""
+        """Store a table or a model as a problem.
+
+        `path` is a path, an open file, a pandas or polars DataFrame, an Arrow table, a NumPy array
+        or a list of dictionaries. `columns` names the columns of a plain array.
+        """
         kinds = (problem_api.UploadProblemRequest, problem_api.UploadProblemResponse)
-        return self._transport.upload(Upload(path, table, progress, labels), *kinds).problem
+        return self._transport.upload(
+            Upload(path, columns, table, progress, labels), *kinds
+        ).problem
 
     def preview(
-        self, path: FilePath, **table: Unpack[TableSettings]
+        self,
+        path: Source,
+        *,
+        columns: Columns = None,
+        progress: OnProgress | None = None,
+        **table: Unpack[TableSettings],
     ) -> problem_api.PreviewTableResponse:
         """A table's columns and first rows, as they would be read. Stores nothing."""
         kinds = (problem_api.PreviewTableRequest, problem_api.PreviewTableResponse)
-        return self._transport.upload(Upload(path, table, None), *kinds)
+        return self._transport.upload(Upload(path, columns, table, progress), *kinds)
 
     def create_problem(self, model: Model, *, labels: Labels = None) -> problem_api.Problem:
         request = problem_api.CreateProblemRequest(request_id=new_id(), model=model, labels=labels)

@@ -1,5 +1,6 @@
 """The keyword arguments that describe a table, a session, a panel and a rate of exchange."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 
@@ -119,6 +120,26 @@ def table_options(settings: TableSettings) -> TableOptions:
         {"column": name, "levels": words} for name, words in settings.get("levels", {}).items()
     ]
     return built(TableOptions, {**settings, "levels": levels})
+
+
+def as_keywords(text: str) -> str:
+    """The service advises in the command line's flags. Whatever is in quotes is the user's own."""
+
+    def keyword(match: re.Match[str]) -> str:
+        name, value = (match[1] or "").replace("-", "_"), (match[2] or "").strip(' "')
+        if name not in TableSettings.__annotations__:
+            return match[0]
+        if name == "levels" and "=" in value:
+            column, _, words = value.rpartition("=")
+            return f"levels={ {column: words.split(',')} }"
+        return f'{name}="{value}"' if value else f"{name}={'True' * (name == 'distinct_rows')}"
+
+    value = r' (?:"[^"\n]*"|(?:drop|worst|plain|payoff|long|draws)\b)'
+    return re.sub(rf'"[^"\n]*"|--([a-z]+(?:-[a-z]+)*)({value})?', keyword, text)
+
+
+def in_keywords(error: ParedownError) -> ParedownError:
+    return type(error)(as_keywords(error.message), error.code, error.reason, error.details)
 
 
 def built(kind: type[Built], settings: Mapping[str, Any]) -> Built:
