@@ -26,7 +26,7 @@ def header_of(label: Hashable) -> str:
 @dataclass(frozen=True)
 class Column:
     label: Hashable
-    # A list, or a NumPy array of numbers, dates or lengths of time.
+    # A list, a range, or a NumPy array of numbers, dates or lengths of time.
     cells: Any
     # The categories of an ordered column, lowest first.
     levels: Sequence[Any] = ()
@@ -37,7 +37,7 @@ class Column:
 
     def values(self) -> list[Any]:
         """As Python's own types, with None for a gap."""
-        cells = self.cells if isinstance(self.cells, list) else _listed(self.cells)
+        cells = list(self.cells) if isinstance(self.cells, list | range) else _listed(self.cells)
         return cells if set(map(type, cells)) <= _PLAIN else list(map(_plain, cells))
 
     def texts(self) -> list[str]:
@@ -46,6 +46,8 @@ class Column:
     def encoded(self) -> dict[str, Any]:
         if self.levels:
             return {"texts": self.texts()}
+        if isinstance(self.cells, range):
+            return {"range": [self.cells.start, self.cells.stop, self.cells.step]}
         if not isinstance(self.cells, list) and (packed := _packed_array(self.cells)):
             return packed
         if isinstance(self.cells, list) and set(map(type, self.cells)) == {float}:

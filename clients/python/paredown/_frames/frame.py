@@ -40,7 +40,7 @@ class Frame:
         self._count = len(self._columns[0].cells)
         self._given = _with_headers(settings, {column.label for column in self._columns})
         self._notices: list[str] = []
-        self._names: list[str] = []
+        self._names: Column | None = None
         self._label_parts = 0
         # Whether the names are the rows' own labels, and so never those of a lottery's outcomes.
         self.is_named_by_index = False
@@ -65,7 +65,7 @@ class Frame:
         """The label of a strategy's row, or of the first of its rows."""
         if not self._names:
             return name
-        row = self._row_of(name)
+        row = self._row_of(name, self._names)
         if self._trials:
             return cast(Hashable, self._trials.numbers.values()[row])
         if self._index is None:
@@ -75,9 +75,9 @@ class Frame:
             label = label[0] if self._label_parts == 1 else label[: self._label_parts]
         return cast(Hashable, label)
 
-    def _row_of(self, name: str) -> int:
+    def _row_of(self, name: str, names: Column) -> int:
         skipped = set(self._given.get("skip_rows", ()))
-        for row, text in enumerate(self._names):
+        for row, text in enumerate(names.texts()):
             if _as_read(text) == name and row + 1 not in skipped:
                 return row
         # Names that repeat are told apart by their rows.
@@ -144,7 +144,7 @@ class Frame:
         if index and self._index.is_unique and not self._index.hasnans:
             column, how = Column("index", index[0].cells), "the index"
         else:
-            column, how = Column("position", list(range(self._count))), "their positions, from 0"
+            column, how = Column("position", range(self._count)), "their positions, from 0"
         self._name_by(column)
         self._notices.append(f"The strategies are numbered by {how}. strategy= names a column.")
 
@@ -155,17 +155,19 @@ class Frame:
 
     def _name_by(self, column: Column) -> None:
         """An index goes last, so that the table's own columns keep their letters."""
-        self._names, header = column.texts(), column.header
+        header = column.header
+        # As text, so that the service spells each name as Python does.
+        cells = column.cells if isinstance(column.cells, range) else column.texts()
+        self._names = Column(header, cells)
         for n, other in enumerate(self._columns):
-            if other is column or (
-                other.header == header and not self._has_use(other) and other.texts() == self._names
-            ):
-                self._columns[n] = Column(header, self._names)
+            is_twin = other.header == header and not self._has_use(other)
+            if other is column or (is_twin and other.texts() == self._names.texts()):
+                self._columns[n] = self._names
                 break
         else:
             while not header.strip() or any(other.header == header for other in self._columns):
                 header += "'"
-            self._columns.append(Column(header, self._names))
+            self._columns.append(Column(header, cells))
         self._given["strategy"] = header
 
     def _take_levels(self) -> None:
@@ -229,4 +231,4 @@ def _as_read(text: str) -> str:
 
 def _as_json(columns: list[dict[str, Any]], notices: list[str]) -> bytes:
     document = [{"paredown.frame": {"columns": columns, "notices": notices}}]
-    return json.dumps(document, ensure_ascii=False, separators=(",", ":")).encode(errors="replace")
+    return json.dumps(document, ensure_ascii=False).encode(errors="replace")

@@ -1,5 +1,6 @@
 """Takes the columns out of each library's table, which is known by its attributes alone."""
 
+import sys
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,8 @@ _ADVICE = {
     "trials_dataframe": "Give its trials_dataframe().",
     "decode": "Put a file's bytes in io.BytesIO.",
 }
+# As polars and Arrow call the commonest.
+_NUMBERS = {"float64", "float32", "double", "float", "int64", "int32"}
 _TAKEN = (
     "Give a path, an open file, a pandas or polars DataFrame, an Arrow table, a NumPy array or a "
     "list of dictionaries."
@@ -83,6 +86,8 @@ def _of_array(data: Any, labels: Sequence[Hashable] | None) -> list[Column]:
 
 def _of_pandas(label: Hashable, series: Any) -> Column:
     kind = series.dtype
+    if type(series).__name__ == "RangeIndex":
+        return Column(label, range(series.start, series.stop, series.step))
     if getattr(kind, "ordered", False):
         return Column(label, series.tolist(), kind.categories.tolist())
     if getattr(kind, "tz", None):
@@ -93,7 +98,14 @@ def _of_pandas(label: Hashable, series: Any) -> Column:
     return Column(label, series.tolist())
 
 
+def _has_numpy() -> bool:
+    """It is far quicker than a list, but polars and Arrow may be installed without it."""
+    return sys.modules.get("numpy") is not None
+
+
 def _of_polars(series: Any) -> Column:
+    if _has_numpy() and str(series.dtype).lower() in _NUMBERS and not series.null_count():
+        return _of_numpy(series.name, series.to_numpy())
     is_ordered = type(series.dtype).__name__ == "Enum"
     levels = series.dtype.categories.to_list() if is_ordered else ()
     return Column(series.name, series.to_list(), levels)
@@ -101,6 +113,8 @@ def _of_polars(series: Any) -> Column:
 
 def _of_arrow(label: str, cells: Any) -> Column:
     kind, levels = cells.type, ()
+    if _has_numpy() and str(kind) in _NUMBERS and not cells.null_count:
+        return _of_numpy(label, cells.to_numpy())
     if getattr(kind, "ordered", False):
         whole = cells.combine_chunks() if hasattr(cells, "chunks") else cells
         levels = whole.dictionary.to_pylist()

@@ -4,7 +4,8 @@
 
 `numbers`, `dates` and `durations` are little-endian doubles in base64, with NaN for a gap. The last
 two are in seconds, and dates count from 1970 in UTC. `texts` and `cells` are lists, with null for
-a gap: the first of strings, the second of strings and numbers.
+a gap: the first of strings, the second of strings and numbers. `range` is the start, the stop and
+the step of whole numbers.
 """
 
 from base64 import b64decode
@@ -43,7 +44,14 @@ def read_frame(record: dict[str, Any]) -> Frame:
         notices = [printable(whole(text), _LONGEST_NOTICE) for text in told[:_MOST_NOTICES]]
         columns = [_column(entry) for entry in described]
         (count,) = {len(column.text) for column in columns}
-    except (LookupError, TypeError, ValueError, AttributeError, pl.exceptions.PolarsError):
+    except (
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        OverflowError,
+        pl.exceptions.PolarsError,
+    ):
         raise malformed("This frame is damaged: it needs named columns of one length.") from None
     limits.check_rows(count)
     if not count or not (named := with_headers(columns, headers, notices)):
@@ -55,6 +63,9 @@ def _column(entry: dict[str, Any]) -> Column:
     (kind,) = entry.keys() - {"name"}
     if kind == "texts":
         return Column.of_text(pl.Series(values=list(entry[kind]), dtype=pl.String))
+    if kind == "range":
+        limits.check_rows(len(range(*entry[kind])))
+        return Column("", pl.Series(np.arange(*entry[kind], dtype=np.int64)).cast(pl.String))
     if kind == "cells":
         return Column.of_values(entry[kind])
     doubles = np.frombuffer(b64decode(entry[kind]), "<f8")
