@@ -25,6 +25,7 @@ ENROLLING = {"GetEnrolment", "Enrol"}
 UNNAMED = {
     "CreateProblem",
     "UploadProblem",
+    "FollowUpload",
     "PreviewTable",
     "ListProblems",
     "ListSessions",
@@ -126,6 +127,7 @@ def test_the_table_of_rights_has_every_rpc_and_lets_a_viewer_change_nothing():
     assert {name for name, right in RIGHTS.items() if right.for_guests} == FOR_GUESTS | ENROLLING
     reads = ("Get", "List", "Watch", "Plot", "Analyze", "Check", "Preview", "Ex", "Render")
     creates = {"CreateProblem", "UploadProblem", "CreateSession", "CreatePanel", "Enrol"}
+    creates.add("FollowUpload")
     for name, right in RIGHTS.items():
         assert (right.role == Role.VIEWER) == name.startswith(reads), name
         assert bool(right.changes) == (right.role > Role.VIEWER and name not in creates), name

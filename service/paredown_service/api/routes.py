@@ -16,6 +16,7 @@ from ..app.application import Application
 _HEAVY = {
     "CreateProblem",
     "UploadProblem",
+    "FollowUpload",
     "PreviewTable",
     "AnalyzeProblem",
     "CheckRequirements",
@@ -51,6 +52,7 @@ def routes(app: Application) -> list[Route]:
     use_cases: dict[str, Callable[..., Any]] = {
         "CreateProblem": app.problems.create,
         "UploadProblem": app.problems.upload,
+        "FollowUpload": app.problems.follow_upload,
         "PreviewTable": app.problems.preview,
         "PlotProblem": app.problems.plot,
         "CheckRequirements": app.problems.check_requirements,

@@ -37,6 +37,7 @@ def _change(*fields: str, for_guests: bool = False) -> Right:
 RIGHTS = {
     "CreateProblem": _CREATE,
     "UploadProblem": _CREATE,
+    "FollowUpload": _CREATE,
     "PreviewTable": _READ,
     "PlotProblem": _READ,
     "CheckRequirements": _READ,

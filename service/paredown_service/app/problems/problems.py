@@ -1,11 +1,13 @@
 """What can be done with problems."""
 
-from collections.abc import AsyncIterator, Awaitable, Callable
+import asyncio
+from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable
 from functools import partial
 
 from paredown.v1 import problem_pb2 as pb
 from paredown.v1.event_pb2 import EVENT_TYPE_CREATED, EVENT_TYPE_DELETED
 
+from ...engine.pacing import on_stage, stage
 from ...errors import FailedPrecondition, not_found, request_id_reused
 from ...store import keys
 from ...store.catalog import USERS
@@ -42,14 +44,43 @@ class Problems:
         return pb.CreateProblemResponse(problem=problem)
 
     async def upload(
-        self, caller: Caller, requests: AsyncIterator[pb.UploadProblemRequest]
+        self,
+        caller: Caller,
+        requests: AsyncIterator[pb.UploadProblemRequest | pb.FollowUploadRequest],
     ) -> pb.UploadProblemResponse:
         async with received(requests, self._workers) as upload:
+            stage("waiting")
             build = partial(upload.read_with, self._workers, import_upload)
             problem = await self._store_once(
                 caller, upload.header.request_id, upload.fingerprint, upload.labels, build
             )
         return pb.UploadProblemResponse(problem=problem)
+
+    async def follow_upload(
+        self, caller: Caller, requests: AsyncIterator[pb.FollowUploadRequest]
+    ) -> AsyncGenerator[pb.FollowUploadResponse]:
+        stages: asyncio.Queue[str] = asyncio.Queue()
+        loop = asyncio.get_running_loop()
+
+        def tell(name: str) -> None:
+            loop.call_soon_threadsafe(stages.put_nowait, name)
+
+        async def followed() -> pb.Problem:
+            on_stage.set(tell)
+            return (await self.upload(caller, requests)).problem
+
+        work = asyncio.create_task(followed())
+        work.add_done_callback(lambda _: tell(""))
+        try:
+            while name := await stages.get():
+                yield pb.FollowUploadResponse(
+                    stage=pb.UploadStage.Value(f"UPLOAD_STAGE_{name.upper()}")
+                )
+            yield pb.FollowUploadResponse(problem=work.result())
+        finally:
+            # The tenant's slot is held until the work has really ended.
+            work.cancel()
+            await asyncio.gather(work, return_exceptions=True)
 
     async def preview(
         self, caller: Caller, requests: AsyncIterator[pb.PreviewTableRequest]
@@ -71,6 +102,7 @@ class Problems:
         label = await self._library.label(tenant, problem_id)
         if label is None:
             new = await build()
+            stage("storing")
             summary = new.summary
             summary.name = ref.name
             summary.labels.update(dict(labels))

@@ -7,7 +7,12 @@ from hashlib import sha256
 from tempfile import TemporaryFile
 from typing import IO, TypeVar
 
-from paredown.v1.problem_pb2 import PreviewTableRequest, UploadHeader, UploadProblemRequest
+from paredown.v1.problem_pb2 import (
+    FollowUploadRequest,
+    PreviewTableRequest,
+    UploadHeader,
+    UploadProblemRequest,
+)
 
 from ...engine.pacing import on_stage
 from ...errors import Exhausted, Invalid
@@ -74,7 +79,8 @@ class ReceivedUpload:
 
 @asynccontextmanager
 async def received(
-    parts: AsyncIterator[UploadProblemRequest | PreviewTableRequest], workers: Workers
+    parts: AsyncIterator[UploadProblemRequest | FollowUploadRequest | PreviewTableRequest],
+    workers: Workers,
 ) -> AsyncIterator[ReceivedUpload]:
     first = await anext(parts, None)
     if first is None or first.WhichOneof("part") != "header":
