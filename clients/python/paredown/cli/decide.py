@@ -1,6 +1,5 @@
 """The commands that hold a session: demo, decide, resume, and those that first change it."""
 
-import getpass
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -11,10 +10,10 @@ from ..errors import ParedownError, Unavailable
 from ..v1.question_pb2 import Answer, RuleOut
 from ..v1.session_pb2 import Session
 from . import flags
-from .dialogue import Face, converse
+from .dialogue import Face, converse, login
 from .flags import Commands, Options, Parser
 from .json_face import JsonFace
-from .loading import describe, discarded_on_error, load_problem
+from .loading import describe, discarded_on_error, load_problem, names_stored_problem
 from .screen import console, say, say_command
 from .session_flags import add_session_flags, method_for_a_person, session_settings
 
@@ -93,7 +92,7 @@ def _decide(options: Options) -> None:
     with flags.connect(options) as client:
         earlier = client.session(options.earlier).state if options.earlier else Session()
         problem = load_problem(client, options, earlier.problem)
-        with discarded_on_error(client, problem, options):
+        with discarded_on_error(client, problem, is_own=not names_stored_problem(options.file)):
             handle = client.start(
                 problem,
                 from_session=earlier,
@@ -126,9 +125,7 @@ def _introduce(handle: SessionHandle) -> None:
 
 
 def _answerer(options: Options) -> str:
-    with suppress(KeyError, OSError):
-        return str(options.by or getpass.getuser())
-    return ""
+    return str(options.by or login())
 
 
 def _face(client: Client, handle: SessionHandle, options: Options) -> Face:
@@ -140,7 +137,7 @@ def _face(client: Client, handle: SessionHandle, options: Options) -> Face:
     # A guest may not read the problem.
     with suppress(ParedownError):
         is_risky = bool(client.problem(handle.state.problem).risky_components)
-    return TerminalFace(handle, options, is_risky=is_risky)
+    return TerminalFace(console(), handle, options, is_risky=is_risky)
 
 
 def _hold(client: Client, handle: SessionHandle, options: Options) -> None:

@@ -1,5 +1,6 @@
 """The loop of a session: show it, take a line, and follow what others do to it meanwhile."""
 
+import getpass
 import os
 import threading
 from contextlib import suppress
@@ -67,6 +68,12 @@ class _Lines:
         self._events.put(line.decode("utf-8-sig", "replace").strip() if line or newline else None)
 
 
+def login() -> str:
+    with suppress(KeyError, OSError):
+        return getpass.getuser()
+    return ""
+
+
 def converse(handle: SessionHandle, face: Face, by: str) -> None:
     """Returns when there is nothing to wait for, or no more input."""
     face.show(handle.state)
@@ -101,7 +108,7 @@ def converse(handle: SessionHandle, face: Face, by: str) -> None:
             face.show(handle.state)
         else:
             lines.is_reading = False
-            _answer(handle, face, event, by)
+            take_line(handle, face, event, by)
 
 
 def _is_news(session: Session, handle: SessionHandle) -> bool:
@@ -115,7 +122,7 @@ def _is_news(session: Session, handle: SessionHandle) -> bool:
     return handle.state.update_time != shown.update_time
 
 
-def _answer(handle: SessionHandle, face: Face, line: str, by: str) -> None:
+def take_line(handle: SessionHandle, face: Face, line: str, by: str) -> None:
     reply = face.reply_to(handle.state, line)
     if reply is None:
         return

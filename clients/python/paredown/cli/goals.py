@@ -3,6 +3,8 @@
 import os
 import shlex
 import sys
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ..client import Client
@@ -39,16 +41,7 @@ def ask_goals(client: Client, file: str, settings: TableSettings) -> TableSettin
         raise ParedownError("The table has no column of numbers to score.", reason="GOALS_NEEDED")
     added = _confirmed_names(screen, preview)
     free = [column for column in free if column.name != added.get("strategy")]
-    say(
-        screen,
-        "Which way is better? Type h for higher, l for lower, or Enter to leave it out.",
-        "bold",
-    )
-    goals: dict[str, list[str]] = {"maximize": [], "minimize": [], "": []}
-    for column in (column for column in free if column.scorable):
-        while (way := _WAYS.get(_ask(screen, f"  {_with_examples(column)}:"))) is None:
-            say(screen, "  Type h or l, or just Enter.", "yellow")
-        goals[way].append(column.name)
+    goals = ask_ways(screen, free, partial(_ask, screen))
     flags = ["--strategy", added["strategy"]] if added else []
     for way in ("maximize", "minimize"):
         flags += [f"--{way}", ",".join(goals[way])] if goals[way] else []
@@ -56,6 +49,20 @@ def ask_goals(client: Client, file: str, settings: TableSettings) -> TableSettin
         say_command(screen, "To skip these questions next time, add:", shlex.join(flags))
         say(screen)
     return settings | added | {"maximize": goals["maximize"], "minimize": goals["minimize"]}
+
+
+def ask_ways(
+    screen: "Console", columns: Sequence[PreviewColumn], ask: Callable[[str], str]
+) -> dict[str, list[str]]:
+    """The columns to maximize, and those to minimize."""
+    how = "Type h for higher, l for lower, or Enter to leave it out."
+    say(screen, f"Which way is better? {how}", "bold")
+    goals: dict[str, list[str]] = {"maximize": [], "minimize": [], "": []}
+    for column in (column for column in columns if column.scorable):
+        while (way := _WAYS.get(ask(f"  {_with_examples(column)}:").lower())) is None:
+            say(screen, "  Type h or l, or just Enter.", "yellow")
+        goals[way].append(column.name)
+    return goals
 
 
 def ask_names(client: Client, file: str, settings: TableSettings) -> TableSettings | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..client import Client
@@ -13,9 +13,7 @@ from ..v1.problem_pb2 import Problem
 from .flags import Options, table_settings
 from .goals import ask_goals, ask_levels, ask_names, can_ask
 from .new_version import settings_as_before, states_goals
-from .screen import console, counted, is_terminal, number, tell
-
-_PROGRESS_BYTES = 1_000_000
+from .screen import counted, number, tell
 
 
 def names_stored_problem(file: str) -> bool:
@@ -32,25 +30,25 @@ def load_problem(client: Client, options: Options, earlier: str = "") -> Problem
     if earlier:
         return _upload_as_before(client, options.file, settings, client.problem(earlier))
     try:
-        problem = _upload(client, options.file, settings)
+        problem = client.upload(options.file, **settings)
     except ParedownError as error:
         if error.reason not in ("GOALS_NEEDED", "CELLS_INVALID") or not can_ask(options):
             raise
         if error.reason == "CELLS_INVALID":
             if "--levels" in str(error) and (more := ask_levels(client, options.file, settings)):
-                return _upload(client, options.file, more)
+                return client.upload(options.file, **more)
             raise
-        return _upload(client, options.file, ask_goals(client, options.file, settings))
+        return client.upload(options.file, **ask_goals(client, options.file, settings))
     is_numbered = any("use --strategy" in notice for notice in problem.notices)
     if is_numbered and can_ask(options) and (named := ask_names(client, options.file, settings)):
         client.delete(problem)
-        return _upload(client, options.file, named)
+        return client.upload(options.file, **named)
     return problem
 
 
 def _upload_as_before(client: Client, file: str, given: TableSettings, earlier: Problem) -> Problem:
     try:
-        return _upload(client, file, settings_as_before(client, file, given, earlier))
+        return client.upload(file, **settings_as_before(client, file, given, earlier))
     except ParedownError as error:
         if error.reason != "COLUMN_UNKNOWN" or states_goals(given):
             raise
@@ -59,34 +57,16 @@ def _upload_as_before(client: Client, file: str, given: TableSettings, earlier: 
         raise ParedownError(message, error.code, error.reason) from None
 
 
-def _upload(client: Client, file: str, settings: TableSettings) -> Problem:
-    if not is_terminal(stderr=True):
-        return client.upload(file, **settings)
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-    columns = (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console(stderr=True), transient=True) as bar:
-        sending = bar.add_task("Sending the file", visible=False)
-        reading = bar.add_task(
-            "Reading it, and setting aside what cannot win", total=None, visible=False
-        )
-
-        def advance(sent: int, total: int) -> None:
-            is_large = total > _PROGRESS_BYTES
-            bar.update(sending, completed=sent, total=total, visible=is_large)
-            bar.update(reading, visible=is_large and sent == total)
-
-        return client.upload(file, progress=advance, **settings)
-
-
 @contextmanager
-def discarded_on_error(client: Client, problem: Problem, options: Options) -> Iterator[None]:
+def discarded_on_error(client: Client, problem: Problem, *, is_own: bool = True) -> Iterator[None]:
     """An upload that nothing came of is not left behind."""
     try:
         yield
-    except ParedownError as error:
-        if not names_stored_problem(options.file) and not isinstance(error, Unavailable):
-            client.delete(problem)
+    except (ParedownError, KeyboardInterrupt) as error:
+        if is_own and not isinstance(error, Unavailable):
+            # An interrupt may have come too late, and a session then uses it.
+            with suppress(ParedownError):
+                client.delete(problem)
         raise
 
 
@@ -102,13 +82,13 @@ def borrowed_problem(client: Client, options: Options) -> Iterator[Problem]:
 
 
 def describe(problem: Problem, *, stderr: bool) -> None:
-    for sentence in _description(problem):
+    for sentence in description(problem):
         tell(sentence, stderr=stderr)
     for notice in problem.notices:
         tell(notice, "yellow", stderr=stderr)
 
 
-def _description(problem: Problem) -> Iterator[str]:
+def description(problem: Problem) -> Iterator[str]:
     strategies = counted(problem.strategy_count, "strategy")
     if problem.outcome_count != problem.strategy_count:
         yield f"Read {strategies} with {problem.outcome_count:,} outcomes in all."

@@ -102,6 +102,8 @@ def with_written(label: str, written: str, gap: str = " ") -> Text:
 
 def _heading(component: ShownComponent, labels: Sequence[str]) -> Text:
     unit = "" if component.unit in component.name else unit_beside(component.unit, labels)
+    if not component.goal:
+        return plain(component.name + unit)
     way = "higher" if component.goal == GOAL_MAXIMIZE else "lower"
     return plain(component.name + unit) + Text(f"\n{way} is better", "dim")
 

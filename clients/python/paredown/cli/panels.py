@@ -12,7 +12,7 @@ from ..v1.panel_pb2 import Panel
 from . import flags
 from .access import register_enrolment
 from .flags import Commands, Options, Parser
-from .loading import describe, discarded_on_error, load_problem
+from .loading import describe, discarded_on_error, load_problem, names_stored_problem
 from .panel_board import board, scope_of
 from .screen import console, print_json, say, say_command
 from .session_flags import FOR_PEOPLE, add_scope_flags
@@ -131,7 +131,7 @@ def _create(options: Options) -> None:
     with flags.connect(options) as client:
         earlier = client.panel(options.earlier).state if options.earlier else Panel()
         problem = load_problem(client, options, earlier.problem)
-        with discarded_on_error(client, problem, options):
+        with discarded_on_error(client, problem, is_own=not names_stored_problem(options.file)):
             panel = client.create_panel(
                 problem,
                 members,

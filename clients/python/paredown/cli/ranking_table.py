@@ -12,8 +12,9 @@ from .screen import natural_width, plain, say, say_command, spoken
 
 
 def show_ranking(
-    screen: Console, ranking: ListRankingResponse, name: str, options: Options
+    screen: Console, ranking: ListRankingResponse, name: str = "", options: Options | None = None
 ) -> None:
+    """With a command's `options`, it gives the command that shows the rest."""
     table = _table(ranking, with_amounts=True)
     if natural_width(screen, table) > screen.width:
         table = _table(ranking, with_amounts=True, gap="\n")
@@ -21,7 +22,9 @@ def show_ranking(
         # Folded amounts would bury the ranks.
         table = _table(ranking, with_amounts=False)
     screen.print(table)
-    if more := ranking.total_count - len(ranking.strategies):
+    if (more := ranking.total_count - len(ranking.strategies)) and not options:
+        say(screen, f"And {more:,} more.", "dim")
+    elif more and options:
         everything = flags.command_line(options, "rank", name, "--limit", str(ranking.total_count))
         say_command(screen, f"And {more:,} more:", everything)
     say(screen, ranking.basis, "dim")

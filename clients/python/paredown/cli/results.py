@@ -14,7 +14,7 @@ def sequels(result: Result) -> list[str]:
     return [s for s in (result.ranking_reason, result.near_miss.text, result.since_origin) if s]
 
 
-def show_result(screen: Console, session: Session, options: Options, *, is_risky: bool) -> None:
+def show_result(screen: Console, session: Session) -> None:
     result = session.result
     best = some(list(result.best), len(result.best))
     if not result.options:
@@ -58,6 +58,12 @@ def show_result(screen: Console, session: Session, options: Options, *, is_risky
         say(screen, "These sit badly with the other answers, which point the other way:", "yellow")
     for slip in result.slips:
         say(screen, f"  {slip.text}")
+
+
+def show_next_steps(screen: Console, session: Session, options: Options, *, is_risky: bool) -> None:
+    result = session.result
+    if not result.options:
+        return
     say(screen)
     say_command(screen, "The reasons:", command_line(options, "explain", session.name))
     say_command(screen, "The ranking:", command_line(options, "rank", session.name))

@@ -165,7 +165,7 @@ def _ratio_parts(text: str, problem: Problem) -> tuple[str, str]:
 def method_for_a_person(options: Options) -> str | None:
     """None where a flag asks for a proof, is another method's own, or brings a method along."""
     own = ("method", "earlier", "shortlist", "search", "direction", "slip_rate", "confidence")
-    return None if given(options, own) or options.tolerance == 0 else FOR_PEOPLE
+    return None if given(options, own) or getattr(options, "tolerance", None) == 0 else FOR_PEOPLE
 
 
 def session_settings(options: Options, problem: Problem) -> SessionSettings:

@@ -4,21 +4,23 @@ import os
 import re
 import time
 
+from rich.console import Console
+
 from ..answers import Reply, can_overrule, to_answer
 from ..client import SessionHandle
 from ..errors import ParedownError
-from ..v1.question_pb2 import Answer, Match
+from ..v1.question_pb2 import Answer
 from ..v1.session_pb2 import ENDING_STOPPED, Session
 from .answer_list import show_answers
 from .eligibility import show_eligibility
 from .flags import Options
 from .hints import hint, show_help
-from .option_table import show_options, title_of
 from .progress import show_heading, show_progress
+from .questions import show_question
 from .ranking import read_ranking
 from .ranking_table import show_ranking
-from .results import show_result
-from .screen import console, plain, say, screenful
+from .results import show_next_steps, show_result
+from .screen import plain, say, screenful
 
 # A line this soon after somebody else's change was typed for the question before.
 _REACTION_SECONDS = 0.7
@@ -36,9 +38,17 @@ _BY_NUMBER = re.compile(
 )
 
 
+class Quit(KeyboardInterrupt):
+    """The person typed that they are leaving."""
+
+
 class TerminalFace:
-    def __init__(self, handle: SessionHandle, options: Options, *, is_risky: bool) -> None:
-        self._screen, self._handle, self._options = console(), handle, options
+    """Without a command's `options`, it names no commands."""
+
+    def __init__(
+        self, screen: Console, handle: SessionHandle, options: Options | None, *, is_risky: bool
+    ) -> None:
+        self._screen, self._handle, self._options = screen, handle, options
         self._is_typed, self._is_risky = os.isatty(0), is_risky
         self._moved_at = -_REACTION_SECONDS
         self._is_first, self._has_left = True, False
@@ -56,7 +66,9 @@ class TerminalFace:
         for notice in (*unsaid, *session.notices):
             say(screen, notice, "yellow")
         if session.HasField("result"):
-            show_result(screen, session, self._options, is_risky=self._is_risky)
+            show_result(screen, session)
+            if self._options:
+                show_next_steps(screen, session, self._options, is_risky=self._is_risky)
             if self.waits_on(session):
                 say(screen)
                 say(screen, hint(session))
@@ -73,28 +85,11 @@ class TerminalFace:
                 )
             return
         show_heading(screen, session)
-        say(screen, session.question.prompt, "bold")
-        say(screen)
-        if session.question.HasField("match"):
-            self._show_match(session, session.question.match)
-        else:
-            options = session.question.choice.options
-            titles = [f"[{number}] {title_of(option)}" for number, option in enumerate(options, 1)]
-            show_options(screen, session.components, options, titles)
+        show_question(screen, session.components, session.question)
         say(screen)
         show_eligibility(screen, session)
         show_progress(screen, session)
         say(screen, hint(session))
-
-    def _show_match(self, session: Session, match: Match) -> None:
-        start = title_of(match.start)
-        titles = [
-            f"To match: {title_of(match.reference)}",
-            f"0%: {start}",
-            f"100%: {start}, improved (hypothetical)",
-        ]
-        options = [match.reference, match.start, match.end]
-        show_options(self._screen, session.components, options, titles, mark_better=False)
 
     def waits_on(self, session: Session) -> bool:
         if self._has_left:
@@ -123,7 +118,7 @@ class TerminalFace:
         elif session.HasField("result") and word in ("", *_LEAVING):
             self._has_left = True
         elif word in _LEAVING:
-            raise KeyboardInterrupt
+            raise Quit
         elif not word:
             say(self._screen, hint(session), "dim")
         elif word in ("h", "help"):
