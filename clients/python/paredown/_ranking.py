@@ -6,6 +6,7 @@ from typing import Protocol
 from ._aio_transport import AsyncTransport
 from ._paging import Reading
 from ._transport import Transport
+from .records import Records, ranking_records
 from .v1.record_service_pb2 import ListRankingRequest, ListRankingResponse, RankedStrategy
 
 _LARGEST_PAGE = 2_000
@@ -32,6 +33,10 @@ class Ranked(Protocol):
         for page in self._transport.pages(reading.request, ListRankingResponse):
             yield reading.trimmed(page)
 
+    def ranking_records(self, limit: int | None = None) -> Records:
+        """The same as dictionaries that `pandas.DataFrame` takes."""
+        return ranking_records(list(self.ranking_pages(limit)))
+
 
 class AsyncRanked(Protocol):
     _transport: AsyncTransport
@@ -48,3 +53,6 @@ class AsyncRanked(Protocol):
         reading = _reading(self.name, limit)
         async for page in self._transport.pages(reading.request, ListRankingResponse):
             yield reading.trimmed(page)
+
+    async def ranking_records(self, limit: int | None = None) -> Records:
+        return ranking_records([page async for page in self.ranking_pages(limit)])

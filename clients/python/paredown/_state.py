@@ -1,11 +1,12 @@
 """What a handle shows of its last known state, whichever client it belongs to."""
 
+from ._printing import Printed
 from .v1.panel_pb2 import Panel
 from .v1.question_pb2 import Question
 from .v1.session_pb2 import Result, Session
 
 
-class SessionView:
+class SessionView(Printed):
     state: Session
 
     @property
@@ -21,7 +22,7 @@ class SessionView:
         return self.state.result if self.state.HasField("result") else None
 
 
-class PanelView:
+class PanelView(Printed):
     state: Panel
 
     @property

@@ -31,6 +31,7 @@ from ._uploads import Columns, OnProgress, Source, Upload
 from .answers import Reply
 from .errors import StaleAnswer
 from .panels import AsyncPanelHandle
+from .records import Records, analysis_records, risk_records
 from .settings import Exchange, PanelSettings, SessionSettings, TableSettings
 from .v1 import event_pb2 as event_api
 from .v1 import invitation_pb2 as invitation_api
@@ -121,6 +122,12 @@ class AsyncClient:
             for strategy in page.strategies:
                 yield strategy
 
+    async def analysis_records(
+        self, problem: Named | str, only: Literal["efficient", "approximation"] | None = None
+    ) -> Records:
+        described = await self.problem(name_of(problem))
+        return analysis_records(described, [row async for row in self.analyze(problem, only)])
+
     async def plot(self, problem: Named | str, format: Literal["png", "svg"] = "png") -> bytes:
         request = _requests.plot(problem, format)
         return (await self._transport.call(request, problem_api.PlotProblemResponse)).image
@@ -138,6 +145,11 @@ class AsyncClient:
         reading = _requests.risk_profiles(resource, component, limit)
         async for page in self._transport.pages(reading.request, risk_api.ListRiskProfilesResponse):
             yield reading.trimmed(page)
+
+    async def risk_records(
+        self, resource: Named | str, component: str = "", limit: int | None = None
+    ) -> Records:
+        return risk_records([p async for p in self.risk_profile_pages(resource, component, limit)])
 
     async def scenarios(
         self, resource: Named | str, **exchange: Unpack[Exchange]

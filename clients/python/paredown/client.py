@@ -30,6 +30,7 @@ from ._uploads import Columns, OnProgress, Source, Upload
 from .answers import Reply
 from .errors import StaleAnswer
 from .panels import PanelHandle
+from .records import Records, analysis_records, risk_records
 from .settings import Exchange, PanelSettings, SessionSettings, TableSettings
 from .v1 import event_pb2 as event_api
 from .v1 import invitation_pb2 as invitation_api
@@ -122,6 +123,12 @@ class Client:
         for page in self._transport.pages(request, problem_api.AnalyzeProblemResponse):
             yield from page.strategies
 
+    def analysis_records(
+        self, problem: Named | str, only: Literal["efficient", "approximation"] | None = None
+    ) -> Records:
+        """`analyze`, as dictionaries that `pandas.DataFrame` takes."""
+        return analysis_records(self.problem(name_of(problem)), self.analyze(problem, only))
+
     def plot(self, problem: Named | str, format: Literal["png", "svg"] = "png") -> bytes:
         request = _requests.plot(problem, format)
         return (self._transport.call(request, problem_api.PlotProblemResponse)).image
@@ -140,6 +147,12 @@ class Client:
         reading = _requests.risk_profiles(resource, component, limit)
         for page in self._transport.pages(reading.request, risk_api.ListRiskProfilesResponse):
             yield reading.trimmed(page)
+
+    def risk_records(
+        self, resource: Named | str, component: str = "", limit: int | None = None
+    ) -> Records:
+        """The same as dictionaries."""
+        return risk_records(list(self.risk_profile_pages(resource, component, limit)))
 
     def scenarios(
         self, resource: Named | str, **exchange: Unpack[Exchange]

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from ..client import Client
 from ..errors import ParedownError
+from ..records import analysis_rows
 from ..v1.problem_pb2 import Problem
 from . import flags
-from .exports import analysis_rows, refuse_overwriting, write_csv
+from .exports import refuse_overwriting, write_csv
 from .flags import Commands, Options
 from .loading import borrowed_problem, describe
 from .profiles import profiles_as_json, read_profiles

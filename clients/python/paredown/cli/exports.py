@@ -7,8 +7,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from ..errors import ParedownError
-from ..v1.problem_pb2 import AnalyzedStrategy, Problem
-from ..v1.record_service_pb2 import ListRankingResponse
+from ..records import Row, profile_rows
 from ..v1.risk_pb2 import (
     AnalyzeScenariosResponse,
     DifferencePlane,
@@ -18,11 +17,13 @@ from ..v1.risk_pb2 import (
 )
 from .screen import safe
 
-Row = list[str | float]
 
-
-def _as_text(cell: str) -> str:
-    """The apostrophe keeps a spreadsheet from running it as a formula."""
+def _written(cell: str | float) -> str | float:
+    """The apostrophe keeps a spreadsheet from running text as a formula."""
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if not isinstance(cell, str):
+        return cell
     cell = "\n".join(map(safe, cell.split("\n")))
     return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@＝＋－＠")) else cell
 
@@ -41,31 +42,7 @@ def write_csv(path: str, rows: Iterable[Row]) -> None:
             # Excel needs the byte-order mark to see that it is UTF-8.
             file = stack.enter_context(open(path, "w", encoding="utf-8-sig", newline=""))
         # Quoted, so that a spreadsheet that splits on semicolons cannot start a cell inside a name.
-        csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(
-            [_as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-        )
-
-
-def analysis_rows(problem: Problem, strategies: Iterable[AnalyzedStrategy]) -> Iterator[Row]:
-    names = [component.name for component in problem.components]
-    utilities = [f"utility of {name}" for name in names]
-    yield ["strategy", *names, *utilities, "efficient", "approximation", *problem.note_subjects]
-    for strategy in strategies:
-        yield [
-            strategy.name,
-            *(strategy.values[name] for name in names),
-            *(strategy.utilities[name] for name in names),
-            *("yes" if is_in else "no" for is_in in (strategy.efficient, strategy.approximation)),
-            *(strategy.notes.get(subject, "") for subject in problem.note_subjects),
-        ]
-
-
-def ranking_rows(ranking: ListRankingResponse) -> Iterator[Row]:
-    names = [component.name for component in ranking.components]
-    yield ["rank", "strategy", "best rank", "worst rank", "chance of being best", *names]
-    for row in ranking.strategies:
-        values = (row.values[name] for name in names)
-        yield [row.rank, row.name, row.best_rank, row.worst_rank, row.chance_best, *values]
+        csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(map(_written, row) for row in rows)
 
 
 def risk_tables(
@@ -83,26 +60,16 @@ def risk_tables(
 
 
 def _profile_rows(listings: Iterable[ListRiskProfilesResponse]) -> Iterator[Row]:
-    figures = ["mean", "5th percentile", "median", "95th percentile", "mean of the worst 5%"]
-    dominance = ["dominated by (first order)", "dominated by (second order)"]
-    yield ["component", "strategy", *figures, *dominance, "as written"]
-    for listing in listings:
-        for row in listing.profiles:
-            yield [
-                listing.component.name,
-                row.strategy,
-                *(row.mean, row.p5, row.median, row.p95, row.worst_mean),
-                *("; ".join(d.strategy for d in row.dominated_by if d.order == n) for n in (1, 2)),
-                # A spreadsheet would take 10-15 for a date.
-                f"'{row.written}" if row.written[:1].isdigit() else row.written,
-            ]
+    for *figures, written in profile_rows(listings):
+        # A spreadsheet would take 10-15 for a date.
+        yield [*figures, f"'{written}" if str(written)[:1].isdigit() else written]
 
 
 def _share_rows(outlook: ScenarioOutlook) -> Iterator[Row]:
     yield ["strategy", "share best", "expected net benefit", "chosen"]
     for row in outlook.shares:
         benefit = row.net_benefit if row.HasField("net_benefit") else ""
-        yield [row.strategy, row.share, benefit, "yes" if row.strategy == outlook.choice else "no"]
+        yield [row.strategy, row.share, benefit, row.strategy == outlook.choice]
 
 
 def _upset_rows(outlook: ScenarioOutlook) -> Iterator[Row]:

@@ -5,9 +5,10 @@ import json
 from ..client import SessionHandle
 from ..errors import ParedownError
 from ..panels import PanelHandle
+from ..records import ranking_rows
 from ..v1.record_service_pb2 import ListRankingResponse
 from . import flags
-from .exports import ranking_rows, write_csv
+from .exports import write_csv
 from .flags import Commands, Options
 from .pages import read_whole
 from .screen import console, screenful, tell

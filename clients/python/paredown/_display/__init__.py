@@ -1,0 +1,1 @@
+"""The command line's views, drawn for `print` and for notebooks."""
