@@ -1,7 +1,7 @@
 """asyncio calls that retry and reconnect."""
 
 import asyncio
-from collections.abc import AsyncGenerator, AsyncIterator, Callable, Iterator
+from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -11,6 +11,7 @@ from google.protobuf.message import Message
 from ._link import Link, Patience
 from ._uploads import Upload
 from .errors import ParedownError
+from .v1.problem_pb2 import FollowUploadRequest
 
 Response = TypeVar("Response", bound=Message)
 
@@ -49,12 +50,12 @@ class AsyncTransport:
                 self._link.check_open()
             raise
 
-    async def _retried(self, kind: type[Message], request: Callable[[], Any]) -> Any:
+    async def _retried(self, kind: type[Message], attempt: Callable[[Any], Awaitable[Any]]) -> Any:
         patience = Patience(self._link)
         while True:
             try:
                 with self._closing_as_an_error():
-                    response = await (await self._callable(kind))(request())
+                    response = await attempt(await self._callable(kind))
             except grpc.RpcError as failure:
                 await asyncio.sleep(patience.pause_after(failure))
             else:
@@ -62,22 +63,32 @@ class AsyncTransport:
                 return response
 
     async def call(self, request: Message, response: type[Response]) -> Response:
-        reply: Response = await self._retried(type(request), lambda: request)
+        reply: Response = await self._retried(type(request), lambda send: send(request))
         return reply
 
-    async def upload(
-        self, upload: Upload, kind: type[Message], response: type[Response]
-    ) -> Response:
+    async def upload(self, upload: Upload) -> Any:
+        """The last reply."""
+
         async def parts() -> AsyncIterator[Message]:
-            blocking = upload.parts(kind)
+            blocking = upload.parts()
             while part := await asyncio.to_thread(next, blocking, None):
                 yield part
+
+        async def attempt(send: Any) -> Any:
+            call = send(parts())
+            if upload.kind is not FollowUploadRequest:
+                return await call
+            try:
+                async for news in call:
+                    upload.hear(news)
+                return news
+            finally:
+                call.cancel()
 
         with upload:
             while True:
                 try:
-                    reply: Response = await self._retried(kind, parts)
-                    return reply
+                    return await self._retried(upload.kind, attempt)
                 except ParedownError as error:
                     upload.recover_from(error)
 

@@ -9,7 +9,9 @@ from google.protobuf.message import Message
 
 from ._link import Link, Patience
 from ._uploads import Upload
+from ._waits import Wait, watched
 from .errors import ParedownError
+from .v1.problem_pb2 import FollowUploadRequest
 
 Response = TypeVar("Response", bound=Message)
 
@@ -17,7 +19,8 @@ Response = TypeVar("Response", bound=Message)
 class Transport:
     def __init__(self, link: Link) -> None:
         self._link = link
-        link.open()
+        with watched(Wait("Start")):
+            link.open()
         self._channels = [link.channel(grpc, address) for address in link.addresses]
 
     def close(self) -> None:
@@ -26,33 +29,55 @@ class Transport:
             channel.close()
         self._link.close()
 
-    def _retried(self, kind: type[Message], request: Callable[[], Any]) -> Any:
+    def _retried(self, attempt: Callable[[], Any]) -> Any:
         patience = Patience(self._link)
         while True:
             try:
-                response = self._link.callable(self._channels, kind)(request())
+                response = attempt()
             except grpc.RpcError as failure:
                 time.sleep(patience.pause_after(failure))
             else:
                 patience.succeeded()
                 return response
 
-    def call(self, request: Message, response: type[Response]) -> Response:
-        reply: Response = self._retried(type(request), lambda: request)
+    def call(
+        self, request: Message, response: type[Response], wait: Wait | None = None
+    ) -> Response:
+        kind = type(request)
+        with watched(wait or Wait(kind.__name__)):
+            reply: Response = self._retried(
+                lambda: self._link.callable(self._channels, kind)(request)
+            )
         return reply
 
-    def upload(self, upload: Upload, kind: type[Message], response: type[Response]) -> Response:
-        with upload:
+    def upload(self, upload: Upload) -> Any:
+        """The last reply."""
+
+        def attempt() -> Any:
+            call = self._link.callable(self._channels, upload.kind)(upload.parts())
+            if upload.kind is not FollowUploadRequest:
+                return call
+            try:
+                for news in call:
+                    upload.hear(news)
+                return news
+            finally:
+                call.cancel()
+
+        with upload, watched(upload.wait):
             while True:
                 try:
-                    reply: Response = self._retried(kind, lambda: upload.parts(kind))
-                    return reply
+                    return self._retried(attempt)
                 except ParedownError as error:
                     upload.recover_from(error)
 
     def pages(self, request: Any, response: type[Response]) -> Iterator[Response]:
+        wait = Wait(type(request).__name__)
         while True:
-            page: Any = self.call(request, response)
+            page: Any = self.call(request, response, wait)
+            # The rows are each page's first list.
+            wait.done += next((len(v) for field, v in page.ListFields() if field.is_repeated), 0)
+            wait.total = getattr(page, "total_count", 0)
             yield page
             request.page_token = page.next_page_token
             if not request.page_token:

@@ -11,9 +11,17 @@ from pathlib import Path, PureWindowsPath
 from typing import IO, Any, TypeAlias
 
 from ._requests import Labels, new_id
+from ._waits import Wait, watcher
 from .errors import ParedownError
 from .settings import TableSettings, in_keywords, table_options
-from .v1.problem_pb2 import UploadHeader
+from .v1.problem_pb2 import (
+    FollowUploadRequest,
+    FollowUploadResponse,
+    PreviewTableRequest,
+    UploadHeader,
+    UploadProblemRequest,
+    UploadStage,
+)
 
 # A path, an open file, a pandas or polars DataFrame, an Arrow table, a NumPy array, or a list of
 # dictionaries. The client imports none of those libraries, and so cannot name their types.
@@ -21,6 +29,8 @@ Source: TypeAlias = object
 Columns: TypeAlias = Sequence[Hashable] | None
 # Told the bytes sent so far, and the total.
 OnProgress: TypeAlias = Callable[[int, int], None]
+# Told "waiting", "reading", "preparing" and "storing", as the service begins each.
+OnStage: TypeAlias = Callable[[str], None]
 
 _CHUNK_BYTES = 512 * 1024
 _NAMELESS = "table"
@@ -38,10 +48,19 @@ class Upload(ExitStack):
         columns: Columns,
         settings: TableSettings,
         progress: OnProgress | None,
+        on_stage: OnStage | None = None,
         labels: Labels = None,
+        *,
+        is_preview: bool = False,
     ) -> None:
         super().__init__()
-        self._progress, self._reading = progress, threading.Lock()
+        self._progress, self._on_stage, self._reading = progress, on_stage, threading.Lock()
+        self.kind: type[Any] = (
+            FollowUploadRequest if on_stage or watcher.get() else UploadProblemRequest
+        )
+        if is_preview:
+            self.kind = PreviewTableRequest
+        self.wait = Wait(self.kind.__name__)
         self._path: Path | None = None
         self._is_frame = columns is not None or not is_file(source)
         file: IO[bytes]
@@ -92,7 +111,11 @@ class Upload(ExitStack):
         return copy
 
     def recover_from(self, error: ParedownError) -> None:
-        """Adds the table that a model names, for another try. Raises any other error."""
+        """Readies another try, such as with the table that a model names, or raises the error."""
+        if error.code == "UNIMPLEMENTED" and self.kind is FollowUploadRequest:
+            # An older service tells no stages.
+            self.kind = UploadProblemRequest
+            return
         if error.reason != "TABLE_NEEDED" or "table_chunk" in self._files:
             raise (in_keywords(error) if self._is_frame else error) from None
         # Only a file in or under the model's folder is ever sent.
@@ -108,9 +131,17 @@ class Upload(ExitStack):
         table = self._open(self._path.parent.joinpath(*named.parts))
         self._files["table_chunk"] = (table, table.seek(0, os.SEEK_END))
 
-    def parts(self, kind: Callable[..., Any]) -> Iterator[Any]:
-        yield kind(header=self._header)
+    def hear(self, news: FollowUploadResponse) -> None:
+        if news.stage and news.stage in UploadStage.values():
+            self.wait.stage = UploadStage.Name(news.stage).removeprefix("UPLOAD_STAGE_").lower()
+            if self._on_stage:
+                self._on_stage(self.wait.stage)
+
+    def parts(self) -> Iterator[Any]:
+        kind, wait = self.kind, self.wait
         sent, total = 0, sum(size for _, size in self._files.values())
+        wait.stage, wait.done, wait.total = "sending", sent, total
+        yield kind(header=self._header)
         for field, (file, size) in self._files.items():
             # An abandoned try may still be reading, so no two share a position.
             for offset in range(0, max(size, 1), _CHUNK_BYTES):
@@ -120,9 +151,10 @@ class Upload(ExitStack):
                     file.seek(offset)
                     chunk = file.read(_CHUNK_BYTES)
                 yield kind(**{field: chunk})
-                sent += len(chunk)
+                wait.done = sent = sent + len(chunk)
                 if self._progress:
                     self._progress(sent, total)
+        wait.stage, wait.done = "", 0
 
     def __exit__(self, *details: Any) -> bool | None:
         with self._reading:

@@ -5,7 +5,7 @@ import inspect
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import aclosing
 from datetime import timedelta
-from typing import Literal, Self, Unpack
+from typing import Literal, Self, Unpack, cast
 
 from google.protobuf.message import Message
 
@@ -27,7 +27,7 @@ from ._requests import (
     new_id,
 )
 from ._state import SessionView
-from ._uploads import Columns, OnProgress, Source, Upload
+from ._uploads import Columns, OnProgress, OnStage, Source, Upload
 from .answers import Reply
 from .errors import StaleAnswer
 from .panels import AsyncPanelHandle
@@ -63,7 +63,8 @@ class AsyncClient:
         web: bool = False,
         **access: Unpack[Access],
     ) -> None:
-        self._transport = AsyncTransport(Link(server, retry_seconds, web, access))
+        self._link, self._access = Link(server, retry_seconds, web, access), access
+        self._transport = AsyncTransport(self._link)
 
     async def __aenter__(self) -> Self:
         await self._transport.open()
@@ -81,12 +82,12 @@ class AsyncClient:
         *,
         columns: Columns = None,
         progress: OnProgress | None = None,
+        on_stage: OnStage | None = None,
         labels: Labels = None,
         **table: Unpack[TableSettings],
     ) -> problem_api.Problem:
-        kinds = (problem_api.UploadProblemRequest, problem_api.UploadProblemResponse)
-        upload = await asyncio.to_thread(Upload, path, columns, table, progress, labels)
-        return (await self._transport.upload(upload, *kinds)).problem
+        upload = await asyncio.to_thread(Upload, path, columns, table, progress, on_stage, labels)
+        return cast(problem_api.Problem, (await self._transport.upload(upload)).problem)
 
     async def preview(
         self,
@@ -96,9 +97,8 @@ class AsyncClient:
         progress: OnProgress | None = None,
         **table: Unpack[TableSettings],
     ) -> problem_api.PreviewTableResponse:
-        kinds = (problem_api.PreviewTableRequest, problem_api.PreviewTableResponse)
-        upload = await asyncio.to_thread(Upload, path, columns, table, progress)
-        return await self._transport.upload(upload, *kinds)
+        upload = await asyncio.to_thread(Upload, path, columns, table, progress, is_preview=True)
+        return cast(problem_api.PreviewTableResponse, await self._transport.upload(upload))
 
     async def create_problem(self, model: Model, *, labels: Labels = None) -> problem_api.Problem:
         request = problem_api.CreateProblemRequest(request_id=new_id(), model=model, labels=labels)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
 from itertools import chain
 from queue import SimpleQueue
-from typing import Literal, Self, Unpack
+from typing import Literal, Self, Unpack, cast
 
 from google.protobuf.message import Message
 
@@ -26,7 +26,8 @@ from ._requests import (
 )
 from ._state import SessionView
 from ._transport import Transport
-from ._uploads import Columns, OnProgress, Source, Upload
+from ._uploads import Columns, OnProgress, OnStage, Source, Upload
+from ._waits import Wait, watched
 from .answers import Reply
 from .errors import StaleAnswer
 from .panels import PanelHandle
@@ -78,18 +79,18 @@ class Client:
         *,
         columns: Columns = None,
         progress: OnProgress | None = None,
+        on_stage: OnStage | None = None,
         labels: Labels = None,
         **table: Unpack[TableSettings],
     ) -> problem_api.Problem:
         """Store a table or a model as a problem.
 
         `path` is a path, an open file, a pandas or polars DataFrame, an Arrow table, a NumPy array
-        or a list of dictionaries. `columns` names the columns of a plain array.
+        or a list of dictionaries. `columns` names the columns of a plain array. `progress` is told
+        the bytes sent and their total, and `on_stage` each stage of the service's work.
         """
-        kinds = (problem_api.UploadProblemRequest, problem_api.UploadProblemResponse)
-        return self._transport.upload(
-            Upload(path, columns, table, progress, labels), *kinds
-        ).problem
+        reply = self._transport.upload(Upload(path, columns, table, progress, on_stage, labels))
+        return cast(problem_api.Problem, reply.problem)
 
     def preview(
         self,
@@ -100,8 +101,8 @@ class Client:
         **table: Unpack[TableSettings],
     ) -> problem_api.PreviewTableResponse:
         """A table's columns and first rows, as they would be read. Stores nothing."""
-        kinds = (problem_api.PreviewTableRequest, problem_api.PreviewTableResponse)
-        return self._transport.upload(Upload(path, columns, table, progress), *kinds)
+        reply = self._transport.upload(Upload(path, columns, table, progress, is_preview=True))
+        return cast(problem_api.PreviewTableResponse, reply)
 
     def create_problem(self, model: Model, *, labels: Labels = None) -> problem_api.Problem:
         request = problem_api.CreateProblemRequest(request_id=new_id(), model=model, labels=labels)
@@ -232,11 +233,11 @@ class Client:
     def export(self, resource: Named | str) -> str:
         """A session's or a panel's record, as JSON. `paredown.verify` checks it."""
         request, content = record_api.ExportRecordRequest(name=name_of(resource)), bytearray()
-        for part in self._transport.stream(
-            type(request), lambda: request, record_api.ExportRecordResponse
-        ):
-            # After a broken connection, the record starts again.
-            content[part.offset :] = part.chunk
+        kinds = (type(request), lambda: request, record_api.ExportRecordResponse)
+        with watched(Wait(type(request).__name__)):
+            for part in self._transport.stream(*kinds):
+                # After a broken connection, the record starts again.
+                content[part.offset :] = part.chunk
         return content.decode()
 
     def report(self, resource: Named | str) -> str:

@@ -7,6 +7,7 @@ import shutil
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
@@ -32,12 +33,21 @@ def add_command(
 ) -> Parser:
     description = f"{about[0].upper()}{about[1:]}."
     parser = commands.add_parser(name, help=about, description=description, allow_abbrev=False)
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=partial(_with_status_line, run))
     if json:
         parser.add_argument("--json", action="store_true", help="print JSON, for programs")
     if connects:
         add_connection_flags(parser)
     return parser
+
+
+def _with_status_line(run: Callable[[Options], int | None], options: Options) -> int | None:
+    if getattr(options, "json", False) or not os.isatty(2):
+        return run(options)
+    from .waiting import StatusLine
+
+    with StatusLine().in_use():
+        return run(options)
 
 
 def add_connection_flags(parser: Parser, top_level: bool = False) -> None:

@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+from .._waits import Wait, watched
 from ..checker import NotVerified, verify
 from . import flags
 from .flags import Commands, Options
@@ -23,7 +24,8 @@ def _verify(options: Options) -> int:
         sys.stdin.buffer.read() if options.record == "-" else Path(options.record).read_bytes()
     )
     try:
-        first, *rest = verify(content)
+        with watched(Wait("Verify")):
+            first, *rest = verify(content)
     except NotVerified as refusal:
         complain(f"Not verified. {refusal}")
         return 1
