@@ -1,4 +1,5 @@
 // The service's API over the Connect protocol. Calls wait out a lost connection.
+import { watched } from "./waits.js";
 
 const CHUNK_BYTES = 384 * 1024;
 // Three heartbeats.
@@ -85,6 +86,23 @@ function base64(blob) {
   });
 }
 
+async function uploadBody(file, options, table, signal) {
+  const parts = [
+    envelope({
+      header: { requestId: newId(), fileName: file.name, sizeBytes: file.size, options },
+    }),
+  ];
+  for (const [kind, source] of Object.entries(
+    table ? { chunk: file, tableChunk: table } : { chunk: file },
+  )) {
+    for (let start = 0; start < source.size; start += CHUNK_BYTES) {
+      signal.throwIfAborted();
+      parts.push(envelope({ [kind]: await base64(source.slice(start, start + CHUNK_BYTES)) }));
+    }
+  }
+  return new Blob(parts);
+}
+
 function whenVisible(signal) {
   return new Promise((resolve) => {
     if (!document.hidden) resolve();
@@ -106,38 +124,32 @@ export class Api {
 
   /** `path` is like "SessionService/Answer". */
   call(path, request = {}) {
-    return this.#patiently(async () =>
-      (await this.#post(path, "application/json", JSON.stringify(request))).json(),
-    );
+    return this.#watched(path, (signal) => this.#unary(path, request, signal));
   }
 
   /** Every page of a list. */
-  async pages(path, request) {
-    const pages = [];
-    do pages.push(await this.call(path, { ...request, pageToken: pages.at(-1)?.nextPageToken }));
-    while (pages.at(-1).nextPageToken);
-    return pages;
+  pages(path, request) {
+    return this.#watched(path, async (signal) => {
+      const pages = [];
+      do {
+        const pageToken = pages.at(-1)?.nextPageToken;
+        pages.push(await this.#unary(path, { ...request, pageToken }, signal));
+      } while (pages.at(-1).nextPageToken);
+      return pages;
+    });
   }
 
   /** Every message of a stream that ends by itself. */
   collect(path, request) {
-    return this.#exchange(path, envelope(request));
+    return this.#watched(path, (signal) => this.#exchange(path, envelope(request), signal));
   }
 
-  async upload(path, file, options, table) {
-    const parts = [
-      envelope({
-        header: { requestId: newId(), fileName: file.name, sizeBytes: file.size, options },
-      }),
-    ];
-    for (const [kind, source] of Object.entries(
-      table ? { chunk: file, tableChunk: table } : { chunk: file },
-    )) {
-      for (let start = 0; start < source.size; start += CHUNK_BYTES) {
-        parts.push(envelope({ [kind]: await base64(source.slice(start, start + CHUNK_BYTES)) }));
-      }
-    }
-    return (await this.#exchange(path, new Blob(parts)))[0];
+  /** The last reply. */
+  upload(path, file, options, table) {
+    return this.#watched(path, async (signal, onStage) => {
+      const body = await uploadBody(file, options, table, signal);
+      return (await this.#exchange(path, body, signal, ({ stage }) => onStage(stage))).at(-1);
+    });
   }
 
   /** Calls `onMessage(message, isFirst)` until the page is left. Each connection starts afresh. */
@@ -180,18 +192,29 @@ export class Api {
     }
   }
 
-  #exchange(path, body) {
-    return this.#patiently(async () => {
-      const messages = [];
-      for await (const message of messagesIn(
-        await this.#post(path, "application/connect+json", body),
-      ))
-        messages.push(message);
-      return messages;
-    });
+  #watched(path, work) {
+    return watched(path, (own, onStage) => work(AbortSignal.any([this.#signal, own]), onStage));
   }
 
-  async #post(path, type, body, signal = this.#signal) {
+  #unary(path, request, signal) {
+    const body = JSON.stringify(request);
+    const attempt = async () => (await this.#post(path, "application/json", body, signal)).json();
+    return this.#patiently(attempt, signal);
+  }
+
+  #exchange(path, body, signal, onMessage) {
+    return this.#patiently(async () => {
+      const response = await this.#post(path, "application/connect+json", body, signal);
+      const messages = [];
+      for await (const message of messagesIn(response)) {
+        messages.push(message);
+        onMessage?.(message);
+      }
+      return messages;
+    }, signal);
+  }
+
+  async #post(path, type, body, signal) {
     const headers = {
       "Content-Type": type,
       ...(this.#token && { Authorization: `Bearer ${this.#token}` }),
@@ -208,9 +231,9 @@ export class Api {
   }
 
   /** Every write has a request id, so sending it again is safe. */
-  async #patiently(attempt) {
+  async #patiently(attempt, signal = this.#signal) {
     for (let pause = 200; ; pause = Math.min(1.6 * pause, 3000)) {
-      this.#signal.throwIfAborted();
+      signal.throwIfAborted();
       try {
         const result = await attempt();
         this.#signal.throwIfAborted();

@@ -46,6 +46,7 @@ export function list(lines) {
 }
 
 export function errorBox(error) {
+  if (error.name === "Cancelled") return h("p.notice", { role: "status" }, error.message);
   const lines = withoutFlags(error.message).split("\n");
   return h(".error", { role: "alert" }, lines.length > 1 ? list(lines) : h("p", lines[0]));
 }

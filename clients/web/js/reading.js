@@ -1,7 +1,7 @@
 // From a file to a problem: shows how it is read, and takes the person's word on what matters.
 import { newId } from "./api.js";
 import { Columns } from "./columns.js";
-import { action, field, fill, h, heading, list, select } from "./dom.js";
+import { action, errorBox, field, fill, h, heading, list, select } from "./dom.js";
 import { Edits } from "./edits.js";
 import { faultsIn, faultsView, needsControls } from "./faults.js";
 import { withoutFlags } from "./flags.js";
@@ -69,6 +69,7 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
     const own = ++turn;
     const next = () => own === turn && read(own);
     sheet.element.ariaBusy = "true";
+    fill(errors);
     return (lastRead = lastRead.then(next, next));
   }
 
@@ -82,7 +83,8 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
     sheet.element.ariaBusy = null;
     preview = reply instanceof Error ? undefined : reply;
     draw();
-    if (!preview) showFaults(faultsIn(reply));
+    if (reply.name === "Cancelled") fill(errors, errorBox(reply));
+    else if (!preview) showFaults(faultsIn(reply));
     else if (preview.isModel && form.isConnected) await upload(layout());
   }
 
@@ -176,7 +178,7 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
     const { isModel } = preview;
     try {
       const { problem } = await api.upload(
-        "ProblemService/UploadProblem",
+        "ProblemService/FollowUpload",
         file,
         options,
         isModel && beside,
@@ -192,6 +194,7 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
         steps.show(startView(context, problem, preview), { onBack: discard, isInstead: isModel });
     } catch (error) {
       if (error.reason === "TABLE_NEEDED") askForTable(error);
+      else if (error.name === "Cancelled") fill(errors, errorBox(error));
       else if (error.name !== "AbortError") await refused(faultsIn(error));
     }
   }
@@ -212,7 +215,8 @@ export function readFiles(context, files, { title: givenTitle, isUnnamed } = {})
 
   const onsubmit = action(errors, async () => {
     for (let awaited; awaited !== lastRead;) await (awaited = lastRead);
-    if (!form.isConnected) return;
+    // A reading that this waited for may have been cancelled.
+    if (!form.isConnected || errors.firstChild) return;
     await (preview && !preview.isModel ? upload(chosenOptions()) : reread());
   });
   const form = h(

@@ -52,7 +52,8 @@ export function shortlisting(api, problem, preview) {
       await check(asked);
       fill(doubt);
     } catch (error) {
-      if (error.name === "AbortError" || String(asked) !== String(texts())) return;
+      const isGivenUp = ["AbortError", "Cancelled"].includes(error.name);
+      if (isGivenUp || String(asked) !== String(texts())) return;
       fill(doubt, withoutFlags(error.message));
       await check(added.map(({ text }) => text)).catch(() => {});
     }
