@@ -11,9 +11,11 @@ if TYPE_CHECKING:
     from .aio import AsyncClient, AsyncSessionHandle
     from .answers import Reply
     from .checker import NotVerified, verify
+    from .choosing import choose
     from .client import Client, SessionHandle
-    from .errors import NotFound, ParedownError, StaleAnswer, Unavailable
+    from .errors import NotFound, ParedownError, StaleAnswer, Unavailable, Undecided
     from .panels import AsyncPanelHandle, PanelHandle
+    from .records import Records
     from .v1.event_pb2 import Event
     from .v1.invitation_pb2 import Invitation
     from .v1.model_pb2 import Model
@@ -44,6 +46,7 @@ __all__ = [
     "Problem",
     "Question",
     "RankedStrategy",
+    "Records",
     "Reply",
     "Result",
     "RiskProfile",
@@ -51,6 +54,8 @@ __all__ = [
     "SessionHandle",
     "StaleAnswer",
     "Unavailable",
+    "Undecided",
+    "choose",
     "example_path",
     "verify",
 ]
@@ -62,9 +67,11 @@ _HOMES = {
     "aio": ("AsyncClient", "AsyncSessionHandle"),
     "answers": ("Reply",),
     "checker": ("NotVerified", "verify"),
+    "choosing": ("choose",),
     "client": ("Client", "SessionHandle"),
-    "errors": ("NotFound", "ParedownError", "StaleAnswer", "Unavailable"),
+    "errors": ("NotFound", "ParedownError", "StaleAnswer", "Unavailable", "Undecided"),
     "panels": ("AsyncPanelHandle", "PanelHandle"),
+    "records": ("Records",),
     "v1.event_pb2": ("Event",),
     "v1.invitation_pb2": ("Invitation",),
     "v1.model_pb2": ("Model",),
@@ -75,7 +82,17 @@ _HOMES = {
     "v1.risk_pb2": ("RiskProfile",),
     "v1.session_pb2": ("Result", "Session"),
 }
-_SUBMODULES = ("aio", "answers", "checker", "client", "errors", "panels", "settings", "v1")
+_SUBMODULES = (
+    "aio",
+    "answers",
+    "checker",
+    "client",
+    "errors",
+    "panels",
+    "records",
+    "settings",
+    "v1",
+)
 
 # Hidden from type checkers, which would otherwise accept any misspelt name.
 if not TYPE_CHECKING:

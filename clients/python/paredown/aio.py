@@ -5,7 +5,7 @@ import inspect
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import aclosing
 from datetime import timedelta
-from typing import Literal, Self, Unpack, cast
+from typing import Any, Literal, Self, Unpack, cast
 
 from google.protobuf.message import Message
 
@@ -32,7 +32,7 @@ from .answers import Reply
 from .errors import StaleAnswer
 from .panels import AsyncPanelHandle
 from .records import Records, analysis_records, risk_records
-from .settings import Exchange, PanelSettings, SessionSettings, TableSettings
+from .settings import ChoiceSettings, Exchange, PanelSettings, SessionSettings, TableSettings
 from .v1 import event_pb2 as event_api
 from .v1 import invitation_pb2 as invitation_api
 from .v1 import panel_pb2 as panel_api
@@ -99,6 +99,32 @@ class AsyncClient:
     ) -> problem_api.PreviewTableResponse:
         upload = await asyncio.to_thread(Upload, path, columns, table, progress, is_preview=True)
         return cast(problem_api.PreviewTableResponse, await self._transport.upload(upload))
+
+    async def choose(
+        self,
+        table: Source,
+        decide: Callable[[Question], Reply | Awaitable[Reply]] | None = None,
+        **settings: Unpack[ChoiceSettings],
+    ) -> Any:
+        """The dialogue runs in a thread, since `input` blocks. `decide` runs on this loop."""
+        from .client import Client
+
+        loop = asyncio.get_running_loop()
+
+        async def decided(question: Question) -> Reply:
+            assert decide
+            reply = decide(question)
+            return await reply if inspect.isawaitable(reply) else reply
+
+        def ask(question: Question) -> Reply:
+            return asyncio.run_coroutine_threadsafe(decided(question), loop).result()
+
+        await self._transport.open()
+        link = self._link
+        link.check_open()
+        # To close it ends the thread's calls, should this task be cancelled.
+        with Client(link.addresses, retry_seconds=link.retry_seconds, **self._access) as client:
+            return await asyncio.to_thread(client.choose, table, decide and ask, **settings)
 
     async def create_problem(self, model: Model, *, labels: Labels = None) -> problem_api.Problem:
         request = problem_api.CreateProblemRequest(request_id=new_id(), model=model, labels=labels)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
 from itertools import chain
 from queue import SimpleQueue
-from typing import Literal, Self, Unpack, cast
+from typing import Any, Literal, Self, Unpack, cast
 
 from google.protobuf.message import Message
 
@@ -32,7 +32,7 @@ from .answers import Reply
 from .errors import StaleAnswer
 from .panels import PanelHandle
 from .records import Records, analysis_records, risk_records
-from .settings import Exchange, PanelSettings, SessionSettings, TableSettings
+from .settings import ChoiceSettings, Exchange, PanelSettings, SessionSettings, TableSettings
 from .v1 import event_pb2 as event_api
 from .v1 import invitation_pb2 as invitation_api
 from .v1 import panel_pb2 as panel_api
@@ -103,6 +103,17 @@ class Client:
         """A table's columns and first rows, as they would be read. Stores nothing."""
         reply = self._transport.upload(Upload(path, columns, table, progress, is_preview=True))
         return cast(problem_api.PreviewTableResponse, reply)
+
+    def choose(
+        self,
+        table: Source,
+        decide: Callable[[Question], Reply] | None = None,
+        **settings: Unpack[ChoiceSettings],
+    ) -> Any:
+        """`paredown.choose`, on this connection."""
+        from .choosing import Choosing
+
+        return Choosing(self, table, settings).run(decide)
 
     def create_problem(self, model: Model, *, labels: Labels = None) -> problem_api.Problem:
         request = problem_api.CreateProblemRequest(request_id=new_id(), model=model, labels=labels)

@@ -30,6 +30,10 @@ class Unavailable(ParedownError):
     """The service stayed out of reach. The last write may or may not have been stored."""
 
 
+class Undecided(ParedownError):
+    """`choose` ended with no choice. Any session to resume is named in `details["session"]`."""
+
+
 def error_for(
     message: str, code: str, reason: str, details: Mapping[str, str] | None = None
 ) -> ParedownError:

@@ -1,7 +1,7 @@
 """The keyword arguments that describe a table, a session, a panel and a rate of exchange."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 
 from google.protobuf.message import Message
@@ -25,9 +25,10 @@ METHODS = tuple(_words(Method.DESCRIPTOR))
 class TableSettings(TypedDict, total=False):
     """The fields of `TableOptions`."""
 
-    maximize: Sequence[str]
-    minimize: Sequence[str]
-    notes: Sequence[str]
+    # A frame's columns go by their own labels, which may be numbers or tuples.
+    maximize: Sequence[Any]
+    minimize: Sequence[Any]
+    notes: Sequence[Any]
     strategy: str
     scenario: str
     probability: str
@@ -73,6 +74,15 @@ class SessionSettings(TypedDict, total=False):
     # Each like "price<=1000".
     requirements: Sequence[str]
     top: int
+
+
+class ChoiceSettings(TableSettings, SessionSettings, total=False):
+    """The keywords of `choose`."""
+
+    columns: Sequence[Hashable]
+    labels: Mapping[str, str]
+    # The name of a session that an earlier call left unfinished.
+    resume: str
 
 
 class PanelSettings(TypedDict, total=False):
