@@ -18,7 +18,7 @@ from ..cli.progress import show_heading, show_progress
 from ..cli.questions import show_question
 from ..cli.ranking_table import show_ranking
 from ..cli.results import show_result
-from ..cli.screen import counted, number, plain, say
+from ..cli.screen import counted, number, plain, say, spoken
 from ..records import Records
 from ..settings import as_keywords
 from ..v1.model_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE
@@ -90,7 +90,7 @@ def _problem(problem: Problem, screen: Console) -> None:
     _show_title(screen, problem.title, problem.name)
     say(screen, f"{next(description(problem))} Efficient: {problem.efficient_count:,}.")
     rows = [
-        (component.name, component.unit, _WAYS.get(component.goal, ""), anchor)
+        (component.name, component.unit, _WAYS.get(component.goal, ""), spoken(anchor))
         for component, anchor in zip(problem.components, problem.anchors, strict=False)
     ]
     _show_table(screen, ("criterion", "unit", "better", "best on it"), rows)

@@ -68,10 +68,11 @@ class StatusLine:
         is_over = threading.Event()
 
         def draw() -> None:
-            pause = wait.began + _PATIENT_SECONDS - monotonic()
+            pause, shown = wait.began + _PATIENT_SECONDS - monotonic(), ""
             while not is_over.wait(max(pause, 0)):
-                self._write(f"{status_of(wait)}. {self._way_out}")
-                pause = _REDRAW_SECONDS
+                if (status := status_of(wait)) != shown:
+                    self._write(f"{status}. {self._way_out}")
+                pause, shown = _REDRAW_SECONDS, status
 
         drawing = threading.Thread(target=draw, daemon=True)
         drawing.start()
