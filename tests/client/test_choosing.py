@@ -88,6 +88,16 @@ def test_a_lottery_gives_the_label_of_all_its_rows(client):
     assert client.choose(pd.DataFrame({"x": [1, 9, 5, 6]}, index), EVEN, maximize="x") == 9
 
 
+def test_a_criterion_called_probability_makes_no_lottery(client):
+    for header, goals in (("probability", {"maximize": "probability"}), ("Probability (max)", {})):
+        assert client.choose(pd.DataFrame({header: [0.2, 0.9, 0.4]}), EVEN, **goals) == 1
+
+
+def test_a_payoff_matrix_gives_its_row(client):
+    frame = pd.DataFrame({"dry": [1, 5, 2], "wet": [9, 6, 2]}, [7, 8, 9])
+    assert client.choose(frame, EVEN, shape="payoff", maximize="profit") == 8
+
+
 def test_a_tie_is_told(client, capsys):
     assert client.choose(pd.DataFrame(CELLS), EVEN, maximize="x", missing="drop") == 1
     assert "Of these 2, the first is returned." in capsys.readouterr().out

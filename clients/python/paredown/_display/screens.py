@@ -78,7 +78,11 @@ def _block(shown: Any) -> str:
         return "".join(map(_block, shown.renderables))
     if isinstance(shown, Table):
         return _table(shown)
-    return f'<div style="margin:.3em 0;white-space:pre-wrap">{inline}</div>' if (inline := _inline(shown)) else ""
+    return (
+        f'<div style="margin:.3em 0;white-space:pre-wrap">{inline}</div>'
+        if (inline := _inline(shown))
+        else ""
+    )
 
 
 def _table(table: Table) -> str:

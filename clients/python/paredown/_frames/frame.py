@@ -10,11 +10,12 @@ from .columns import Column, header_of
 from .libraries import table_in, unusable
 from .trials import Trials, is_bookkeeping, is_objective
 
-_LISTS, _SINGLES = ("maximize", "minimize", "notes"), ("strategy", "scenario", "probability")
+_LISTS, _OUTCOMES = ("maximize", "minimize", "notes"), ("scenario", "probability")
 _MAPS = ("risk_tolerances", "levels")
 _FOR_FILES = ("sheet", "encoding", "header_row", "range", "transpose", "no_header")
 _NAME_HEADERS = ("strategy", "alternative", "option", "name")
 _BRACKETS = re.compile(r"(?<=.)\s*[(\[].*[)\]]\s*$", re.DOTALL)
+_GOAL = re.compile(r"[(\[,;]\s*(min|max)(imi[sz]e)?\.?\s*[)\],;]", re.IGNORECASE)
 _ROW_ADDED = re.compile(r" \(row (\d+)\)$")
 # What the service trims from a cell.
 _BLANKS = " \t\n\r\x0b\x0c\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
@@ -62,10 +63,10 @@ class Frame:
         return list(filter(is_objective, headers)) if self._trials else None
 
     def label_of(self, name: str) -> Hashable:
-        """The label of a strategy's row, or of the first of its rows."""
-        if not self._names:
+        """The label of a strategy's row, or of the first of its rows. Draws have only names."""
+        if not self._names and self._given.get("shape") in ("long", "draws"):
             return name
-        row = self._row_of(name, self._names)
+        row = self._row_of(name)
         if self._trials:
             return cast(Hashable, self._trials.numbers.values()[row])
         if self._index is None:
@@ -75,22 +76,29 @@ class Frame:
             label = label[0] if self._label_parts == 1 else label[: self._label_parts]
         return cast(Hashable, label)
 
-    def _row_of(self, name: str, names: Column) -> int:
+    def _row_of(self, name: str) -> int:
         skipped = set(self._given.get("skip_rows", ()))
-        for row, text in enumerate(names.texts()):
+        for row, text in enumerate(self._names.texts() if self._names else ()):
             if _as_read(text) == name and row + 1 not in skipped:
                 return row
         # Names that repeat are told apart by their rows.
         if added := _ROW_ADDED.search(name):
             return int(added[1]) - 1
-        raise unusable(f"No row of this table is called {name!r}.")
+        raise unusable(f"Cannot tell which row {name!r} is. Give strategy= a column's exact label.")
+
+    def _is_scored_or_note(self, column: Column) -> bool:
+        listed = (name for key in _LISTS for name in self._given.get(key, ()))
+        return bool(_GOAL.search(column.header)) or _is_called(column, *listed)
+
+    def _tells_outcomes(self, column: Column) -> bool:
+        if _is_called(column, *map(self._given.get, _OUTCOMES)):
+            return True
+        is_free = not (self._given.get("distinct_rows") or self._is_scored_or_note(column))
+        return is_free and _is_called(column, *_OUTCOMES)
 
     def _has_use(self, column: Column) -> bool:
-        given = self._given
-        wanted = [*(n for key in _LISTS for n in given.get(key, ())), *map(given.get, _SINGLES)]
-        if not given.get("distinct_rows"):
-            wanted += ["scenario", "probability"]
-        return any(_find([column], name) for name in wanted if name)
+        is_names = _is_called(column, self._given.get("strategy"))
+        return is_names or self._is_scored_or_note(column) or self._tells_outcomes(column)
 
     def _take_trials(self, trials: Trials) -> None:
         self._notices += trials.notices()
@@ -119,7 +127,7 @@ class Frame:
                 self._label_parts = len(free)
         elif column := self._column_of_names(guesses):
             self._name_by(column)
-        elif given.get("shape") != "long" and not self._has_lotteries():
+        elif given.get("shape") != "long" and not any(map(self._tells_outcomes, self._columns)):
             self._number(free)
 
     def _column_of_names(self, guesses: bool) -> Column | None:
@@ -128,16 +136,11 @@ class Frame:
         if known := next(filter(None, found), None):
             return known
         first = self._columns[0]
-        if not guesses or first.levels or self._has_use(first) or _BRACKETS.search(first.header):
+        if not guesses or first.levels or self._has_use(first):
             return None
         words = first.values()
         are_words = all(isinstance(word, str) and word[:1].isalpha() for word in words)
         return first if are_words and len(set(map(_as_read, words))) == len(words) else None
-
-    def _has_lotteries(self) -> bool:
-        is_known = any(_find(self._columns, role) for role in _SINGLES[1:])
-        is_stated = any(map(self._given.get, _SINGLES[1:]))
-        return is_stated or (is_known and not self._given.get("distinct_rows"))
 
     def _number(self, index: list[Column]) -> None:
         """By the numbers that Python would find the rows by, where a file's rows count from 1."""
@@ -192,7 +195,7 @@ def _with_headers(settings: Mapping[str, Any], labels: set[Hashable]) -> dict[st
         is_one = isinstance(value, str) or not isinstance(value, Iterable)
         is_one = is_one or (isinstance(value, tuple) and value in labels)
         given[key] = [header_of(label) for label in ([value] if is_one else value)]
-    for key in given.keys() & _SINGLES:
+    for key in given.keys() & {"strategy", *_OUTCOMES}:
         given[key] = header_of(given[key])
     for key in given.keys() & _MAPS:
         given[key] = {header_of(label): value for label, value in given[key].items()}
@@ -209,6 +212,10 @@ def _find(columns: Sequence[Column], name: str) -> Column | None:
     exact = (column for column in columns if column.header == name)
     loose = (c for c in columns if name_folded in (_stem(c.header), c.header.casefold()))
     return (next(exact, None) or next(loose, None)) if name else None
+
+
+def _is_called(column: Column, *names: str | None) -> bool:
+    return any(_find([column], name) for name in names if name)
 
 
 def _is_telling(level: Column) -> bool:
