@@ -83,11 +83,12 @@ class StatusLine:
             drawing.join()
             if self._width:
                 self._write("")
+                self._width = 0
 
     def _write(self, line: str) -> None:
         # A line that wrapped could not be written over. The spaces also cover an echoed ^C.
         room = shutil.get_terminal_size().columns - 1
-        covered, self._width = min(self._width + 2, room), len(line[:room])
+        self._width = min(max(self._width, len(line)) if line else self._width + 2, room)
         with suppress(OSError, ValueError):
-            self._stream.write(f"\r{line[:room]:<{covered}}" + "\r" * (not line))
+            self._stream.write(f"\r{line[:room]:<{self._width}}" + "\r" * (not line))
             self._stream.flush()
