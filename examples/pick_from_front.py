@@ -19,8 +19,8 @@ def beam(trial):
 optuna.logging.set_verbosity(optuna.logging.WARNING)
 sampler = optuna.samplers.NSGAIISampler(population_size=20, seed=1)
 study = optuna.create_study(directions=["minimize", "minimize"], sampler=sampler)
-study.set_metric_names(["mass", "sag"])
 study.optimize(beam, n_trials=100)
 
-number = paredown.choose(study.trials_dataframe(), minimize=["values_mass", "values_sag"])
+trials = study.trials_dataframe().rename(columns={"values_0": "mass (kg)", "values_1": "sag (mm)"})
+number = paredown.choose(trials, minimize=["mass", "sag"])
 print(f"Build trial {number}: {study.trials[number].params}")

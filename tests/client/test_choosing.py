@@ -170,7 +170,7 @@ def test_the_example_picks_from_the_front(service, client):
         text=True,
         env=environment(PAREDOWN_SERVER=service.address),
     )
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0 and "PRUNED" in done.stdout, done.stderr
     session = next(client.sessions())
     assert f"Build trial {session.result.best[0]}: {{'width'" in done.stdout
     assert session.result.best[0] in [

@@ -11,7 +11,9 @@ from .columns import Column
 from .libraries import unusable
 
 _STATES = {"COMPLETE", "FAIL", "PRUNED", "RUNNING", "WAITING"}
-_OBJECTIVE = re.compile(r"values?(_.*)?", re.DOTALL)
+# The objectives may have been renamed.
+_TELLING = re.compile(r"values?(_.*)?|params_.*|datetime_start", re.DOTALL)
+_NO_OBJECTIVE = re.compile(r"number|duration|(params|user_attrs)_.*", re.DOTALL)
 _CONSTRAINT = re.compile(r"system_attrs_constraints(:.*)?", re.DOTALL)
 # These would lengthen every question, and help with none.
 _BOOKKEEPING = re.compile(r"state|datetime_(start|complete)|system_attrs_.*|Unnamed: 0", re.DOTALL)
@@ -27,7 +29,7 @@ class Trials:
     def among(cls, columns: Sequence[Column], kept: Collection[int]) -> Self | None:
         """None for any other table. The rows in `kept` count whatever became of them."""
         named = {column.header: column for column in columns}
-        if not {"number", "state"} <= named.keys() or not any(map(_OBJECTIVE.fullmatch, named)):
+        if not {"number", "state"} <= named.keys() or not any(map(_TELLING.fullmatch, named)):
             return None
         states = named["state"].texts()
         if not set(states) <= _STATES:
@@ -55,7 +57,7 @@ def is_bookkeeping(header: str) -> bool:
 
 
 def is_objective(header: str) -> bool:
-    return bool(_OBJECTIVE.fullmatch(header))
+    return not (_NO_OBJECTIVE.fullmatch(header) or is_bookkeeping(header))
 
 
 def _is_broken(constraints: Any) -> bool:
