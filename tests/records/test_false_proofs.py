@@ -7,7 +7,7 @@ import pytest
 
 from paredown import NotVerified, verify
 from paredown.checker.dominance import undominated
-from paredown_service.engine.dominance import efficient_set
+from paredown_service.engine.efficiency import efficient_set
 from tests.records.decisions import upload_model
 from tests.support.deciders import by_values, upload_table, write_table
 from tests.support.simulation import table

@@ -39,6 +39,24 @@ def leads_at(weights: Floats, gaps: Floats, margin: float = TIE) -> Mask:
     return np.asarray(weights @ (gaps - margin * np.abs(gaps)).T > 0)
 
 
+def lexical_order(rows: Floats) -> tuple[Indices, Mask]:
+    """The order of the rows, stable, and which places in it begin a run of equal ones."""
+    order, is_first = (
+        np.argsort(rows[:, 0], kind="stable"),
+        np.arange(len(rows) + 1) % len(rows) == 0,
+    )
+    # A later column is sorted only where the earlier ones tie.
+    tied = np.arange(len(rows))
+    for index, column in enumerate(rows.T):
+        if index:
+            order[tied] = order[tied][np.lexsort((column[order[tied]], np.cumsum(is_first[tied])))]
+        values = column[order[tied]]
+        is_first[tied[1:]] |= values[1:] != values[:-1]
+        if not len(tied := tied[~(is_first[tied] & is_first[tied + 1])]):
+            break
+    return order, is_first[:-1]
+
+
 def commonest(strategies: Indices, most: int | None = None) -> tuple[Indices, Indices]:
     """The distinct ones and their counts, commonest first, and in order among equals."""
     distinct, counts = np.unique(strategies, return_counts=True)

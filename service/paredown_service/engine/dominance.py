@@ -1,12 +1,14 @@
-"""Section 2: anchors, the approximation set and the efficient set. Rows are utility vectors.
+"""Section 2: dominance, anchors and the approximation set. Rows are utility vectors.
 
 Comparisons are exact, since ties were made so when the problem was prepared.
 """
 
-import moocore
 import numpy as np
 
 from .arrays import ROUNDING, Bits, Floats, Indices, Mask, blocks, leads_at
+from .efficiency import efficient_set
+
+_POINTS_AT_ONCE = 1024
 
 
 def at_least(these: Floats, those: Floats) -> Mask:
@@ -53,13 +55,6 @@ def approximation_set(points: Floats, anchor_points: Floats) -> Mask:
         below = np.flatnonzero(at_least(anchor, points))
         kept[below] &= at_least(points[below], anchor)
     return kept
-
-
-def efficient_set(points: Floats) -> Mask:
-    """The points that no other dominates. Equal points stay together."""
-    if points.shape[1] == 1:
-        return np.asarray(points[:, 0] == points.max())
-    return np.asarray(moocore.is_nondominated(points, maximise=True, keep_weakly=True))
 
 
 def band(points: Floats, depth: int) -> Indices:
@@ -114,7 +109,17 @@ def outweighed(points: Floats, rivals: Floats, weights: Floats) -> Mask:
 
 def winners(points: Floats, weights: Floats) -> Indices:
     """The best point for each row of weights."""
-    return leading(points, weights, 1)[:, 0]
+    best, tops = np.zeros(len(weights), np.intp), np.full(len(weights), -np.inf)
+    # Some points at a time, so that they stay in the processor's cache for all the weights.
+    for start in range(0, len(points), _POINTS_AT_ONCE):
+        columns = np.ascontiguousarray(points[start : start + _POINTS_AT_ONCE].T)
+        for block in blocks(len(weights), 8 * columns.shape[1]):
+            scores = weights[block] @ columns
+            found = scores.argmax(axis=1)
+            scores = scores[np.arange(len(found)), found]
+            best[block] = np.where(scores > tops[block], start + found, best[block])
+            np.maximum(tops[block], scores, out=tops[block])
+    return best
 
 
 def leading(points: Floats, weights: Floats, count: int) -> Indices:

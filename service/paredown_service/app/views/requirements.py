@@ -5,7 +5,7 @@ import numpy as np
 from paredown.v1 import requirement_pb2 as pb
 from paredown.v1.model_pb2 import Component
 
-from ...engine.dominance import efficient_set
+from ...engine.efficiency import efficient_set
 from ...engine.ranks.ranking import Ranking
 from ...importing.problem_data import ProblemData
 from ..ready_problem import ReadyProblem

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, lexical_order
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,7 @@ class Front:
     @classmethod
     def of(cls, own: Floats, efficient: Indices) -> "Front":
         """`own` has a point for each of the efficient strategies."""
-        order = np.lexsort(own.T[::-1])
-        is_first = np.append(True, (own[order[1:]] != own[order[:-1]]).any(axis=1))
+        order, is_first = lexical_order(own)
         rows = np.empty_like(order)
         rows[order] = np.cumsum(is_first) - 1
         firsts = order[is_first]
