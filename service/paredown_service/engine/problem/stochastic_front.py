@@ -84,8 +84,10 @@ class StochasticFront:
         axes = [part.axis(members) for part in parts]
         tables = [part.table(axis, members) for part, axis in zip(parts, axes, strict=True)]
         active = np.array([n for n, t in enumerate(tables) if np.ptp(t, axis=0).any()] or [0])
+        points = np.hstack([tables[n] for n in active])
+        del tables
         return cls(
-            Front.of(np.hstack([tables[n] for n in active]), members),
+            Front.of(points, members),
             active,
             np.array([not components[n].is_stated for n in active]),
             tuple(axes[n] for n in active),

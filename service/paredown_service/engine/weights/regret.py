@@ -1,5 +1,6 @@
 """Regret: how much better the best strategy could be than a given one, over a weight region."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,11 +27,12 @@ class Recommendation:
 
 def worst_shortfalls(points: Floats, weights: Floats) -> Floats:
     """For each row, the most by which it trails the best row at any of these weights."""
-    shortfalls = np.zeros(len(points))
-    for block in blocks(len(weights), len(points)):
-        scores = weights[block] @ points.T
-        np.maximum(shortfalls, (scores.max(axis=1)[:, None] - scores).max(axis=0), out=shortfalls)
-    return shortfalls
+
+    def scores() -> Iterator[Floats]:
+        return (weights @ points[block].T for block in blocks(len(points), len(weights)))
+
+    tops = np.max([some.max(axis=1) for some in scores()], axis=0)[:, None]
+    return np.concatenate([(tops - some).max(axis=0) for some in scores()])
 
 
 def recommend(
