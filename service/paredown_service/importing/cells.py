@@ -15,7 +15,7 @@ from ..errors import quoted
 from .reading import Reading
 
 # White space, with the invisible kinds that copying from a web page brings along.
-_BLANKS = " \t\n\r\x0b\x0c\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+BLANKS = " \t\n\r\x0b\x0c\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 # A whole number that a float would round.
 _INEXACT = 2**53
 _FEW = 1000
@@ -69,8 +69,11 @@ class Column:
     estimate: Estimate | None = None
 
     @classmethod
-    def of_text(cls, text: pl.Series, header: str = "") -> "Column":
-        text = text.str.strip_chars(_BLANKS)
+    def of_text(cls, text: pl.Series, header: str = "", blanks: str = BLANKS) -> "Column":
+        """`blanks` are those that may be in it. Looking for a few is quicker than stripping."""
+        ends = (text.str.starts_with, text.str.ends_with)
+        if len(blanks) > 2 or any(has(blank).any() for blank in blanks for has in ends):
+            text = text.str.strip_chars(BLANKS)
         empty = text == ""
         return cls(header, text.set(empty, None) if empty.any() else text)
 

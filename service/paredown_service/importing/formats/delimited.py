@@ -11,8 +11,9 @@ from itertools import islice, zip_longest
 import numpy as np
 import polars as pl
 
+from ...engine.arrays import blocks
 from .. import limits
-from ..cells import Column
+from ..cells import BLANKS, Column
 from ..faults import malformed
 from ..grid import Grid
 from .typed_tables import read_markdown, read_spaced
@@ -66,13 +67,13 @@ def _read_regular(content: bytes, separator: str, width: int) -> Grid | None:
     """Quickly, for a large file in which every row is as wide as the next. Else None."""
     if len(content) < _FAST_BYTES or width > limits.COLUMNS:
         return None
-    has_quotes = b'"' in content
-    lines = content.count(b"\n") + (not content.endswith(b"\n"))
+    has_quotes, is_ascii = b'"' in content, content.isascii()
+    lines = _count(content, "\n") + (not content.endswith(b"\n"))
     if lines > limits.OUTCOME_ROWS + _SAMPLE_ROWS:
         if not has_quotes and b"\n\n" not in content:
             limits.check_rows(lines)
         return None
-    separators = content.count(separator.encode())
+    separators = _count(content, separator)
     if separators < lines * (width - 1) or (has_quotes and f'{separator} "'.encode() in content):
         return None
     try:
@@ -86,7 +87,18 @@ def _read_regular(content: bytes, separator: str, width: int) -> Grid | None:
         return None
     if frame.height != lines:
         return None
-    return Grid([Column.of_text(series) for series in frame], np.arange(lines) + 1)
+    # With a row for each line, no cell has a line break in it.
+    possible = [b for b in BLANKS if b != "\n" and (b.isascii() or not is_ascii)]
+    blanks = "".join(blank for blank in possible if blank.encode() in content)
+    return Grid([Column.of_text(series, blanks=blanks) for series in frame], np.arange(lines) + 1)
+
+
+def _count(content: bytes, character: str) -> int:
+    """Several times as fast as `bytes.count`."""
+    codes = np.frombuffer(content, np.uint8)
+    return sum(
+        int(np.count_nonzero(codes[part] == ord(character))) for part in blocks(len(codes), 1)
+    )
 
 
 def _read_carefully(content: bytes, separator: str) -> Grid:
