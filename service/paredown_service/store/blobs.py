@@ -1,7 +1,11 @@
 """Problems: written once, in chunks small enough that Redis keeps serving others meanwhile."""
 
+import asyncio
 import secrets
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 from ..errors import Exhausted, Unavailable, format_too_new
 from .connection import Connection, Script
@@ -9,6 +13,8 @@ from .event_log import ANNOUNCE, NO_NEWS, EventLog, News
 
 FORMAT_VERSION = 2
 _CHUNK_BYTES = 256 * 1024
+# So that they share a wait for the disk.
+_CHUNKS_AT_ONCE = 4
 # What an upload leaves behind if its replica dies is removed after this long.
 _STAGING_SECONDS = 3600
 
@@ -67,12 +73,15 @@ class Blobs:
         """Store it, unless the key is taken. Returns the label of what is there afterwards."""
         staging = f"{key}:staging:{secrets.token_hex(8)}"
         starts = range(0, len(content), _CHUNK_BYTES)
+
+        async def stage(number: int) -> None:
+            chunk = bytes(content[starts[number] : starts[number] + _CHUNK_BYTES])
+            await self._connection.run(
+                _STAGE, [staging], number, chunk, _STAGING_SECONDS, wait=False
+            )
+
         try:
-            for number, start in enumerate(starts):
-                chunk = bytes(content[start : start + _CHUNK_BYTES])
-                await self._connection.run(
-                    _STAGE, [staging], number, chunk, _STAGING_SECONDS, wait=False
-                )
+            await _for_each_chunk(len(starts), stage)
         except Exhausted:
             # Half an upload must not keep Redis full for everybody else.
             await self.delete(staging)
@@ -97,8 +106,20 @@ class Blobs:
         )
 
     async def content(self, key: str, label: Label) -> bytes | None:
-        chunks = [await self._connection.call("HGET", key, n) for n in range(label.chunks)]
+        chunks = await _for_each_chunk(label.chunks, partial(self._connection.call, "HGET", key))
         return None if None in chunks else b"".join(chunks)
 
     async def delete(self, key: str, news: News = NO_NEWS) -> bool:
         return bool(await self._events.run(_DELETE, [key], [], news))
+
+
+async def _for_each_chunk(count: int, call: Callable[[int], Awaitable[Any]]) -> list[Any]:
+    """No call is still under way when a failure is raised."""
+    replies: list[Any] = []
+    for start in range(0, count, _CHUNKS_AT_ONCE):
+        calls = map(call, range(start, min(start + _CHUNKS_AT_ONCE, count)))
+        for reply in await asyncio.gather(*calls, return_exceptions=True):
+            if isinstance(reply, BaseException):
+                raise reply
+            replies.append(reply)
+    return replies
