@@ -40,8 +40,8 @@ class ReadyProblem:
 
     @property
     def nbytes(self) -> int:
-        whole = self.narrowing.whole.nbytes if self.narrowing else 0
-        return self.data.nbytes + self.prepared.nbytes + whole + 20_000
+        """Without the whole problem that it may have been narrowed from."""
+        return self.data.nbytes + self.prepared.nbytes + 20_000
 
     @property
     def whole(self) -> "ReadyProblem":
@@ -114,9 +114,8 @@ class ReadyProblem:
         return self._ranges(self.prepared.values[self.prepared.band])
 
     def _ranges(self, values: Floats) -> list[tuple[float, float]]:
-        signs = self.prepared.scale.signs
-        rows = zip(signs, (values * signs).T, strict=True)
-        return [(sign * row.min() + 0.0, sign * row.max() + 0.0) for sign, row in rows]
+        rows = zip(self.prepared.scale.signs, values.min(axis=0), values.max(axis=0), strict=True)
+        return [(low, high) if sign > 0 else (high, low) for sign, low, high in rows]
 
     @cached_property
     def risky(self) -> list[int]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from paredown.v1.model_pb2 import Model
+from paredown.v1.model_pb2 import Model, TableOptions
 from paredown.v1.problem_pb2 import PreviewTableResponse, Problem, UploadHeader
 
 from ...engine.pacing import stage
@@ -19,6 +19,7 @@ from ...errors import quoted
 from ...importing.models.inline import from_model
 from ...importing.problem_data import ProblemData
 from ..ready_problem import Narrowing, ReadyProblem
+from ..runtime.parcels import is_mapped, mapped
 from ..scope import Scope, eligible
 from ..views.assumptions import risk_ignored
 from ..views.sheet_weights import sheet_winner
@@ -36,7 +37,7 @@ class NewProblem:
 
 def _new(data: ProblemData) -> NewProblem:
     stage("preparing")
-    ready = ReadyProblem(data, prepare(data.lotteries, data.components()))
+    ready = _ready(data)
     scale = ready.prepared.scale
     for index, axis in zip(scale.active.tolist(), scale.axes, strict=True):
         if isinstance(axis.curve, Exponential):
@@ -62,9 +63,15 @@ def _sharpness(problem: ReadyProblem, index: int, used: float) -> Iterator[str]:
         )
 
 
-def restore(content: bytes, wide: bool) -> ReadyProblem:
-    data = ProblemData.from_bytes(content)
-    return ReadyProblem(data, prepare(data.lotteries, data.components(), wide), wide)
+def _ready(data: ProblemData, wide: bool = False) -> ReadyProblem:
+    ready = ReadyProblem(data, prepare(data.lotteries, data.components(), wide), wide)
+    # Found now, since every session shows them, and they would have the service read all the bulk.
+    _ = ready.value_ranges
+    return ready
+
+
+def restore(content: bytes | NDArray[np.uint8], wide: bool) -> ReadyProblem:
+    return _ready(ProblemData.from_bytes(bytes(content)), wide)
 
 
 def narrow(whole: ReadyProblem, scope: Scope) -> ReadyProblem:
@@ -74,6 +81,8 @@ def narrow(whole: ReadyProblem, scope: Scope) -> ReadyProblem:
         return ReadyProblem(data, whole.prepared, narrowing=Narrowing(whole, scope, kept))
     data = data.only(kept) if len(kept) < data.lotteries.count else data
     prepared = prepare(data.lotteries, whole.components, depth=scope.depth)
+    if is_mapped(whole.prepared.values):
+        data, prepared, kept = mapped((data, prepared, kept))
     return ReadyProblem(data, prepared, narrowing=Narrowing(whole, scope, kept))
 
 
@@ -97,6 +106,14 @@ def preview_upload(header: UploadHeader, file: int, table: int | None) -> Previe
     from ...importing.previews import preview
 
     return preview(Upload(header.file_name, read_descriptor(file), header.options))
+
+
+def rehearse() -> None:
+    """Loads and compiles what an import needs, in a process that is waiting for one."""
+    from ...importing.files import Upload, read_problem
+
+    table = b"name,cost,quality\nA,1.5,2\nB,2.5,3\nC,3.5,5\n"
+    _new(read_problem(Upload("", table, TableOptions(minimize=["cost"], maximize=["quality"]))))
 
 
 def read_descriptor(descriptor: int) -> bytes:

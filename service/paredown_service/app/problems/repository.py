@@ -3,15 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ...errors import not_found
 from ...store import keys
 from ...store.blobs import Label
 from ...store.store import Store
 from ..ready_problem import ReadyProblem
 from ..runtime.caches import ByteCache
+from ..runtime.parcels import is_mapped
 from ..runtime.workers import Workers
 from ..scope import WHOLE, Scope
 from .preparation import narrow, restore
+
+# Bulk that lies in a file counts an eighth against the cache, which so bounds the disk's use too.
+_DISK_SHARE = 8
 
 
 @dataclass(frozen=True)
@@ -30,11 +36,19 @@ class ProblemRef:
         return f"problems/{self.id}"
 
 
+def _charge(problem: ReadyProblem) -> int:
+    whole = _charge(problem.whole) if problem.narrowing else 0
+    texts = (problem.data.names, *problem.data.notes.values())
+    bulk = [*problem.prepared.bulk, *(part for t in texts for part in (t.content, t.starts))]
+    on_disk = sum(array.nbytes for array in bulk if is_mapped(array))
+    return whole + problem.nbytes - on_disk + on_disk // _DISK_SHARE
+
+
 class Library:
     def __init__(self, store: Store, workers: Workers, cache_bytes: int) -> None:
         self._store, self._workers = store, workers
         self._cache: ByteCache[ProblemRef, ReadyProblem] = ByteCache(
-            "problems", cache_bytes, self._dropped
+            "problems", cache_bytes, self._dropped, _charge
         )
         # Told of each problem that leaves the cache, so that nothing else keeps it in memory.
         self.on_drop: list[Callable[[ProblemRef], None]] = []
@@ -71,5 +85,5 @@ class Library:
         if not label or not content or label.fingerprint != ref.fingerprint:
             raise not_found(ref.name)
         if label.chunks > 8:
-            return await self._workers.isolated(restore, content, ref.wide)
+            return await self._workers.isolated(restore, np.frombuffer(content, np.uint8), ref.wide)
         return await self._workers.run(lambda: restore(content, ref.wide), heavy=True)

@@ -31,9 +31,13 @@ class ByteCache(Generic[Key, Value]):
     """Drops the least recently used. A value over the budget is held alone."""
 
     def __init__(
-        self, name: str, budget: int, on_drop: Callable[[Key], None] | None = None
+        self,
+        name: str,
+        budget: int,
+        on_drop: Callable[[Key], None] | None = None,
+        charge: Callable[[Value], int] = lambda value: value.nbytes,
     ) -> None:
-        self._values: LRUCache[Key, Value] = LRUCache(budget, lambda v: min(v.nbytes, budget))
+        self._values: LRUCache[Key, Value] = LRUCache(budget, lambda v: min(charge(v), budget))
         self._building: dict[Key, _Build[Value]] = {}
         self._on_drop = on_drop
         self._hits, self._misses = _HITS.labels(name), _MISSES.labels(name)

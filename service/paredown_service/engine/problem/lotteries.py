@@ -43,9 +43,12 @@ class Lotteries:
         return self.count == len(self.probabilities)
 
     @property
+    def arrays(self) -> list[Floats | Indices]:
+        return [self.starts, self.probabilities, self.scenarios, self.outcomes]
+
+    @property
     def nbytes(self) -> int:
-        arrays = (self.starts, self.probabilities, self.scenarios, self.outcomes)
-        return sum(array.nbytes for array in arrays) + 600 * sum(map(len, self.cells.values()))
+        return sum(array.nbytes for array in self.arrays) + 600 * sum(map(len, self.cells.values()))
 
     def rows(self, strategy: int) -> slice:
         return slice(int(self.starts[strategy]), int(self.starts[strategy + 1]))

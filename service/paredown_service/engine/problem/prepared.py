@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import dominance
 from ..arrays import Floats, Indices
+from ..efficiency import efficient_set
 from ..lazy import cached_property
 from ..questions import Option
 from ..weights.possible_winners import possible_winners
@@ -62,7 +65,7 @@ class Prepared:
         """For the next place: on the same scale, with the best of the rest for a front."""
         left = np.setdiff1d(self.band, placed)
         rest = replace(self, band=left, depth=max(self.depth - len(placed), 1))
-        return rest._with_front(left[dominance.efficient_set(self.points[left])])
+        return rest._with_front(left[efficient_set(self.points[left])])
 
     def _with_front(self, strategies: Indices) -> "Prepared":
         front = Front.of(self.points[strategies], strategies)
@@ -79,6 +82,12 @@ class Prepared:
         parts = (*vars(self).values(), *vars(self.front).values())
         marks = 2 * self.front.points.nbytes
         return marks + sum(part.nbytes for part in parts if isinstance(part, np.ndarray))
+
+    @property
+    def bulk(self) -> list[NDArray[Any]]:
+        """The arrays with an entry for every strategy or outcome, of which a step reads a few."""
+        own = [self.utilities, self.values, self.points, self.approximation]
+        return own + self.lotteries.arrays
 
     def option(self, strategy: int) -> Option:
         return Option(tuple(self.values[strategy].tolist()), int(strategy))
@@ -113,7 +122,7 @@ def prepare(
 
     anchors = dominance.anchors(gains)
     approximation = np.flatnonzero(dominance.approximation_set(gains, gains[anchors]))
-    efficient = approximation[dominance.efficient_set(gains[approximation])]
+    efficient = np.flatnonzero(efficient_set(gains))
     band = efficient if depth == 1 else dominance.band(gains, depth)
     basis = np.arange(len(gains)) if wide else band
 
