@@ -6,12 +6,13 @@ has to be traded for it. docs/methods.md has the evidence. A sample's traits set
 and that share.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Indices, Mask
+from ..lazy import cached_property
 from ..problem.stochastic_front import BENDS
 
 Singles = NDArray[np.float32]
@@ -48,7 +49,14 @@ class People:
         return cls(weights, np.clip(bends, BENDS[0], BENDS[-1]), noise, exponent, lapse)
 
     def first(self, count: int) -> "People":
-        return People(*(part[:count] for part in vars(self).values()))
+        return People(*(part[:count] for part in self._columns))
+
+    def copy(self) -> "People":
+        return People(*(part.copy() for part in self._columns))
+
+    @property
+    def _columns(self) -> list[Floats]:
+        return [getattr(self, field.name) for field in fields(self)]
 
     def _neighbours(self) -> tuple[Indices, Singles]:
         """For each bend, the tabulated one below it, and the share of the way to the next."""
@@ -56,6 +64,7 @@ class People:
         below = np.minimum(places.astype(np.intp), len(BENDS) - 2)
         return below + len(BENDS) * np.arange(places.shape[1]), (places - below).astype(np.float32)
 
+    @cached_property
     def coefficients(self) -> Singles:
         """Each one's utility of a point of the stochastic front is these times the point."""
         (below, shares), rows = self._neighbours(), np.arange(len(self.weights))[:, None]

@@ -28,7 +28,7 @@ class Outlook:
     @classmethod
     def of(cls, points: Floats, people: People, rows: Indices | None = None) -> "Outlook":
         """Only `rows` can win, if they are given."""
-        coefficients = people.coefficients()
+        coefficients = people.coefficients
         rows = np.arange(len(points)) if rows is None else rows
         if len(coefficients) * len(rows) * points.shape[1] > _BUDGET:
             rows = rows[_scouted(points[rows], coefficients[:_SCOUTS])]
@@ -61,7 +61,7 @@ class Outlook:
         """Copies, so that the rest can be freed."""
         return Outlook(
             self.points,
-            People(*(part.copy() for part in vars(self.people.first(count)).values())),
+            self.people.first(count).copy(),
             self.coefficients[:count].copy(),
             self.winners[:count].copy(),
             self.tops[:count].copy(),
