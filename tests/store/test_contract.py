@@ -47,7 +47,7 @@ def connect(request, tmp_path_factory):
 
 @pytest.fixture
 async def store(connect):
-    opened = Store(connect(), tenant_bytes=1000)
+    opened = Store(connect(), tenant_bytes=1000, snapshot_bytes=400)
     yield opened
     await opened.connection.close()
 
@@ -71,6 +71,20 @@ async def append(store, *arguments):
 async def test_the_user_s_rights_pass_the_check(store):
     await store.connection.check()
     await check_rights(store.connection)
+
+
+async def test_the_oldest_snapshots_make_room_and_the_last_leaves_no_key(store, tenant):
+    snapshots = store.snapshots
+    for session in "abcdae":
+        await snapshots.put(tenant, session, session.encode() * 100)
+    await snapshots.put(tenant, "f", b"too large" * 20)
+    found = [await snapshots.get(tenant, session) for session in "abcdef"]
+    assert found == [b"a" * 100, None, b"c" * 100, b"d" * 100, b"e" * 100, None]
+    key = keys.catalog(tenant, "snapshots")
+    assert 0 < await store.connection.call("TTL", key) <= 3600
+    for session in "abcde":
+        await snapshots.delete(tenant, session)
+    assert not await store.connection.call("EXISTS", key, f"{key}:times")
 
 
 async def test_a_log_reads_back_what_was_appended(store, key):
