@@ -37,7 +37,7 @@ class Application:
     ) -> None:
         self.workers = workers = Workers()
         library = Library(store, workers, cache_bytes * 10 // 16)
-        stepper = Stepper(library, workers, cache_bytes * 3 // 16)
+        stepper = Stepper(store.snapshots, library, workers, cache_bytes * 3 // 16)
         logs = SessionLogs(store, library, cache_bytes // 16)
         steps = PanelSteps(store, library, logs, workers, cache_bytes * 2 // 16)
         reviews = Reviews(store.journal, library, logs, stepper, steps)

@@ -97,7 +97,7 @@ class Cases:
         history = await self._logs.load(ref)
         problem, stage = (
             await self._library.ready(history.stated_path.problem),
-            await self._stepper.stage(history.stated_path),
+            await self._stepper.stage(history.stated_path, ref.id),
         )
         views = await self._logs.views(ref, history)
         return SessionCase(
@@ -116,7 +116,8 @@ class Cases:
     async def _session_ranking(self, ref: SessionRef) -> RankingCase:
         history = await self._logs.load(ref)
         path = history.stated_path
-        problem, stage = await self._library.ready(path.problem), await self._stepper.stage(path)
+        problem = await self._library.ready(path.problem)
+        stage = await self._stepper.stage(path, ref.id)
         return RankingCase(
             problem,
             history.last.revision,

@@ -174,12 +174,12 @@ class Answering:
                     return event.question, entry.view
                 # A result of format 1 was stated on a scale that no longer goes with the log.
                 if position.stopped:
-                    return None, await self._stepper.stopped_view(path)
+                    return None, await self._stepper.stopped_view(path, ref.id)
             case Stopped():
-                return None, await self._stepper.stopped_view(path)
+                return None, await self._stepper.stopped_view(path, ref.id)
             case Revisited(number):
-                return event.question, await self._stepper.revisiting_view(path, number)
-        stage = await self._stepper.stage(path)
+                return event.question, await self._stepper.revisiting_view(path, ref.id, number)
+        stage = await self._stepper.next_stage(path, ref.id)
         view = stage.view
         if isinstance(event.action, Answered) and event.action.withdrawn:
             gone = numbered([number - 1 for number in event.action.withdrawn])

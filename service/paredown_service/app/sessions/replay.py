@@ -1,5 +1,9 @@
 """Runs the engine along a path of answers, from the furthest state already known."""
 
+import asyncio
+import logging
+from collections.abc import Awaitable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,18 +13,28 @@ from ...engine.methods.interface import Method
 from ...engine.methods.steps import Step, next_step
 from ...engine.proofs.clashes import overruled
 from ...engine.questions import Contradiction, Question
+from ...errors import ServiceError
+from ...store.snapshots import Snapshots
 from ..problems.repository import Library
 from ..ready_problem import ReadyProblem
 from ..runtime.caches import ByteCache
 from ..runtime.workers import Workers
 from ..views.reasons import answers_clash
 from ..views.sessions import Background, mark_revisit, session_view
+from . import snapshots
 from .history import Path, PathKey
 from .settings import begin, completed
 
 # Above this many strategies × components, a step may take long enough to hold others up.
 _HEAVY_CELLS = 20_000
 _HEAVY_WIDTH = 8
+# From this many answers × components on, replaying a session takes long enough to be felt.
+_LONG = 48
+_SNAPSHOT_EVERY = 2
+# No answer waits longer than this for a snapshot to be stored or fetched.
+_SNAPSHOT_SECONDS = 1
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -29,6 +43,8 @@ class Stage:
     # As the log is to hold it.
     question: Question | None
     view: bytes
+    # The state before any answer. A snapshot leaves out what it shares with that.
+    first: Method
 
     @property
     def nbytes(self) -> int:
@@ -36,21 +52,35 @@ class Stage:
 
 
 class Stepper:
-    def __init__(self, library: Library, workers: Workers, cache_bytes: int) -> None:
-        self._library, self._workers = library, workers
+    def __init__(
+        self, store: Snapshots, library: Library, workers: Workers, cache_bytes: int
+    ) -> None:
+        self._snapshots, self._library, self._workers = store, library, workers
         self._stages: ByteCache[PathKey, Stage] = ByteCache("steps", cache_bytes)
         library.on_drop.append(lambda ref: self._stages.drop_where(lambda key: key[0] == ref))
 
-    async def stage(self, path: Path) -> Stage:
-        return await self._stages.get_or_build(path.key, partial(self._build, path))
+    async def stage(self, path: Path, session_id: str = "") -> Stage:
+        """That session's snapshot is used, if it has one that saves work."""
+        return await self._stages.get_or_build(path.key, partial(self._build, path, session_id))
 
-    async def stopped_view(self, path: Path) -> bytes:
-        stage, problem = await self.stage(path), await self._library.ready(path.problem)
-        job = partial(_stage, problem, path, stage.state, stopped=True)
+    async def next_stage(self, path: Path, session_id: str) -> Stage:
+        """For a session that is moving there. Now and then, a long one leaves a snapshot."""
+        stage, count = await self.stage(path, session_id), len(path.exchanges)
+        is_due = count % _SNAPSHOT_EVERY == 0 and stage.question and self._snapshots.tenant_bytes
+        if is_due and _is_long(path, await self._library.ready(path.problem)):
+            job = partial(snapshots.to_bytes, path, stage.state, stage.first)
+            content = await self._workers.run(job)
+            await _if_quick(self._snapshots.put(path.problem.tenant, session_id, content))
+        return stage
+
+    async def stopped_view(self, path: Path, session_id: str) -> bytes:
+        stage, problem = await self.stage(path, session_id), await self._library.ready(path.problem)
+        job = partial(_stage, problem, path, stage.state, stage.first, stopped=True)
         return (await self._workers.run(job, heavy=True)).view
 
-    async def revisiting_view(self, path: Path, number: int) -> bytes:
-        state, problem = (await self.stage(path)).state, await self._library.ready(path.problem)
+    async def revisiting_view(self, path: Path, session_id: str, number: int) -> bytes:
+        state = (await self.stage(path, session_id)).state
+        problem = await self._library.ready(path.problem)
 
         def shown() -> bytes:
             step = Step(state.standing(), problem.local(path.exchanges[number - 1].question))
@@ -92,15 +122,24 @@ class Stepper:
 
         return await self._workers.run(find, heavy=True)
 
-    async def _build(self, path: Path) -> Stage:
+    async def _build(self, path: Path, session_id: str) -> Stage:
         problem = await self._library.ready(path.problem)
         known, done = path.furthest(self._stages.peek)
+        snapshot = None
+        if session_id and len(path.exchanges) - done > _SNAPSHOT_EVERY and _is_long(path, problem):
+            snapshot = await _if_quick(self._snapshots.get(path.problem.tenant, session_id))
 
         def advance() -> Stage:
-            state = known.state if known else _continued(_begun(problem, path), path, 0)
-            for count, pair in enumerate(problem.said(path.pairs[done:]), done + 1):
+            first = known.first if known else _begun(problem, path)
+            state, told = known.state if known else _continued(first, path, 0), done
+            if snapshot and (further := snapshots.answers_in(snapshot, path)) > done:
+                try:
+                    state, told = snapshots.from_bytes(snapshot, first), further
+                except Exception:
+                    log.exception("A snapshot is damaged. Its session is replayed from the log")
+            for count, pair in enumerate(problem.said(path.pairs[told:]), told + 1):
                 state = _continued(state.tell(*pair), path, count)
-            return _stage(problem, path, state)
+            return _stage(problem, path, state, first)
 
         width = problem.prepared.width
         count = known.state.remaining_count if known else len(problem.prepared.approximation)
@@ -108,6 +147,16 @@ class Stepper:
             width > _HEAVY_WIDTH or count * width > _HEAVY_CELLS or len(path.exchanges) > done + 1
         )
         return await self._workers.run(advance, heavy=heavy)
+
+
+def _is_long(path: Path, problem: ReadyProblem) -> bool:
+    return len(path.exchanges) * problem.prepared.width >= _LONG
+
+
+async def _if_quick(call: Awaitable[bytes | None]) -> bytes | None:
+    with suppress(ServiceError, TimeoutError):
+        return await asyncio.wait_for(call, _SNAPSHOT_SECONDS)
+    return None
 
 
 def _begun(problem: ReadyProblem, path: Path) -> Method:
@@ -120,11 +169,12 @@ def _continued(state: Method, path: Path, count: int) -> Method:
     return (state.more() or state) if count in path.continued else state
 
 
-def _stage(problem: ReadyProblem, path: Path, state: Method, stopped: bool = False) -> Stage:
+def _stage(
+    problem: ReadyProblem, path: Path, state: Method, first: Method, stopped: bool = False
+) -> Stage:
     step = next_step(state, stopped=stopped)
-    return Stage(
-        state, problem.stored(step.question), _view(problem, path, state, step).SerializeToString()
-    )
+    view = _view(problem, path, state, step).SerializeToString()
+    return Stage(state, problem.stored(step.question), view, first)
 
 
 def _view(problem: ReadyProblem, path: Path, state: Method, step: Step) -> Session:

@@ -122,6 +122,7 @@ class SessionLogs:
     def __init__(self, store: Store, library: Library, cache_bytes: int) -> None:
         self._library = library
         self._journal, self._catalog = store.journal, store.catalog
+        self._snapshots = store.snapshots
         self._recent: ByteCache[str, History] = ByteCache("logs", cache_bytes)
         self._connection = store.connection
 
@@ -217,4 +218,5 @@ class SessionLogs:
             if not await self._journal.delete(*ref.all_keys, unless_after=unless_after, news=told):
                 return
         self._recent.drop(ref.key)
+        await self._snapshots.delete(ref.tenant, ref.id)
         await self._catalog.remove(ref.tenant, "sessions", ref.id)

@@ -183,7 +183,7 @@ class Sessions:
         if ref.panel_id:
             strategies = await self._panels.shortlist(ref)
         else:
-            stage = await self._stepper.stage(path)
+            stage = await self._stepper.stage(path, ref.id)
             strategies = await self._workers.run(stage.state.shortlist, heavy=True)
         names = names_within(problem, strategies[start : start + size], PAGE_BYTES)
         end = start + len(names)
