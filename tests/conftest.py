@@ -12,10 +12,12 @@ from hypothesis import settings
 
 from paredown import Client
 from paredown_service.store.embedded import EmbeddedServer
-from tests.support.processes import EXAMPLES, Command, Service
+from tests.support.processes import EXAMPLES, SERVICE_DEFAULTS, Command, Service
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+# Most of the services that tests start never read a table.
+SERVICE_DEFAULTS["PAREDOWN_WARM_UP"] = "no"
 
 
 def pytest_collection_modifyitems(items):

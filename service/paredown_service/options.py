@@ -13,7 +13,14 @@ from platformdirs import user_data_path
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 # The rest of the environment is meant for a service that others can reach.
-_FOR_PRIVATE_SERVICES = ("--redis", "--redis-replicas", "--data-dir", "--cache-mb", "--tenant-mb")
+_FOR_PRIVATE_SERVICES = (
+    "--redis",
+    "--redis-replicas",
+    "--data-dir",
+    "--cache-mb",
+    "--snapshot-mb",
+    "--tenant-mb",
+)
 
 
 @dataclass(frozen=True)
@@ -22,6 +29,8 @@ class Options:
     redis: str
     data_dir: Path
     cache_mb: int
+    snapshot_mb: int
+    warm_up: str
     retention_days: float
     heartbeat_seconds: float
     redis_replicas: int
@@ -136,6 +145,14 @@ def parse_options() -> Options:
     )
     add("--data-dir", "FOLDER", user_data_path("paredown"), "the embedded Redis's folder", Path)
     add("--cache-mb", "N", 512, "memory for prepared problems and recent sessions", _count)
+    add("--snapshot-mb", "N", 64, "room in Redis for each tenant's snapshots of sessions", _whole)
+    add(
+        "--warm-up",
+        "yes|no",
+        "yes",
+        "load the table libraries, and start a worker process, before any upload needs them",
+        _one_of("yes", "no"),
+    )
     add(
         "--retention-days",
         "N",

@@ -27,6 +27,7 @@ from .app.access.api_keys import ApiKeys
 from .app.access.authentication import Authentication
 from .app.access.quotas import Limits
 from .app.application import Application
+from .app.problems.preparation import rehearse
 from .certificates import Certificates
 from .options import Options
 from .store.connection import Connection
@@ -52,6 +53,8 @@ async def serve(options: Options, embedded: EmbeddedServer | None) -> None:
         limits = Limits(options.tenant_rate, options.tenant_streams, options.tenant_heavy)
         app = Application(store, options.cache_mb << 20, options.heartbeat_seconds, limits)
         stack.callback(app.workers.close)
+        if options.warm_up == "yes" and not options.private:
+            app.workers.processes.keep_ready(rehearse)
         readiness, telemetry = Readiness(), Telemetry(options.otlp_endpoint)
         stack.callback(telemetry.close)
         await readiness.set(True)
@@ -88,7 +91,8 @@ async def serve(options: Options, embedded: EmbeddedServer | None) -> None:
         if not options.private:
             load_for_steps()
         await server.start()
-        _in_background(load_in_a_lull(), stack)
+        if options.warm_up == "yes":
+            _in_background(load_in_a_lull(), stack)
         # What is loaded by now stays for good, and need not be searched for garbage again.
         gc.freeze()
         # One write, since whoever reads the first line may then close the pipe.
@@ -118,7 +122,7 @@ async def _store(url: str, options: Options, stack: AsyncExitStack) -> Store:
     for risk in await risks(connection):
         log.warning(risk)
     await check_rights(connection)
-    return Store(connection, options.tenant_mb << 20)
+    return Store(connection, options.tenant_mb << 20, options.snapshot_mb << 20)
 
 
 async def _authentication(

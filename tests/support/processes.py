@@ -21,6 +21,8 @@ SHEETS = ROOT / "tests" / "sheets"
 PAREDOWN = str(Path(sys.executable).with_name("paredown"))
 # What `paredown serve` hands over to.
 _SERVICE = (sys.executable, "-P", "-m", "paredown_service")
+# For the environment of every service.
+SERVICE_DEFAULTS = {}
 _PORTS, _ports_taken = range(10_000, 32_000), itertools.count()
 
 
@@ -82,7 +84,11 @@ class Service:
 
     def __init__(self, *flags, log=None, web=False, program=_SERVICE, **env):
         self.program = program
-        self.flags, self.env, self.log = [str(flag) for flag in flags], environment(**env), log
+        self.flags, self.env, self.log = (
+            [str(flag) for flag in flags],
+            environment(**SERVICE_DEFAULTS | env),
+            log,
+        )
         self.address = f"127.0.0.1:{free_port()}"
         self.web = f"127.0.0.1:{free_port()}" if web else ""
         self.start()
