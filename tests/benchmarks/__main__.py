@@ -9,6 +9,7 @@ PARTS = [
     "start",
     "questions",
     "scale",
+    "growth",
     "slips",
     "people",
     "panels",

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 import psutil
 
-from tests.support.processes import Service
+from tests.support.processes import Service, family
 from tests.support.simulation import tradeoff_table
 
 
@@ -25,9 +25,10 @@ def fresh_service(*flags):
         yield service
 
 
-def write_csv(folder, rows, width):
+def write_csv(folder, rows, width, *, uniform=False):
     """The path, and the columns to maximize."""
-    table = tradeoff_table(np.random.default_rng([rows, width]), rows, width)
+    rng = np.random.default_rng([rows, width])
+    table = rng.random((rows, width)) if uniform else tradeoff_table(rng, rows, width)
     columns = [f"c{number}" for number in range(width)]
     frame = pl.DataFrame(table, schema=columns, orient="row")
     names = ("s" + pl.int_range(rows, eager=True).cast(pl.String)).alias("strategy")
@@ -62,6 +63,18 @@ def peak_memory(service):
     finally:
         done.set()
         thread.join()
+
+
+def settle(service):
+    """Waits until the service and its workers have done what they do after a start or an import."""
+
+    def busy_seconds():
+        return sum(sum(process.cpu_times()[:2]) for process in family(service.process.pid))
+
+    before = -1
+    while (now := busy_seconds()) > before + 0.05:
+        before = now
+        time.sleep(0.7)
 
 
 def seconds_for(action):

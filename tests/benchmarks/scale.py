@@ -12,22 +12,31 @@ from tests.support.deciders import by_values
 from tests.support.processes import Command
 
 from .figures import heading, row, target
-from .machinery import fresh_service, peak_memory, resident_bytes, seconds_for, write_csv
+from .machinery import fresh_service, peak_memory, resident_bytes, seconds_for, settle, write_csv
 
 YARDSTICK = """
-import sys, moocore, polars
+import sys, time, moocore, polars
+began = time.perf_counter()
 moocore.is_nondominated(polars.read_csv(sys.argv[1]).drop("strategy").to_numpy(), maximise=True)
+print(time.perf_counter() - began)
 """
 
 
 def first_question(path, columns, *flags):
     """Seconds until `decide` prints a question, and the service's memory: peak, and before."""
     with fresh_service() as service:
+        settle(service)
         idle = resident_bytes(service)
         paredown = Command(PAREDOWN_SERVER=service.address)
         arguments = ("decide", path, "--maximize", ",".join(columns), "--json", *flags)
         with peak_memory(service) as peak, paredown.open(*arguments) as dialogue:
             return seconds_for(dialogue.read), peak[0], idle
+
+
+def seconds_to_ask(service, client, path, columns, **settings):
+    """From the start of an upload to the first question."""
+    settle(service)
+    return seconds_for(lambda: client.start(client.upload(path, maximize=columns), **settings))
 
 
 def step_seconds(client, path, columns, sessions, **settings):
@@ -59,16 +68,23 @@ def importing(folder):
     results = {}
     for rows in (100_000, 1_000_000):
         path, columns = write_csv(folder, rows, 4)
-        yardstick = partial(subprocess.check_call, [sys.executable, "-c", YARDSTICK, path])
+        yardstick = partial(subprocess.check_output, [sys.executable, "-c", YARDSTICK, path])
         runs = [(*first_question(path, columns), seconds_for(yardstick)) for _ in range(3)]
         results[rows] = seconds, peak, _, plain = np.median(runs, axis=0).tolist()
         row(f"{rows:,}", seconds, plain, round(peak / 1e6))
     (small, small_peak, idle, _), (large, peak, _, plain) = results.values()
     print()
-    target("first question over the yardstick, 1,000,000 rows", large / plain, at_most=4)
+    target("first question over the yardstick, 1,000,000 rows", large / plain, at_most=2)
     target("peak GB in the service", peak / 1e9, at_most=1)
     target("time for ten times the rows", large / small, at_most=12)
     target("added memory for ten times the rows", (peak - idle) / (small_peak - idle), at_most=12)
+    with fresh_service() as service, Client(service.address) as client:
+        runs = [
+            (seconds_to_ask(service, client, path, columns), float(yardstick())) for _ in range(3)
+        ]
+    large, plain = np.median(runs, axis=0)
+    print(f"With no program to start on either side: {large:.2f} s, against {plain:.2f} s.")
+    target("that over the yardstick", large / plain, at_most=2)
     print()
 
 
