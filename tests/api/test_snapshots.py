@@ -82,7 +82,7 @@ def test_another_replica_asks_the_same_next_question(client, other_client, store
     assert not connection.hexists(key, field_of(moved))
 
 
-@pytest.mark.parametrize("seed, harm", enumerate(["none", "stamp", "end"], 1))
+@pytest.mark.parametrize("seed, harm", [(1, "none"), (2, "stamp"), (3, "end")])
 def test_only_a_whole_snapshot_of_that_path_is_gone_by(client, other_client, stored, seed, harm):
     (connection, key), (moved, stayed) = stored, long_session(client, seed, "adaptive")
     # Another person's state shows whether it was used.

@@ -10,14 +10,16 @@ from tests.support.deciders import write_table
 from tests.support.processes import Service, free_port
 
 
-def test_four_that_are_each_half_the_cache_are_never_prepared_again(redis_url, tmp_path):
+def test_four_that_memory_could_not_hold_are_never_prepared_again(redis_url, tmp_path):
     path = tmp_path / "large.csv"
     columns = write_table(path, np.random.default_rng(0).random((70_000, 2)))
     metrics = f"127.0.0.1:{free_port()}"
-    flags = ("--redis", redis_url, "--cache-mb", 24, "--metrics", metrics)
+    flags = ("--redis", redis_url, "--cache-mb", 32, "--metrics", metrics)
     with Service(*flags) as service, Client(service.address) as client:
         problems = [client.upload(path, maximize=columns) for _ in range(4)]
-        sessions = [client.start(p, require=["c0>=0.01"] * n) for p in problems for n in (0, 1)]
+        sessions = [
+            client.start(p, requirements=["c0>=0.01"] * n) for p in problems for n in (0, 1)
+        ]
         for session in sessions:
             session.answer(1)
         with urlopen(f"http://{metrics}/metrics") as reply:
