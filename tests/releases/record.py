@@ -12,11 +12,13 @@ import tempfile
 from datetime import timedelta
 from pathlib import Path
 
+import numpy as np
 from google.protobuf.json_format import MessageToDict
 
 from paredown import Client
+from paredown.v1.session_pb2 import ENDING_PROVED
 from tests.support.credentials import write_keys
-from tests.support.deciders import student
+from tests.support.deciders import by_rescaled, student
 from tests.support.processes import EXAMPLES, Service
 from tests.support.redises import RedisServer
 
@@ -59,20 +61,71 @@ def store_everything(client):
     while member.question:
         member.answer(decide(member.question))
     client.session(panels[1].sessions["b"]).answer(1), panels[1].close()
+    problems, changed, live_panels, tokens = store_changes(client, university)
+    problems, panels = [university, flood, suppliers, *problems], panels + live_panels
+    sessions += changed
     sessions += [client.session(name) for panel in panels for name in panel.sessions.values()]
 
     invitation, revoked = (client.invite(sessions[1], "A guest") for _ in range(2))
     client.revoke(revoked)
     return {
-        "problems": [MessageToDict(problem) for problem in (university, flood, suppliers)],
+        "problems": [MessageToDict(problem) for problem in problems],
         "utilities": {
-            p.name: {s.name: dict(s.utilities) for s in client.analyze(p)}
-            for p in (university, flood, suppliers)
+            p.name: {s.name: dict(s.utilities) for s in client.analyze(p)} for p in problems
         },
         "sessions": [MessageToDict(session.state) for session in sessions],
         "panels": [MessageToDict(panel.refresh()) for panel in panels],
-        "tokens": {"live": invitation.token, "revoked": revoked.token},
+        "tokens": {"live": invitation.token, "revoked": revoked.token, **tokens},
+        "records": [client.export(one) for one in (*changed, *live_panels) if is_proved(one.state)],
+        "events": [MessageToDict(event) for event in client.events()],
     }
+
+
+def store_changes(client, university):
+    """Uncertain cells, people who err, requirements, second thoughts, new tables and open seats."""
+    labels = {"team": "fleet"}
+    warehouse = client.upload(EXAMPLES / "warehouse.csv", labels=labels)
+    rows = [{"name": f"n{n}", "a": n, "b": 25 - n * n / 4, "c": 3 * n % 7} for n in range(9)]
+    early, late = (client.upload(some, maximize=list("abc")) for some in (rows[:7], rows[2:]))
+    sessions = []
+
+    def start(problem, *replies, **settings):
+        sessions.append(session := client.start(problem, labels=labels, **settings))
+        for reply in replies:
+            if reply is ...:
+                session.run(by_weights(session))
+            else:
+                session.answer(by_weights(session)(session.question) if reply is None else reply)
+        return session
+
+    start(warehouse, ..., "more", None, method="learning")
+    start(warehouse, ..., method="adaptive")
+    first = start(early, ..., top=2)
+    start(late, from_session=first)
+    start(late, None, "require a<=7", "rule out n3", "lift a", ..., requirements=["c>=1"])
+    start(early, None, None, "revisit 1", None, "revisit 2")
+
+    panels = [
+        client.create_panel(warehouse, ["a"], method="learning", seats=3, labels=labels),
+        client.create_panel(late, ["a", "b"], requirements=["c>=1"], top=2),
+    ]
+    client.session(panels[0].sessions["a"]).answer(1)
+    panels[1].change_requirements(rule_out=["n3"])
+    while not panels[1].refresh().HasField("result"):
+        for member in map(client.session, panels[1].sessions.values()):
+            if member.question:
+                member.answer(by_weights(member)(member.question))
+    seats = client.invite(panels[0], limit=2, ttl=timedelta(days=90))
+    return [warehouse, early, late], sessions, panels, {"seats": seats.token}
+
+
+def by_weights(session):
+    components = session.state.components
+    return by_rescaled(components, np.arange(len(components), 0, -1.0))
+
+
+def is_proved(state):
+    return state.result.ending == ENDING_PROVED
 
 
 def main(target):

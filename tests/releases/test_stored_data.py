@@ -4,17 +4,17 @@ import base64
 import json
 from pathlib import Path
 
-import numpy as np
 import pytest
 import redis
 from google.protobuf.json_format import ParseDict
 
 from paredown import Client, Panel, ParedownError, Problem, Session, verify
-from paredown.v1.session_pb2 import METHOD_ROBUST
+from paredown.v1.event_pb2 import Event
+from paredown.v1.session_pb2 import METHOD_LEARNING, METHOD_ROBUST
 from paredown_service.store.embedded import EmbeddedServer
-from tests.releases.record import KEY, TENANT
+from tests.releases.record import KEY, TENANT, by_weights
 from tests.support.credentials import write_keys
-from tests.support.deciders import by_rescaled, student
+from tests.support.deciders import student
 from tests.support.processes import Service
 
 FOLDER = Path(__file__).parent
@@ -50,10 +50,15 @@ def test_everything_opens_as_it_was(release):
         for strategy in client.analyze(name):
             assert dict(strategy.utilities) == pytest.approx(utilities[strategy.name])
 
-    def reason_for(token):
+    events = expected.get("events", [])
+    assert list(client.events()) == [ParseDict(stored, Event()) for stored in events]
+    for record in expected.get("records", []):
+        assert verify(record)
+
+    def reason_for(token, use=lambda guest: guest.session(expected["sessions"][1]["name"])):
         with Client(address, token=token) as guest:
             try:
-                guest.session(expected["sessions"][1]["name"])
+                use(guest)
             except ParedownError as error:
                 return error.reason
         return "accepted"
@@ -61,6 +66,8 @@ def test_everything_opens_as_it_was(release):
     # In time the invitation expires, which the service can only tell once it has recognised it.
     assert reason_for(expected["tokens"]["live"]) in ("accepted", "TOKEN_EXPIRED")
     assert reason_for(expected["tokens"]["revoked"]) == "TOKEN_INVALID"
+    if seats := expected["tokens"].get("seats"):
+        assert reason_for(seats, lambda guest: guest.enrol("new")) in ("accepted", "TOKEN_EXPIRED")
 
 
 def test_its_sessions_and_panels_can_be_finished(release):
@@ -68,17 +75,12 @@ def test_its_sessions_and_panels_can_be_finished(release):
     sessions = [client.session(stored["name"]) for stored in expected["sessions"]]
     while asking := [session for session in sessions if session.refresh().HasField("question")]:
         session, count = asking[0], len(asking[0].state.components)
-        decide = (
-            student(0.5)
-            if count == 2
-            else by_rescaled(session.state.components, np.arange(count, 0, -1.0))
-        )
+        decide = student(0.5) if count == 2 else by_weights(session)
         session.answer("50%" if session.question.HasField("match") else decide(session.question))
     assert [session.result.best for session in sessions[:4]] == [["p15"]] * 4
-    alone = [
-        s.name for s in sessions if not s.state.panel and s.state.settings.method != METHOD_ROBUST
-    ]
-    for name in [*alone, *(panel["name"] for panel in expected["panels"])]:
+    estimates = (METHOD_ROBUST, METHOD_LEARNING)
+    proved = [s.state for s in sessions if s.state.settings.method not in estimates]
+    for name in {state.panel or state.name for state in proved}:
         assert verify(client.export(name))
     assert sessions[5].answer("undo 2").answer_count == 0
 
