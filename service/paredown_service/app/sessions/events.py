@@ -209,7 +209,7 @@ def _action(stored: Json) -> Action:
             return Created(
                 stored["problem"],
                 stored["problem_print"],
-                ParseDict(stored["settings"], Settings()).SerializeToString(deterministic=True),
+                _settings_in(stored["settings"]),
                 stored.get("ttl_millis", 0),
                 scope_in(stored),
                 origin_in(stored),
@@ -243,6 +243,11 @@ def _settings_json(settings: bytes) -> Json:
     return MessageToDict(Settings.FromString(settings))
 
 
+@cached(LRUCache(1 << 18, lambda settings: 10 * len(settings) + 500), key=str, lock=Lock())
+def _settings_in(stored: Json) -> bytes:
+    return ParseDict(stored, Settings()).SerializeToString(deterministic=True)
+
+
 def scope_json(scope: Scope) -> Json:
     requirements = [MessageToDict(requirement) for requirement in scope.requirements]
     return {"requirements": requirements, "ruled_out": scope.ruled_out, "depth": scope.depth}
@@ -261,7 +266,8 @@ def origin_json(origin: bytes) -> Json:
 
 
 def origin_in(stored: Json) -> bytes:
-    return ParseDict(stored.get("origin", {}), Origin()).SerializeToString()
+    origin = stored.get("origin")
+    return ParseDict(origin, Origin()).SerializeToString() if origin else b""
 
 
 def _option_json(option: Option) -> Json:

@@ -207,7 +207,11 @@ class SessionLogs:
 
     def written(self, draft: Draft) -> None:
         count_endings(draft.announced)
-        self._recent.put(draft.ref.key, draft.history)
+        if draft.history.question or draft.ref.panel_id:
+            self._recent.put(draft.ref.key, draft.history)
+        else:
+            # One that has ended must not push out those that go on.
+            self._recent.drop(draft.ref.key)
 
     async def delete(self, ref: SessionRef, actor: str, unless_after: Entry | None = None) -> None:
         """Nothing is deleted if the log has moved on from `unless_after`."""
