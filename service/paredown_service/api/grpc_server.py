@@ -21,6 +21,8 @@ Context = grpc.aio.ServicerContext[Any, Any]
 _OPTIONS = [
     # Otherwise a second server would silently share the port.
     ("grpc.so_reuseport", 0),
+    # Nothing reads these counts, which cost every call.
+    ("grpc.enable_channelz", 0),
     # After a restart, every open stream comes back at once.
     ("grpc.server.max_pending_requests", 50_000),
     ("grpc.server.max_pending_requests_hard_limit", 100_000),

@@ -14,8 +14,8 @@ from redis import exceptions
 # So that the replies to one write come well within the timeout.
 _MOST_AT_ONCE = 128
 # A busy service takes a new call every three rounds of the loop or so.
-_QUIET_ROUNDS = 4
-_ENOUGH = 24
+_QUIET_ROUNDS = 6
+_ENOUGH = 48
 _LONGEST_GATHERING_SECONDS = 0.02
 
 # Its name, its bytes, and its reply.

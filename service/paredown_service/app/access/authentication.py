@@ -11,6 +11,8 @@ from .callers import INVITATION_PREFIX, Caller, token_expired, token_invalid
 if TYPE_CHECKING:
     from .jwts import Jwts
 
+_ANYBODY = Caller()
+
 
 class Authentication:
     def __init__(
@@ -30,7 +32,7 @@ class Authentication:
         if token.startswith(INVITATION_PREFIX):
             caller = await self._invited(token)
         elif not self.needs_token:
-            return Caller(subject=certified)
+            return Caller(subject=certified) if certified else _ANYBODY
         elif not token:
             raise Unauthenticated(
                 "TOKEN_NEEDED",

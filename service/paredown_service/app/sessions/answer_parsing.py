@@ -14,21 +14,25 @@ def invalid_answer(message: str) -> Invalid:
     return Invalid("ANSWER_INVALID", message, "answer")
 
 
-def engine_answer(answer: pb.Answer, question: Question, problem: ReadyProblem) -> Answer:
-    kind = answer.WhichOneof("kind")
+def choice_answer(answer: pb.Answer, question: Choice) -> Answer:
+    kind, count = answer.WhichOneof("kind"), len(question.options)
     if kind == "skip":
         return Skip()
-    if isinstance(question, Choice):
-        count = len(question.options)
-        if kind == "match":
-            raise invalid_answer(f"This question wants an option's number, from 1 to {count}.")
-        numbers = [answer.option] if kind == "option" else list(answer.indifferent.options)
-        if not all(1 <= number <= count for number in numbers):
-            raise invalid_answer(f"The options are numbered from 1 to {count}.")
-        if kind == "indifferent" and len(set(numbers)) == 1:
-            raise invalid_answer("A tie needs two or more options.")
-        return Best(tuple(sorted({number - 1 for number in numbers}) or range(count)))
-    if kind != "match":
+    if kind == "match":
+        raise invalid_answer(f"This question wants an option's number, from 1 to {count}.")
+    numbers = {answer.option} if kind == "option" else set(answer.indifferent.options)
+    if numbers and not 1 <= min(numbers) <= max(numbers) <= count:
+        raise invalid_answer(f"The options are numbered from 1 to {count}.")
+    if kind == "indifferent" and len(numbers) == 1:
+        raise invalid_answer("A tie needs two or more options.")
+    return Best(tuple(sorted([number - 1 for number in numbers]) or range(count)))
+
+
+def match_answer(answer: pb.Answer, question: Question, problem: ReadyProblem) -> Answer:
+    assert isinstance(question, Match)
+    if answer.HasField("skip"):
+        return Skip()
+    if not answer.HasField("match"):
         raise invalid_answer("This question wants a matching option: a fraction, or values.")
     return _matched(answer.match, question, problem)
 

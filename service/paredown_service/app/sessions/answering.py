@@ -8,7 +8,7 @@ from paredown.v1 import session_service_pb2 as pb
 from paredown.v1.question_pb2 import Answer, RuleOut, Undo
 from paredown.v1.session_pb2 import Session
 
-from ...engine.questions import Contradiction, Question
+from ...engine.questions import Choice, Contradiction, Question
 from ...errors import Aborted, FailedPrecondition, Invalid, ServiceError, request_id_reused
 from ..access.callers import Caller
 from ..names import fingerprint, request_id_or_new
@@ -16,7 +16,7 @@ from ..problems.repository import Library
 from ..problems.scoping import own_spelling, rescoped
 from ..runtime.workers import Workers
 from ..views.reasons import numbered
-from .answer_parsing import engine_answer, invalid_answer
+from .answer_parsing import choice_answer, invalid_answer, match_answer
 from .events import Answered, Continued, Event, Request, Rescoped, Revisited, Stopped, Undone
 from .history import History, Path
 from .membership import Membership
@@ -64,7 +64,10 @@ class Answering:
                     raise
                 session = None
             if session is not None:
-                return pb.AnswerResponse(session=session)
+                # Twice as fast as passing it to the constructor.
+                response = pb.AnswerResponse()
+                response.session.CopyFrom(session)
+                return response
             history = None
 
     async def _check_nothing_lost(
@@ -134,8 +137,11 @@ class Answering:
             return await self._rescoping(history, history.shown(), answer)
         if history.question is None:
             raise FailedPrecondition("NO_QUESTION", "This session has no question pending.")
-        problem = await self._library.ready(history.path.problem)
-        action = Answered(engine_answer(answer, problem.local(history.question), problem))
+        if isinstance(history.question, Choice):
+            action = Answered(choice_answer(answer, history.question))
+        else:
+            problem = await self._library.ready(history.path.problem)
+            action = Answered(match_answer(answer, problem.local(history.question), problem))
         if number := history.position.revisiting:
             path = history.outcome_of(action).path
             withdrawn = await self._stepper.overruled(path, number, overrule=answer.overrule)
