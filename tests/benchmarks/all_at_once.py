@@ -1,6 +1,7 @@
 """A member's wait when a full panel answers at once, against as many sessions of their own."""
 
 import asyncio
+import math
 import time
 from contextlib import AsyncExitStack
 from itertools import product
@@ -22,6 +23,8 @@ MEMBERS = 200
 
 class Caller:
     """A simulated decision maker, who answers by unary calls."""
+
+    most_rounds = math.inf
 
     def __init__(self, stub, name, weights):
         self._stub, self._name, self._weights = stub, name, weights
@@ -62,6 +65,9 @@ class Caller:
 class Converser(Caller):
     """One who answers over a stream that stays open."""
 
+    # Later rounds are the engine's work, whichever way the answers come.
+    most_rounds = 5
+
     async def __aenter__(self):
         self._stream = self._stub.Converse()
         await self._stream.write(pb.ConverseRequest(watch={"name": self._name}))
@@ -86,7 +92,9 @@ async def rounds_of(address, kind, names, everyone):
             await stack.enter_async_context(kind(stub, name, weights))
             for name, weights in zip(names, everyone, strict=True)
         ]
-        while asked := [(p, p.request()) for p in people if p.session.HasField("question")]:
+        while len(rounds) < kind.most_rounds and (
+            asked := [(p, p.request()) for p in people if p.session.HasField("question")]
+        ):
             rounds.append(await asyncio.gather(*(p.seconds_for(said) for p, said in asked)))
             await asyncio.gather(*(person.look() for person in people))
         return rounds
@@ -119,7 +127,7 @@ def run(path, columns):
     )
     ratios = []
     for method, (way, kind) in product(
-        ("adaptive", "learning"), [("calls", Caller), ("streams", Converser)]
+        ("adaptive", "learning"), [("calls", Caller), ("streams, for 5 rounds", Converser)]
     ):
         apart = waits(path, columns, method, kind)
         for rule in ("fair", "average"):

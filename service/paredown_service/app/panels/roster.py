@@ -1,6 +1,7 @@
 """Who is on a panel, and under what rule. Every entry of its standing holds all of this."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from ..problems.repository import ProblemRef
 from ..scope import WHOLE, Scope
 from ..sessions.events import Created
 from ..sessions.repository import SessionRef
+
+# Every step names every member's session, and each of these remembers its key.
+_session_ref = lru_cache(2000)(SessionRef)
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ class PanelRef:
         return keys.in_panel(self.tenant, self.id, "log")
 
     def session(self, seat: "Seat") -> SessionRef:
-        return SessionRef(self.tenant, f"{self.id}-{seat.number}")
+        return _session_ref(self.tenant, f"{self.id}-{seat.number}")
 
 
 @dataclass(frozen=True)

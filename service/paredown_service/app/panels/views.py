@@ -108,27 +108,31 @@ class PanelViews:
             )
         return panel
 
-    def session(self, member: int, stopped: bool) -> pb.Session:
-        header, question = self._problem.data.header, self._round.questions[member]
-        session = pb.Session(
+    @cached_property
+    def _common(self) -> bytes:
+        """The part of a session that is the same for every member."""
+        header = self._problem.data.header
+        return pb.Session(
             problem=f"problems/{self._roster.problem}",
             title=header.title,
             description=header.description,
             panel=self._ref.name,
-            member=self._roster.seats[member].member,
             settings=self._roster.settings,
-            state=self._state(member, stopped),
-            answer_count=self._members[member].answer_count,
             remaining_count=self.contender_count,
             strategy_count=self._problem.whole.data.lotteries.count,
             eligibility=eligibility(self._problem),
             noun=noun_of(self._problem),
             origin=self._origin if self._origin.name else None,
             components=self._components,
-            progress=pb.Progress(
-                estimated_questions_left=self._found.questions_left(member) if question else 0
-            ),
-        )
+        ).SerializeToString()
+
+    def session(self, member: int, stopped: bool) -> pb.Session:
+        session, question = pb.Session.FromString(self._common), self._round.questions[member]
+        session.member = self._roster.seats[member].member
+        session.state = self._state(member, stopped)
+        session.answer_count = self._members[member].answer_count
+        left = self._found.questions_left(member) if question else 0
+        session.progress.estimated_questions_left = left
         if question:
             session.question.CopyFrom(self._question_view(question))
             session.question.close_calls = not self._found.assumptions.exact
