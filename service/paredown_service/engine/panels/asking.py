@@ -5,9 +5,11 @@ variance that it removes along the needed directions. Real strategies are easier
 hypothetical options, and two changing rows easier than all, so those are preferred when close.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
-from ..arrays import TIE, Floats
+from ..arrays import TIE, Floats, Indices
 from ..problem.prepared import Prepared
 from ..questions import Choice, Option
 from .members import Stance
@@ -40,16 +42,14 @@ def question_for(stance: Stance, directions: Floats) -> Choice | None:
 
     # Strategies that score alike at the centre cut the region near its middle.
     pool = np.argsort(stance.shortfalls, kind="stable")[:_POOL]
-    first = np.repeat(np.arange(len(pool)), _NEIGHBOURS)
-    second = first + np.tile(np.arange(1, _NEIGHBOURS + 1), len(pool))
-    first, second = pool[first[second < len(pool)]], pool[second[second < len(pool)]]
+    first, second = pool.take(_neighbours(len(pool)))
     made_up, ease = _hypothetical_gaps(centre, directions, spread)
-    gaps = np.vstack([points[first] - points[second], made_up])
+    gaps = np.vstack([points.take(first, axis=0) - points.take(second, axis=0), made_up])
     ease = np.concatenate([np.full(len(first), 1 / _REAL_SHARE), ease])
     worth = ease * _variance_removed(gaps, centre, spread, directions)
-    worth[np.abs(gaps).max(axis=1) < _VISIBLE] = 0
+    worth[np.abs(gaps.T, order="C").max(axis=0) < _VISIBLE] = 0
 
-    for row in np.argsort(-worth, kind="stable")[:_TRIED].tolist():
+    for row in _best_few(worth).tolist():
         heights = stance.region.corners @ gaps[row]
         if not worth[row] > 0 or min(heights.max(), -heights.min()) <= TIE / 10:
             continue
@@ -60,6 +60,21 @@ def question_for(stance: Stance, directions: Floats) -> Choice | None:
         if frozenset(pair) not in stance.skipped:
             return Choice((pair[0], pair[1]) if rng.random() < 0.5 else (pair[1], pair[0]))
     return None
+
+
+@lru_cache(16)
+def _neighbours(count: int) -> Indices:
+    """Two rows: the places in a list of every pair that lie close together in it."""
+    first = np.repeat(np.arange(count), _NEIGHBOURS)
+    second = first + np.tile(np.arange(1, _NEIGHBOURS + 1), count)
+    return np.array([first, second])[:, second < count]
+
+
+def _best_few(worth: Floats) -> Indices:
+    """The start of a stable sort, without sorting the rest."""
+    last = min(_TRIED, len(worth)) - 1
+    rows = np.flatnonzero(worth >= -np.partition(-worth, last)[last])
+    return rows[np.argsort(-worth[rows], kind="stable")[:_TRIED]]
 
 
 def _variance_removed(gaps: Floats, centre: Floats, spread: Floats, directions: Floats) -> Floats:
