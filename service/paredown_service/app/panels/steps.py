@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -23,7 +24,7 @@ from ..ready_problem import ReadyProblem
 from ..runtime.workers import Workers
 from ..sessions.events import Event
 from ..sessions.format_1 import Format1
-from ..sessions.history import History, Path
+from ..sessions.history import History, Path, Position
 from ..sessions.repository import Draft, SessionLogs, SessionRef, charge_for
 from .batches import Batches, settle
 from .drafting import Place, Step, announced, drafted
@@ -34,7 +35,8 @@ from .roster import PanelRef, Roster, Seat
 _CHARGE_EVERY = 8
 _RETRY_SECONDS = 0.03
 # Enough to share out what a step costs, and few enough that the first need not wait for the last.
-_ANSWERS_A_STEP = 40
+# Members who have said the same are on one path, and cost little more than one of them.
+_ANSWERS_A_STEP, _PATHS_A_STEP = 64, 24
 
 
 _Reply: TypeAlias = asyncio.Future[Session | None]
@@ -47,14 +49,11 @@ class _Said:
     session: SessionRef
     history: History
     event: Event
-
-    @property
-    def mark(self) -> str:
-        return self.history.last.mark.decode()
+    # Where it leads.
+    position: Position
 
     def at(self, seat: Seat) -> Place:
-        position = self.history.outcome_of(self.event.action)
-        return Place.at(seat, self.history, position, self.event.question, self.event)
+        return Place.at(seat, self.history, self.position, self.event.question, self.event)
 
 
 class PanelSteps:
@@ -152,38 +151,32 @@ class PanelSteps:
 
     async def answer(self, session: SessionRef, history: History, event: Event) -> Session | None:
         ref = PanelRef(session.tenant, session.panel_id)
-        return await self._answers.reply(ref, _Said(session, history, event))
+        said = _Said(session, history, event, history.outcome_of(event.action))
+        return await self._answers.reply(ref, said)
 
     async def _take(self, ref: PanelRef, batch: dict[_Reply, _Said]) -> None:
         """Takes the answers in one step. Those that it leaves are brought again."""
         async with self.turn(ref):
             step = await self.load(ref)
-            numbers = {ref.session(place.seat): n for n, place in enumerate(step.places)}
-            # A member's second answer waits to see what becomes of their first.
-            taken: dict[int, _Reply] = {}
-            for reply, said in batch.items():
-                number = numbers.get(said.session)
-                if number is None or step.places[number].seat.mark != said.mark:
-                    settle(reply, None)
-                elif not reply.done():
-                    taken.setdefault(number, reply)
-            if not taken:
+            if not (taken := _chosen(step, batch)):
                 return
             check_open(step.roster)
             problem = await self._library.ready(step.roster.problem_ref(ref.tenant))
-            staying = {place.path.key for n, place in enumerate(step.places) if n not in taken}
+            standing_at = Counter(place.path.key for place in step.places)
 
             async def hear(number: int, reply: _Reply) -> None:
                 before = step.places[number]
+                place = batch[reply].at(before.seat)
                 try:
-                    place = batch[reply].at(before.seat)
                     await self._members.summary(step.roster, problem, place.path)
                 except Exception as error:
                     settle(reply, error)
-                else:
-                    step.places[number] = place
-                    if before.path.key not in staying and before.path.key != place.path.key:
-                        self._members.leave(before.path)
+                    return
+                step.places[number] = place
+                standing_at[place.path.key] += 1
+                standing_at[before.path.key] -= 1
+                if not standing_at[before.path.key]:
+                    self._members.leave(before.path)
 
             await asyncio.gather(*starmap(hear, taken.items()))
             if not step.speakers:
@@ -220,6 +213,24 @@ class PanelSteps:
         """An empty panel stands as one member would who has said nothing."""
         paths = [place.path for place in places] or [Path.begin(tenant, roster.created_event())]
         return [await self._members.summary(roster, problem, path) for path in paths]
+
+
+def _chosen(step: Step, batch: dict[_Reply, _Said]) -> dict[int, _Reply]:
+    """The answers for this step, by their members' places. Outdated ones are sent back."""
+    numbers = {step.ref.session(place.seat): n for n, place in enumerate(step.places)}
+    taken: dict[int, _Reply] = {}
+    paths = set()
+    for reply, said in batch.items():
+        number = numbers.get(said.session)
+        if number is None or step.places[number].seat.mark != said.history.last.mark.decode():
+            settle(reply, None)
+        # A member's second answer waits to see what becomes of their first.
+        elif not reply.done() and number not in taken:
+            paths.add(said.position.path.key)
+            if len(paths) > _PATHS_A_STEP:
+                break
+            taken[number] = reply
+    return taken
 
 
 def check_open(roster: Roster) -> None:
