@@ -11,8 +11,8 @@ from typing import Any, TypeAlias
 from hiredis import pack_command
 from redis import exceptions
 
-# So that the replies to one write come well within the timeout.
 _MOST_AT_ONCE = 128
+_RENEWAL_SECONDS = 0.1
 # A busy service takes a new call every three rounds of the loop or so.
 _QUIET_ROUNDS = 6
 _ENOUGH = 48
@@ -81,9 +81,10 @@ class SharedLink:
 
     async def _exchange(self, batch: deque[_Command]) -> None:
         """Takes from the batch each command that gets its reply."""
-        link = self._link
+        link, now = self._link, asyncio.get_running_loop().time
+        heard = now()
         try:
-            async with asyncio.timeout(self._timeout):
+            async with asyncio.timeout(self._timeout) as timer:
                 if not link.is_connected:
                     await link.connect()
                 await link.send_packed_command(b"".join([packed for _, packed, _ in batch]))
@@ -98,6 +99,10 @@ class SharedLink:
                         if not reply.done():
                             reply.set_result(result)
                     batch.popleft()
+                    # Many large replies may take long together, though Redis is well.
+                    if now() > heard + _RENEWAL_SECONDS:
+                        heard = now()
+                        timer.reschedule(heard + self._timeout)
         except BaseException:
             # Replies that are still to come must not be taken for those of later commands.
             await link.disconnect(nowait=True)
