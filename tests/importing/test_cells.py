@@ -271,3 +271,27 @@ def test_any_cells_are_read_or_refused():
         except ServiceError:
             endings.add("refused")
     assert endings == {True, "refused"}
+
+
+def prices_beside(first, second):
+    return f'name,price (min),other\nA,"€41,900","{first}"\nB,"€36,400","{second}"\n'
+
+
+@pytest.mark.parametrize(
+    "cells, price",
+    [
+        ("1.2 t|950 kg", 41_900),
+        ("1.5-2.5 weeks|3 weeks", 41_900),
+        ("$9.50/mo|$12/mo", 41_900),
+        ("1,2 t|950 kg", 41.9),
+    ],
+)
+def test_an_amount_with_a_unit_shows_the_tables_decimal_mark(cells, price):
+    problem = read(prices_beside(*cells.split("|")))
+    assert amounts(problem)[0] == price
+    assert ('"€41,900" was read as 41.9' in notices(problem)) == (price == 41.9)
+
+
+@pytest.mark.parametrize("cells", ["1.200 t|950 kg", "1.2 t|1,5 t", "2.0 TDI|1.6 TDI"])
+def test_cells_that_show_no_one_decimal_mark_settle_nothing(cells):
+    assert '"€41,900" is ambiguous' in refusal(prices_beside(*cells.split("|")))

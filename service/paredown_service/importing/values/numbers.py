@@ -1,5 +1,6 @@
 """A column's cells as numbers. Where a cell is ambiguous, the table or the user decides."""
 
+from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
 from typing import Literal
@@ -26,7 +27,7 @@ from .measures import measured
 from .notations import has_number, is_missing, marks_shown, may_be_uncertain, quantities, readings
 from .probabilities import written_probabilities
 from .spreads import DateLike, is_range, spread_in
-from .units import unit_in
+from .units import is_known, unit_in
 
 _SAMPLE_ROWS = 1000
 _TIMES_TRIED = 50
@@ -34,12 +35,20 @@ _TIMES_TRIED = 50
 Kind = Literal["numbers", "dates", "durations", "words"]
 
 
-def is_numeric(column: Column) -> bool:
+def is_numeric(column: Column, read: Callable[[pl.Series], pl.DataFrame] = readings) -> bool:
     """Whether most of its first cells are numbers."""
     head = column.only(slice(0, _SAMPLE_ROWS))
-    numbers = int(has_number(readings(head.text)).sum())
+    numbers = int(has_number(read(head.text)).sum())
     words = int((~is_missing(head.text)).sum()) - numbers
     return numbers + (0 if head.typed is None else head.typed.count()) > words
+
+
+def _measures(text: pl.Series) -> pl.DataFrame:
+    """The cells that are surely amounts. "2.0 TDI" is a name, written alike in every country."""
+    read = quantities(text)
+    units = [word for word in read["word"].drop_nulls().unique() if is_known(word)]
+    word = pl.col("word")
+    return read.filter(word.is_null() | word.is_in(units) | pl.col("unit").is_not_null())
 
 
 def rough_amounts(column: Column) -> Floats:
@@ -277,11 +286,13 @@ class NumberReader:
             for column in self._cells.columns
             for member in (column.estimate.members if column.estimate else [column])
         ]
-        sampled = [column.text.head(_SAMPLE_ROWS) for column in columns if is_numeric(column)]
+        sampled = [
+            column.text.head(_SAMPLE_ROWS) for column in columns if is_numeric(column, _measures)
+        ]
         for column in (column for column in columns if column.is_label is None):
             if within := _amounts_within(column.text.head(_TIMES_TRIED)):
                 sampled.append(pl.Series([a for amounts in within.values() for a in amounts]))
-        return {mark for text in sampled for mark in marks_shown(readings(text))}
+        return {mark for text in sampled for mark in marks_shown(_measures(text))}
 
     def _mark(self, remarks: Remarks, read: pl.DataFrame) -> str:
         shown = marks_shown(read)
@@ -290,11 +301,15 @@ class NumberReader:
         doubtful = (read["."] != read[","]).arg_true()
         if not len(doubtful):
             return "."
-        if self._marks_in_table == {","}:
-            return ","
         cell = remarks.cell(row := doubtful[0])
         as_point, as_comma = (f"{read[mark][row]:.15g}" for mark in ".,")
         has_commas = remarks.column.text.str.contains(",", literal=True).any()
+        if self._marks_in_table == {","}:
+            if has_commas:
+                self._cells.notices.append(
+                    f'{cell} was read as {as_comma}. If it means {as_point}, use --decimal ".".'
+                )
+            return ","
         if self._marks_in_table == {"."} or (self._cells.likely_decimal == "." and not has_commas):
             if not has_commas:
                 self._cells.notices.append(

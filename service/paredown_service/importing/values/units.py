@@ -138,6 +138,10 @@ def meanings(word: str) -> dict[str, float]:
     return _EXACT.get(word) or _ANY_CASE.get(word.lower()) or {f"?{singular}": 1.0}
 
 
+def is_known(word: str) -> bool:
+    return not any(dimension.startswith("?") for dimension in meanings(word))
+
+
 def out_of(word: str) -> int:
     """The top of the scale in "/5" or "out of 5", or else 0."""
     match = None if word in _EXACT or word[:-1] == "in" else _OUT_OF.fullmatch(word)
