@@ -104,6 +104,8 @@ def unscored(client):
         ("Screen quality>=shiny", "is not one of"),
         ("Link>=3", "score that column"),
         ("Touchscreen=perhaps", "no strategy has"),
+        ("900<=Price<=1000", 'of its own: "Price>=900" and "Price<=1000"'),
+        ("$1,000 > Price ≥ $900", '"Price<$1,000" and "Price≥$900"'),
     ],
 )
 def test_a_bad_requirement_is_refused_with_its_cause(client, laptops, text, words):

@@ -35,6 +35,7 @@ _SIGNS = {
     ">": pb.COMPARISON_OVER,
 }
 _SIGN = re.compile("|".join(_SIGNS))
+_MIRRORED = str.maketrans("<>≤≥", "><≥≤")
 _CHANCE = re.compile(
     r"(?:p|pr|prob|probability|chance) ?\((?P<event>.+)\)\s*"
     rf"(?P<sign>{_SIGN.pattern})(?P<limit>[^()]+)",
@@ -64,6 +65,7 @@ def read_requirement(text: str, data: ProblemData, *, is_carried: bool = False) 
     ]
     if not any(name and limit for name, _, limit in splits):
         raise ValueError('write a column, a sign and an amount, as in "price<=1000"')
+    _refuse_two_limits(text, data)
     for name, sign, limit in splits:
         if limit and (requirement := subject_called(name, data)):
             requirement.text, requirement.comparison = text, _SIGNS[sign]
@@ -74,6 +76,21 @@ def read_requirement(text: str, data: ProblemData, *, is_carried: bool = False) 
             return requirement
     hint = suggestion(splits[0][0], (name for _, name in _subjects(data)))
     raise ValueError(f"there is no column {quoted(splits[0][0])}. {hint.removesuffix('.')}")
+
+
+def _refuse_two_limits(text: str, data: ProblemData) -> None:
+    """As in 900<=price<=1000. A requirement holds one limit, and is lifted by itself."""
+    parts, signs = [part.strip() for part in _SIGN.split(text)], _SIGN.findall(text)
+    if len(signs) != 2 or not all(parts) or any(_SIGNS[sign] not in _ORDERS for sign in signs):
+        return
+    first, name, second = parts
+    if subject_called(name, data) and not subject_called(
+        text[: text.rindex(signs[1])].strip(), data
+    ):
+        both = f"{name}{signs[0].translate(_MIRRORED)}{first}", f"{name}{signs[1]}{second}"
+        raise ValueError(
+            f"give each limit as a requirement of its own: {' and '.join(map(quoted, both))}"
+        )
 
 
 def _on_a_chance(text: str, match: re.Match[str], data: ProblemData) -> pb.Requirement:
