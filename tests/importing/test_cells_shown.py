@@ -9,7 +9,7 @@ from google.protobuf.json_format import MessageToDict
 
 from paredown import NotVerified, verify
 from paredown.checker.labels import reads_as
-from paredown_service.app.views.labels import amount, value_labels
+from paredown_service.app.views.labels import amount, from_to, value_labels
 from paredown_service.app.views.plots import plot_of
 from paredown_service.importing.problem_data import ProblemData
 from tests.support.cells import amounts, column_of, sheet
@@ -90,3 +90,16 @@ def test_a_record_keeps_its_labels_and_refuses_false_ones(client, tmp_path):
         with pytest.raises(NotVerified, match="misstates"):
             verify(record)
         labels[name] = true
+
+
+@pytest.mark.parametrize("cells", ["4 weeks|6 weeks", "1 week|4 week"])
+def test_a_unit_agrees_with_its_number(cells):
+    assert shown(column_of(cells.split("|")), [1, 1.5]) == ["1 week", "1.5 weeks"]
+
+
+@pytest.mark.parametrize(
+    "least, most, said",
+    [("5 weeks", "5.2 weeks", "5 to 5.2 weeks"), ("950 kg", "1.2 t", "950 kg to 1.2 t")],
+)
+def test_a_range_says_a_shared_unit_once(least, most, said):
+    assert from_to(least, most) == said

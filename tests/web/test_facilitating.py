@@ -148,7 +148,7 @@ def test_an_awkward_sheet_is_mended_on_the_page_and_found_again(site, visitors, 
     button(page, "Leave out row 8").click()
     page.get_by_label("What is being decided?").fill("Carriage")
     button(page, "Leave out all that have a gap").click()
-    expect(page.get_by_text("Left out 1 of 4 strategies")).to_be_visible()
+    expect(page.get_by_text("Left out 1 of 4 suppliers")).to_be_visible()
     page.go_back()
     page.get_by_label("What is being decided?").fill(f"Freight {MARKUP}")
     button(page, "Continue").click()

@@ -117,10 +117,13 @@ def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Colum
     if options.missing not in (MISSING_POLICY_DROP, MISSING_POLICY_WORST):
         report_missing(missing, cells, scored, roles, faults)
     strategies, names = group_rows(cells, roles, options.distinct_rows, faults)
+    noun = noun_of(roles.strategy.header, names) if roles.strategy else None
 
     kept = np.ones(len(outcomes), dtype=bool)
     if missing.any() and options.missing == MISSING_POLICY_DROP:
-        kept, strategies, names = drop(np.asarray(missing.any(axis=1)), strategies, names, cells)
+        kept, strategies, names = drop(
+            np.asarray(missing.any(axis=1)), strategies, names, cells, noun
+        )
         outcomes, probabilities = outcomes[kept], probabilities[kept]
         uncertainty.keep(kept)
     elif missing.any():
@@ -133,7 +136,7 @@ def _build(model: Model, cells: Cells, options: TableOptions, scored: list[Colum
     rows.cells = uncertainty.by_row()
     header.notices.extend([*cells.notices, *uncertainty.notices()])
     _offer_weights(header, scored)
-    if roles.strategy and (noun := noun_of(roles.strategy.header, names)):
+    if noun:
         header.noun.CopyFrom(noun)
     return assemble(header, model, rows)
 

@@ -9,6 +9,7 @@ from paredown.v1.model_pb2 import (
     MISSING_POLICY_WORST,
     Attribute,
     Model,
+    Noun,
     TableOptions,
 )
 from paredown.v1.problem_pb2 import Problem
@@ -129,7 +130,7 @@ def report_missing(
 
 
 def drop(
-    gaps: Mask, strategies: Indices, names: pl.Series, cells: Cells
+    gaps: Mask, strategies: Indices, names: pl.Series, cells: Cells, noun: Noun | None
 ) -> tuple[Mask, Indices, pl.Series]:
     whole = np.bincount(strategies, gaps) == 0
     if not whole.any():
@@ -141,7 +142,8 @@ def drop(
     dropped = names.filter(~whole)
     more = f" and {len(dropped) - 5:,} more" if len(dropped) > 5 else ""
     cells.notices.append(
-        f"Left out {len(dropped):,} of {len(names):,} strategies for their missing cells: "
+        f"Left out {len(dropped):,} of {len(names):,} {noun.many if noun else 'strategies'} "
+        "for their missing cells: "
         f"{listed(dropped.head(5))}{more}."
     )
     kept = whole[strategies]

@@ -20,7 +20,7 @@ from ..views.labels import amount, counted, joined, shortened, spoken
 from ..views.profiles import Profiles
 from ..views.reasons import answer_in_words, chance_in_words
 from ..views.scenarios import outlook_by_tastes, scenarios_of
-from ..views.verdicts import certainty, noun_for
+from ..views.verdicts import certainty, everyday_noun
 from .cases import PanelCase, SessionCase, Testimony
 from .charts import line_chart, profile_bars, share_bar
 from .explanations import explain, explain_to_member
@@ -123,7 +123,7 @@ def _render(testimony: Testimony, explanation: Explanation, ranking: Ranking, **
             one.text for one in explanation.trade_offs if 0 < one.maximum <= _VAGUE * one.minimum
         ],
         "description": session.description,
-        "noun": noun_for(problem),
+        "noun": everyday_noun(problem),
         "result": result,
         "headline": _headline(result, explanation, bool(session.panel)),
         "explanation": explanation,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ...engine.methods.interface import Assumptions
 from ...engine.questions import Best, Exchanges, Matched
 from ..ready_problem import ReadyProblem
-from .labels import joined, shortened
+from .labels import joined, noun_for, shortened
 from .requirements import averages_caveat
 
 # In brackets, after a semicolon, or in a sentence of advice.
@@ -50,7 +50,7 @@ class Footing:
         if self.equalities:
             sentences.append(
                 f"It rests on the options in {self._which()} being exactly equal. If they were "
-                "only close, another strategy may be better."
+                f"only close, another {noun_for(self.problem.data.header).one} may be better."
             )
         return " ".join(
             filter(None, [*sentences, risk_ignored(self.problem), averages_caveat(self.problem)])

@@ -12,7 +12,16 @@ from paredown.v1.record_service_pb2 import RiskAttitude
 from ...engine.arrays import Indices
 from ...engine.methods.interface import Ending, Evidence, Standing
 from ..ready_problem import ReadyProblem
-from .labels import amount, categories_of, estimate_labels, joined, rounded, spoken
+from .labels import (
+    amount,
+    categories_of,
+    estimate_labels,
+    from_to,
+    joined,
+    noun_for,
+    rounded,
+    spoken,
+)
 from .options import as_written
 from .reasons import chance_in_words, subject_of
 from .trade_offs import currency, quantity_of, quoted_name, size_label, trade_offs
@@ -36,6 +45,7 @@ def estimate(
         expected_loss=loss, rivals=close_rivals(problem, standing.leaders, standing.best)
     )
     subject, verb = subject_of(problem, standing), "is" if len(standing.best) == 1 else "are"
+    one = noun_for(problem.data.header).one
     if ending == "erratic":
         result.reason = (
             "Warning: these answers look random, so they say little about what you prefer. "
@@ -48,10 +58,10 @@ def estimate(
         result.reason = (
             f"{subject} {verb} all that there is to choose."
             if alone
-            else f"{subject} {verb} recommended: no other strategy is better in any respect."
+            else f"{subject} {verb} recommended: no other {one} is better in any respect."
         )
         return result
-    given_up = f"{share_in_words(loss)} of the way from your best strategy to your worst"
+    given_up = f"{share_in_words(loss)} of the way from your best {one} to your worst"
     if loss and (stake := _stake(problem, evidence.stakes(best))):
         result.stake.CopyFrom(stake[0])
         given_up = f"about {stake[1]}, or {given_up}"
@@ -137,8 +147,10 @@ def _attitude(
         "dislike of" if premiums.min() > 0.005 else "taste for" if premiums.max() < -0.005 else ""
     )
     name, written = problem.data.names[strategy], as_written(problem, strategy).get(component.name)
-    runs = f"is {written}" if written else f"runs from {spread[0]} to {spread[1]}"
-    doubt = f" (probably {least} to {most})" if least != most else ""
+    runs = f"is {written}" if written else f"runs from {from_to(*spread)}"
+    if least != most:
+        likely = from_to(least, most)
+        sure = likely if sure in (least, most) else f"{sure} (probably {likely})"
     return RiskAttitude(
         component=component.name,
         strategy=name,
@@ -147,7 +159,7 @@ def _attitude(
         maximum=high,
         is_clear=bool(leaning),
         text=(f"The answers show a {leaning} risk in {quoted_name(component)}. " if leaning else "")
-        + f"About {sure}{doubt} for sure would be as good as {spoken(name)}'s "
+        + f"About {sure} for sure would be as good as {spoken(name)}'s "
         f"{quoted_name(component)}, which {runs} and averages "
         f"{average}.",
     )

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import partial
 
-from paredown.v1.model_pb2 import Attribute, Component, Notation
+from paredown.v1.model_pb2 import Attribute, Component, Notation, Noun
 from paredown.v1.problem_pb2 import Problem
 
 from .notations import in_notation
@@ -14,6 +14,21 @@ from .notations import in_notation
 _USUAL_DIGITS, _MOST_DIGITS = 4, 17
 _MULTIPLES = ("", "thousand", "million", "billion")
 _BARE = re.compile(r"(-?\d[\d,.]*(e[-+]\d+)?( to |$))+")
+_COUNTABLE = (
+    "second|minute|hour|day|night|week|month|year|mile|seat|door|room|core|user|point|star|"
+    "person|patient|death|case|job|home|error"
+)
+_COUNT = re.compile(rf"(-?[\d.,]+) ({_COUNTABLE})s?")
+_NUMBER_AND_UNIT = re.compile(r"(-?[\d.,]+) (.+)")
+
+
+def noun_for(header: Problem, one: str = "strategy", many: str = "strategies") -> Noun:
+    """The table's own word for its rows, or else the one given."""
+    return header.noun if header.HasField("noun") else Noun(one=one, many=many)
+
+
+def named(count: int, noun: Noun) -> str:
+    return f"{count:,} {noun.one if count == 1 else noun.many}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -33,11 +48,23 @@ def spoken(name: str) -> str:
 def amount(label: str, unit: str) -> str:
     """Any label but a bare number has its own unit, or needs none."""
     if not _BARE.fullmatch(label):
-        return label
+        return _agreeing(label)
     sign, _, multiple = unit.partition(" ")
     if len(sign) == 1 and unicodedata.category(sign) == "Sc" and multiple in _MULTIPLES:
         return f"{'-' * label.startswith('-')}{sign}{label.removeprefix('-')} {multiple}".strip()
-    return label + unit if unit == "%" else f"{label} {unit}".strip()
+    return label + unit if unit == "%" else _agreeing(f"{label} {unit}".strip())
+
+
+def _agreeing(quantity: str) -> str:
+    """A column has one spelling of its unit, which may be "week" or "weeks"."""
+    count = _COUNT.fullmatch(quantity)
+    return f"{count[1]} {count[2]}{'s' * (count[1].lstrip('-') != '1')}" if count else quantity
+
+
+def from_to(least: str, most: str) -> str:
+    """Two amounts, with a unit that they share said once."""
+    low, high = _NUMBER_AND_UNIT.fullmatch(least), _NUMBER_AND_UNIT.fullmatch(most)
+    return f"{low[1] if low and high and low[2] == high[2] else least} to {most}"
 
 
 def with_unit(name: str, label: str, unit: str) -> str:

@@ -12,7 +12,7 @@ from ...engine.methods.steps import Conclusion
 from ...engine.questions import Answer, Best, Choice, Exchanges, Matched, Question, Skip
 from ...errors import Invalid
 from ..ready_problem import ReadyProblem
-from .labels import counted, joined, number_labels, shortened, spoken, with_unit
+from .labels import counted, joined, named, noun_for, number_labels, shortened, spoken, with_unit
 from .options import option_views
 
 _ROWS_IN_A_LINE = 6
@@ -44,6 +44,7 @@ def subject_of(problem: ReadyProblem, standing: Standing) -> str:
 
 
 def reason(problem: ReadyProblem, exchanges: Exchanges, standing: Standing, end: Conclusion) -> str:
+    noun = noun_for(problem.data.header)
     # The first place may be proved while a later one is open.
     if standing.regret == 0:
         answers = sum(not isinstance(answer, Skip) for _, answer in exchanges)
@@ -52,15 +53,15 @@ def reason(problem: ReadyProblem, exchanges: Exchanges, standing: Standing, end:
         return _likelihood(problem, standing, standing.probability, end)
     if (end.ending == "tolerance" or standing.places) and standing.regret is not None:
         return (
-            f"{subject_of(problem, standing)} will do: by your answers, no strategy can be better "
-            f"by more than {share_of_scale(standing.regret)}."
+            f"{subject_of(problem, standing)} will do: by your answers, no {noun.one} can be "
+            f"better by more than {share_of_scale(standing.regret)}."
         )
     cause = {
         "shortlist": "The shortlist you asked for was reached",
         "stopped": "You stopped",
         "exhausted": "Only skipped questions were left",
     }[end.ending]
-    left = f"{cause} while {counted(len(end.shortlist), 'strategy')} could still be best"
+    left = f"{cause} while {named(len(end.shortlist), noun)} could still be best"
     if standing.regret is None:
         return f"{left}."
     if standing.regret > 0.99:
@@ -136,9 +137,9 @@ def answer_in_words(problem: ReadyProblem, question: Question, answer: Answer) -
 
 def _proof(problem: ReadyProblem, standing: Standing, answers: int) -> str:
     total, best = problem.data.lotteries.count, len(standing.best)
-    subject = subject_of(problem, standing)
+    subject, noun = subject_of(problem, standing), noun_for(problem.data.header)
     if total == 1:
-        return f"{subject} is the only strategy."
+        return f"{subject} is the only {noun.one}."
     claim = f"{subject} is best" if best == 1 else f"{subject} are equally good and best"
     if np.ptp(problem.prepared.values[standing.best], axis=0).any() and not answers:
         return (
@@ -149,9 +150,9 @@ def _proof(problem: ReadyProblem, standing: Standing, answers: int) -> str:
     dominated, ruled_out = total - efficient, efficient - best
     if not ruled_out and not answers:
         if problem.averaged:
-            return f"{claim} on average: no other strategy has a better average in any respect."
+            return f"{claim} on average: no other {noun.one} has a better average in any respect."
         given = "" if problem.data.lotteries.all_sure else ", at the stated attitude to risk"
-        return f"{claim}: no other strategy is better in any respect{given}."
+        return f"{claim}: no other {noun.one} is better in any respect{given}."
     evidence = f"your {counted(answers, 'answer')}" if answers else "what was known of your weights"
     if not ruled_out:
         return f"{claim}, by {evidence}."
@@ -162,6 +163,6 @@ def _proof(problem: ReadyProblem, standing: Standing, answers: int) -> str:
     respect = "on average in every respect" if problem.averaged else "in every respect"
     lose = "is" if dominated == 1 else "are each"
     return (
-        f"{claim}: {counted(dominated, 'strategy')} {lose} matched or beaten {respect} by "
+        f"{claim}: {named(dominated, noun)} {lose} matched or beaten {respect} by "
         f"another, and {evidence} {rule} out {others}."
     )

@@ -10,7 +10,7 @@ from ...engine.ranks.ranking import Ranking
 from ...importing.problem_data import ProblemData
 from ..ready_problem import ReadyProblem
 from ..scope import Scope, Screen, subject_of
-from .labels import amount, counted, joined, shortened, spoken, value_labels
+from .labels import amount, joined, named, noun_for, shortened, spoken, value_labels
 from .reasons import chance_in_words
 
 _WORDS = {
@@ -113,7 +113,7 @@ def what_is_left(problem: ReadyProblem) -> str:
         conditions.append(f"not {joined([spoken(whole.names[s]) for s in scope.ruled_out])}")
     count = problem.data.lotteries.count
     return (
-        f"{count:,} of {counted(whole.lotteries.count, 'strategy')} "
+        f"{count:,} of {named(whole.lotteries.count, noun_for(whole.header))} "
         f"{'is' if count == 1 else 'are'} eligible: {'; '.join(conditions)}."
     )
 
@@ -128,8 +128,9 @@ def nothing_left(scope: Scope, data: ProblemData) -> str:
     """Names the fewest requirements that clash, and the strategies that come nearest."""
     allowed = np.ones(data.lotteries.count, dtype=bool)
     allowed[list(scope.ruled_out)] = False
+    one = noun_for(data.header).one
     if not allowed.any():
-        return "That would rule out every strategy."
+        return f"That would rule out every {one}."
     clashing = screens = [Screen(requirement, data) for requirement in scope.requirements]
     for screen in screens:
         others = [other for other in clashing if other is not screen]
@@ -145,7 +146,7 @@ def nothing_left(scope: Scope, data: ProblemData) -> str:
     nearest = map(faults, order[: min(_NEAREST_NAMED, allowed.sum())].tolist())
     texts = joined([f"“{screen.requirement.text}”" for screen in clashing], 10, longest=120)
     return (
-        f"No strategy {'that is still in ' * bool(scope.ruled_out)}meets {texts}"
+        f"No {one} {'that is still in ' * bool(scope.ruled_out)}meets {texts}"
         f"{' together' * (len(clashing) > 1)}. The nearest: {'; '.join(nearest)}."
     )
 

@@ -25,7 +25,7 @@ _COMPARATIVES = [
     (r"distance", "closer", "farther"),
     (r"speed", "slower", "faster"),
 ]
-_COUNTED = re.compile(r"([\d.,]+) (people|persons|patients|deaths|cases|jobs|homes|seats|errors)")
+_COUNTED = re.compile(r"([\d.,]+) (people|(?:person|patient|death|case|job|home|seat|error)s?)")
 _AN_AMOUNT_OF_ITS_OWN = re.compile(
     r"risk|chance|rate|share|%|score|rating|index|variance|\bsd\b", re.IGNORECASE
 )

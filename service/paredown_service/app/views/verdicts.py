@@ -13,20 +13,19 @@ from ...engine.ranks.tastes import Tastes
 from ..ready_problem import ReadyProblem
 from .assumptions import Footing
 from .estimates import rivals_in_words
-from .labels import amount, estimate_labels, rounded, shortened, spoken
+from .labels import amount, estimate_labels, noun_for, rounded, shortened, spoken
 from .reasons import chance_in_words, share_of_scale
 from .trade_offs import quantity_of, quoted_name, size_label
 
 _FOR, _AGAINST = 3, 2
 
 
-def noun_for(problem: ReadyProblem) -> Noun:
-    header = problem.data.header
-    return header.noun if header.HasField("noun") else Noun(one="option", many="options")
+def everyday_noun(problem: ReadyProblem) -> Noun:
+    return noun_for(problem.data.header, "option", "options")
 
 
 def certainty(footing: Footing, result: pb.Result, remaining: int, *, in_panel: bool) -> str:
-    problem, noun = footing.problem, noun_for(footing.problem)
+    problem, noun = footing.problem, everyday_noun(footing.problem)
     best, better = (
         ("the best compromise", "a better compromise") if in_panel else ("the best", "better")
     )
