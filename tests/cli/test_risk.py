@@ -128,3 +128,14 @@ def test_a_command_loads_only_what_it_needs(service, draws):
     session, loaded = output.splitlines()
     assert json.loads(session)["name"] and loaded == ""
     assert all(getattr(paredown, name) and name in dir(paredown) for name in paredown.__all__)
+
+
+def test_a_sure_amount_beside_a_gamble_is_called_sure(client, run, tmp_path):
+    table = tmp_path / "vans.csv"
+    table.write_text("van,price (min),delivery (min)\nAsh,90,6-8 weeks\nBirch,95,6 weeks\n")
+    session = client.start(client.upload(table), method="learning")
+    (trade,) = (t for t in session.question.trades if t.component == "delivery")
+    assert trade.text == "1 week sooner on average"
+    lines = run("resume", session.name, lines=["stop"]).stdout.splitlines()
+    row = next(n for n, line in enumerate(lines) if "for sure" in line)
+    assert lines[row].index("for sure") == lines[row - 1].index("6 weeks")

@@ -36,7 +36,7 @@ def show_options(
     rows = [
         (
             _heading(component, [option.labels[component.name] for option in options]),
-            [_cell(component, option, mark, len(components)) for option in options],
+            _cells(component, options, mark, len(components)),
         )
         for component in components
     ]
@@ -108,8 +108,14 @@ def _heading(component: ShownComponent, labels: Sequence[str]) -> Text:
     return plain(component.name + unit) + Text(f"\n{way} is better", "dim")
 
 
-def _cell(component: ShownComponent, option: Option, mark: str, row_count: int) -> Text:
-    name = component.name
+def _cells(
+    component: ShownComponent, options: Sequence[Option], mark: str, row_count: int
+) -> list[Text]:
+    is_risky = any(_varies(component.name, option) for option in options)
+    return [_cell(component.name, option, mark, row_count, is_risky) for option in options]
+
+
+def _cell(name: str, option: Option, mark: str, row_count: int, is_risky: bool) -> Text:
     written = option.written.get(name, "")
     # The label of a gamble of unknown worth is its range, which would only repeat the cell.
     label = written if written and name in option.uncertain else option.labels[name]
@@ -117,8 +123,11 @@ def _cell(component: ShownComponent, option: Option, mark: str, row_count: int) 
     if mark and name in option.best_on:
         cell = plain(f"{label}  {mark}", "bold green")
     lines = [written] if written not in ("", label) else []
+    if not _varies(name, option):
+        # An option that is no longer on offer may have been a gamble.
+        lines += ["for sure"] * (is_risky and not option.former)
     # A range or a list of outcomes speaks for itself, but few can picture beta(2, 5).
-    if not written or "(" in written:
+    elif not written or "(" in written:
         lines += _chances(name, option)
     if len(lines) * row_count > _MOST_OUTCOME_LINES:
         lines = ["; ".join(lines)]
@@ -132,8 +141,6 @@ def _varies(name: str, option: Option) -> bool:
 
 
 def _chances(name: str, option: Option) -> list[str]:
-    if not _varies(name, option):
-        return ["for sure"] * (option.outcome_count > 1)
     if name in option.spreads:
         spread = option.spreads[name]
         median = [f"50%: under {spread.median_label}"] if spread.median_label else []
