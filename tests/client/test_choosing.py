@@ -176,3 +176,11 @@ def test_the_example_picks_from_the_front(service, client):
     assert session.result.best[0] in [
         row.name for row in client.analyze(session.problem, "efficient")
     ]
+
+
+def test_a_result_advises_in_keywords(client, typing, capsys):
+    typing()
+    client.choose(pd.DataFrame(CELLS), **GOALS, method="adaptive")
+    session = next(client.sessions())
+    for text in (capsys.readouterr().out, str(session), session.result._repr_html_()):
+        assert "--method" not in text and "(method=" in text

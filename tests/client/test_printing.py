@@ -74,7 +74,8 @@ def test_a_result_says_what_it_rests_on_and_a_match_shows_its_ends(client, unive
     session = client.start(university, method="learning")
     result = session.answer("stop").result
     shown = "".join(Page(result._repr_html_()).texts)
-    assert result.reason in shown and result.assumption in shown and "Best:" not in shown
+    assumption = result.assumption.replace("(--risk-tolerance)", "(risk_tolerances=)")
+    assert result.reason in shown and assumption in shown and "Best:" not in shown
     session = client.start(university, method="monotone", search="match")
     while not session.question.HasField("match"):
         session.answer(student(0.5)(session.question))

@@ -17,10 +17,9 @@ from ..cli.panel_board import board
 from ..cli.progress import show_heading, show_progress
 from ..cli.questions import show_question
 from ..cli.ranking_table import show_ranking
-from ..cli.results import show_result
+from ..cli.results import in_python, show_result
 from ..cli.screen import counted, number, plain, say, spoken
 from ..records import Records
-from ..settings import as_keywords
 from ..v1.model_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE
 from ..v1.panel_pb2 import Panel
 from ..v1.problem_pb2 import AnalyzedStrategy, ColumnRole, PreviewTableResponse, Problem
@@ -62,7 +61,7 @@ def show(shown: object, screen: Console) -> None:
 
 def show_notices(screen: Console, notices: Iterable[str]) -> None:
     for notice in notices:
-        say(screen, as_keywords(notice), "yellow")
+        say(screen, in_python(notice), "yellow")
 
 
 def _show_table(screen: Console, header: Iterable[str], rows: Sequence[Sequence[Any]]) -> None:
@@ -148,6 +147,8 @@ def _result(result: Result, screen: Console) -> None:
 
 @show.register
 def _panel(panel: Panel, screen: Console) -> None:
+    if panel.HasField("result"):
+        panel.result.assumption = in_python(panel.result.assumption)
     screen.print(board(panel))
 
 
@@ -180,4 +181,4 @@ def _records(records: Records, screen: Console) -> None:
         _show_table(screen, keys, [[record.get(key, "") for key in keys] for record in first])
     if len(first) < len(records) or not records:
         say(screen, f"{counted(len(records), 'row')} in all.", "dim")
-    say(screen, records.note, "dim")
+    say(screen, in_python(records.note), "dim")

@@ -1,7 +1,10 @@
 """The end of a session, for people."""
 
+import re
+
 from rich.console import Console
 
+from ..settings import as_keywords
 from ..v1.session_pb2 import ENDING_ERRATIC, ENDING_PROVED, ENDING_STOPPED, Result, Session
 from .eligibility import show_eligibility
 from .flags import Options, command_line
@@ -14,7 +17,13 @@ def sequels(result: Result) -> list[str]:
     return [s for s in (result.ranking_reason, result.near_miss.text, result.since_origin) if s]
 
 
-def show_result(screen: Console, session: Session) -> None:
+def in_python(text: str) -> str:
+    """The service's advice, for somebody who gives keywords and has no flags."""
+    text = re.sub(r"\(--method (\w+)", r'(method="\1"', text)
+    return as_keywords(text.replace("(--risk-tolerance)", "(risk_tolerances=)"))
+
+
+def show_result(screen: Console, session: Session, *, has_flags: bool = False) -> None:
     result = session.result
     best = some(list(result.best), len(result.best))
     if not result.options:
@@ -45,7 +54,7 @@ def show_result(screen: Console, session: Session) -> None:
     for sentence in sequels(result):
         say(screen, sentence)
     show_eligibility(screen, session)
-    say(screen, result.assumption, "dim")
+    say(screen, result.assumption if has_flags else in_python(result.assumption), "dim")
     if result.sheet_winner:
         say(screen, result.sheet_winner)
     if result.findings:

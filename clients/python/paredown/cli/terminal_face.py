@@ -66,7 +66,7 @@ class TerminalFace:
         for notice in (*unsaid, *session.notices):
             say(screen, notice, "yellow")
         if session.HasField("result"):
-            show_result(screen, session)
+            show_result(screen, session, has_flags=bool(self._options))
             if self._options:
                 show_next_steps(screen, session, self._options, is_risky=self._is_risky)
             if self.waits_on(session):
