@@ -365,3 +365,12 @@ def test_a_facilitator_sets_a_limit(site, tab):
     page.get_by_label("Amount").fill("1000")
     page.keyboard.press("Enter")
     expect(page.locator(".ranking tbody th")).to_have_count(9)
+
+
+def test_a_missing_session_leads_back_to_the_list(site, visitors):
+    visitor = visitors()
+    visitor.expects_failed_requests = True
+    page = visitor.open(f"{site.url}#/sessions/gone")
+    expect_heading(page, "This cannot be shown")
+    page.get_by_role("link", name="Back to all decisions").click()
+    expect(page.get_by_label("Drop a spreadsheet")).to_be_attached()

@@ -60,7 +60,7 @@ async function route() {
           ? deadLink(error, kind)
           : error.code === "unauthenticated"
             ? signIn(error)
-            : failure(error),
+            : failure(error, Boolean(kind)),
       ),
     );
     focusHeading(page);
@@ -80,11 +80,16 @@ function deadLink(error, kind) {
   ];
 }
 
-function failure(error) {
+/** A guest has no list to go back to. */
+function failure(error, hasList = false) {
   return [
     heading(1, "This cannot be shown"),
     errorBox(error),
-    h("button", { onclick: route }, "Try again"),
+    h(
+      ".buttons",
+      h("button", { onclick: route }, "Try again"),
+      hasList && h("a.button", { href: "#/" }, "Back to all decisions"),
+    ),
   ];
 }
 
