@@ -9,7 +9,7 @@ import { rankingDrawer } from "./ranking.js";
 import { subjectsOf } from "./requirement-builder.js";
 import { eligibilityLine, requirementControls } from "./requirements.js";
 import { changesSection, newVersionLink, reportButton, sequels } from "./result.js";
-import { bound, named, nounOf, roughly, some, spoken } from "./words.js";
+import { asChance, bound, named, nounOf, roughly, some, spoken } from "./words.js";
 
 const DISAGREEMENTS_SHOWN = 4;
 // Weights are estimates, and a smaller difference says little.
@@ -34,7 +34,7 @@ function outlook(panel) {
   const { maxRegret, tolerance, probability } = panel;
   if (probability === undefined)
     return `More answers could change this. On a scale from the worst ${nounOf(panel.noun).one} to the best, a better compromise could gain up to ${bound(maxRegret)}. The panel is decided once that is ${bound(tolerance)} or less.`;
-  return `This may change until everybody has finished. On the answers so far, its chance of being the best compromise is ${roughly(probability)}.`;
+  return `This may change until everybody has finished. On the answers so far, its chance of being the best compromise is ${asChance(probability)}.`;
 }
 
 function verdict(panel) {

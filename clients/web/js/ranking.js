@@ -3,7 +3,7 @@ import { amount, asWritten } from "./amounts.js";
 import { action, download, fill, h } from "./dom.js";
 import { drawer } from "./drawer.js";
 import { withoutFlags } from "./flags.js";
-import { nounOf, number, roughly, spoken } from "./words.js";
+import { asChance, nounOf, number, spoken } from "./words.js";
 
 const LIST = "RecordService/ListRanking";
 const ROWS_SHOWN = 25;
@@ -15,7 +15,7 @@ function chance({ chanceBest, bestRank, worstRank }, proved) {
   return h(
     ".chance",
     h("i.meter", { "--to": share }),
-    isKnown ? `${100 * share}%` : roughly(share),
+    isKnown ? `${100 * share}%` : asChance(share),
   );
 }
 

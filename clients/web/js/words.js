@@ -18,10 +18,13 @@ export function counted(count, noun) {
 }
 
 /** An estimate never reads as a certainty. */
-export function roughly(share) {
+export function roughly(share, rounded = Math.round) {
   if (share < 0.01) return "<1%";
-  return share > 0.99 ? ">99%" : `${Math.round(100 * share)}%`;
+  return share > 0.99 ? ">99%" : `${rounded(100 * share)}%`;
 }
+
+/** Rounded down, as in the service's sentences. */
+export const asChance = (share) => roughly(share, (points) => Math.floor(points + 1e-9));
 
 /** The table's own word for its rows, where it has one. */
 export const nounOf = (noun) => (noun?.one ? noun : { one: "option", many: "options" });

@@ -1,14 +1,16 @@
 """A panel on one screen."""
 
+import math
+
 from rich import box
 from rich.console import Group, RenderableType
 from rich.table import Table
 
-from ..v1.panel_pb2 import RULE_FAIR, Panel
+from ..v1.panel_pb2 import RULE_FAIR, Member, Panel
 from ..v1.session_pb2 import SESSION_STATE_ASKING, SESSION_STATE_FINISHED, SESSION_STATE_WAITING
 from .eligibility import eligibility_lines
 from .option_table import unit_beside, with_written
-from .progress import bound_in_percent
+from .progress import bound_in_percent, chance_in_percent
 from .results import sequels
 from .screen import counted, plain, some, spoken
 
@@ -38,7 +40,8 @@ def board(panel: Panel) -> Group:
         parts.append(
             plain(f"Provisional: {name}", "bold yellow")
             + plain(
-                f", with a chance of about {panel.probability:.0%} of being the best compromise. "
+                f", with an estimated chance of {chance_in_percent(panel.probability)} of being "
+                "the best compromise. "
                 f"{done} of {counted(len(panel.members), 'member')} have finished."
             )
         )
@@ -85,14 +88,18 @@ def _members(panel: Panel) -> Table:
         table.add_column(heading, overflow="fold")
     for member in panel.members:
         say = f" ×{member.weight:g}" if member.weight != 1 else ""
-        ends = f"{100 * member.min_shortfall:.0f}–{bound_in_percent(member.max_shortfall)}"
         table.add_row(
             plain(member.member + say),
             str(member.answer_count),
             "erratic" if member.erratic else _STATES.get(member.state, "done"),
-            f"about {member.estimated_shortfall:.0%} ({ends})"
-            if member.answer_count
-            else "not known",
+            _shortfall(member) if member.answer_count else "not known",
             plain(member.session, "dim"),
         )
     return table
+
+
+def _shortfall(member: Member) -> str:
+    least = math.floor(100 * member.min_shortfall + 1e-7)
+    most = math.ceil(100 * member.max_shortfall - 1e-7)
+    ends = f" ({least}–{most}%)" if least < most else ""
+    return f"about {member.estimated_shortfall:.0%}{ends}"

@@ -16,6 +16,13 @@ def bound_in_percent(bound: float) -> str:
     return f"{math.ceil(bound * 10 ** (places + 2) - 1e-9) / 10**places:.{places}f}%"
 
 
+def chance_in_percent(chance: float) -> str:
+    """Rounded down, as in the service's sentences. An estimate never reads as a certainty."""
+    if 0.01 <= chance <= 0.99:
+        return f"{math.floor(100 * chance + 1e-9)}%"
+    return "<1%" if chance < 0.01 else ">99%"
+
+
 def show_heading(screen: Console, session: Session) -> None:
     total = counted(session.strategy_count, "strategy")
     left = session.progress.estimated_questions_left - 1
@@ -29,7 +36,7 @@ def show_progress(screen: Console, session: Session) -> None:
     progress = session.progress
     if progress.leaders:
         chances = (
-            f"{spoken(leader.strategy)} {min(max(leader.estimated_chance, 0.01), 0.99):.0%}"
+            f"{spoken(leader.strategy)} {chance_in_percent(leader.estimated_chance)}"
             for leader in progress.leaders[:_LEADERS_SHOWN]
         )
         say(screen, f"Chance of being best (an estimate): {', '.join(chances)}", "dim")

@@ -8,6 +8,7 @@ from ..v1.record_service_pb2 import ListRankingResponse, RankedStrategy
 from . import flags
 from .flags import Options
 from .option_table import unit_beside, with_written
+from .progress import chance_in_percent
 from .screen import natural_width, plain, say, say_command, spoken
 
 
@@ -54,9 +55,6 @@ def _table(ranking: ListRankingResponse, *, with_amounts: bool, gap: str = " ") 
 
 
 def _chance(row: RankedStrategy, is_proved: bool) -> str:
-    """An estimate never reads as a certainty."""
     if is_proved and (row.worst_rank == 1 or row.best_rank > 1):
         return "100%" if row.worst_rank == 1 else "0%"
-    if 0.01 <= row.chance_best <= 0.99:
-        return f"{row.chance_best:.0%}"
-    return "<1%" if row.chance_best < 0.01 else ">99%"
+    return chance_in_percent(row.chance_best)
