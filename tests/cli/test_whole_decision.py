@@ -1,10 +1,12 @@
 import csv
 import os
 import pty
+import re
 import subprocess
 
 import pytest
 
+from paredown import Panel
 from tests.support.laptops import FLAGS, LAPTOPS, READING, buyer, clashing_revisit, with_a_late_bid
 from tests.support.processes import PAREDOWN
 
@@ -120,3 +122,46 @@ def test_only_the_facilitator_changes_a_panel_s_requirements(client, run, tmp_pa
     (later,) = run.json("panel", "create", with_a_late_bid(tmp_path), "--from", panel["name"])
     assert (later["rule"], later["top"]) == ("RULE_AVERAGE", 2)
     assert [(m["weight"], m["answerCount"]) for m in later["members"]] == [(1, 1), (2, 0)]
+
+
+@pytest.mark.parametrize("flags", [[], ["--maximize", "x,y"]])
+def test_a_title_is_carried_over_unless_it_was_a_files_name(client, run, tmp_path, flags):
+    may, june = tmp_path / "may.csv", tmp_path / "june.csv"
+    for table in (may, june):
+        table.write_text("name,x (max),y (max)\nA,2,2\nB,1,1\n")
+
+    def title_after(title, *own):
+        earlier = client.start(client.upload(may, title=title))
+        return run.json("decide", june, "--from", earlier.name, *flags, *own)[0]["title"]
+
+    assert title_after("Vans, v1.2") == "Vans, v1.2"
+    assert title_after("Vans", "--title", "Trucks") == "Trucks"
+    assert title_after("") == "june.csv"
+
+
+def test_the_result_and_the_ranking_state_the_same_chances(client, run, laptops):
+    session = client.start(laptops, method="learning")
+    session.answer(buyer(session.question))
+    result = session.answer("stop").result
+    stated = re.findall(r"(\d+%)(?:\)| of being)", result.reason)
+    lines = run("rank", session.name).stdout.splitlines()
+    names = [result.best[0], *(rival.strategy for rival in result.rivals)]
+    rows = [next(line for line in lines if f" {name} " in line) for name in names]
+    assert len(stated) > 1 and [re.search(r"\d+%", row)[0] for row in rows] == stated
+
+
+def test_notices_use_the_tables_noun(client):
+    amounts = {"A": 1, "B": 2, "C": 3, "D": None}
+    rows = [{"van": name, "x": x, "y": 9 - (x or 0)} for name, x in amounts.items()]
+    problem = client.upload(rows, strategy="van", maximize=["x", "y"], missing="drop")
+    assert any(notice.startswith("Left out 1 of 4 vans for") for notice in problem.notices)
+    session = client.start(problem, requirements=["x>=2"])
+    assert session.state.notices == ["2 of 3 vans are eligible: x at least 2."]
+
+
+@pytest.mark.parametrize(
+    "least, likely, most, said", [(0, 0, 0, "about 0%  "), (0.026, 0.0265, 0.027, "3% (2–3%)")]
+)
+def test_a_shortfall_lies_within_its_range(least, likely, most, said):
+    member = {"min_shortfall": least, "estimated_shortfall": likely, "max_shortfall": most}
+    assert said in str(Panel(members=[{"answer_count": 1, "session": "s", **member}]))

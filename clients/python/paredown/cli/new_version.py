@@ -1,6 +1,7 @@
 """Reads a new version of a table as the earlier one was read, as far as its problem tells."""
 
 import os
+import re
 from itertools import islice
 
 from ..client import Client
@@ -16,6 +17,8 @@ from ..v1.problem_pb2 import (
 )
 
 _NAMES_COMPARED = 10_000
+# The title of a problem that was given none.
+_FILE_NAME = re.compile(r"(?i).*\.([ct]sv|txt|md|xls[xm]?|ods|jsonl?|ya?ml|parquet|gz|zip)|stdin")
 
 
 def states_goals(settings: TableSettings) -> bool:
@@ -25,10 +28,11 @@ def states_goals(settings: TableSettings) -> bool:
 def settings_as_before(
     client: Client, file: str, given: TableSettings, earlier: Problem
 ) -> TableSettings:
-    """Whoever states the goals again says everything. Otherwise `given` adds to what was."""
+    """Whoever states the goals again says all about the columns. Otherwise `given` adds to it."""
+    title: TableSettings = {} if _FILE_NAME.fullmatch(earlier.title) else {"title": earlier.title}
     if states_goals(given):
-        return given
-    settings = _scoring(earlier)
+        return title | given
+    settings = title | _scoring(earlier)
     settings |= given | {
         "levels": {**settings["levels"], **given.get("levels", {})},
         "risk_tolerances": {**settings["risk_tolerances"], **given.get("risk_tolerances", {})},
