@@ -10,6 +10,7 @@ import numpy as np
 import psutil
 import pytest
 
+from paredown_service.api.convoys import Convoys
 from paredown_service.api.http import respond, serving
 from paredown_service.api.turns import Turns
 from paredown_service.app.access.callers import current_tenant
@@ -92,6 +93,23 @@ async def test_tenants_that_hold_none_take_turns():
         await jobs.next_after(jobs.started[-1])
     assert jobs.started == ["a1", "b1", "c1", "a2", "b2", "a3"]
     await hang_up(*jobs.tasks.values())
+
+
+async def test_calls_are_held_only_in_company_and_start_in_order(monkeypatch):
+    monkeypatch.setattr("paredown_service.api.convoys._BUSY_GAP_SECONDS", 60)
+    convoys, started = Convoys(), []
+
+    async def call(number):
+        convoys.under_way += 1
+        await convoys.join()
+        started.append(number)
+
+    calls = [asyncio.create_task(call(number)) for number in range(5)]
+    await asyncio.sleep(0)
+    assert started == [0]
+    calls[2].cancel()
+    await asyncio.wait(calls)
+    assert started == [0, 1, 3, 4]
 
 
 async def test_a_flood_of_calls_waits_in_its_own_queue():

@@ -14,6 +14,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..app.access.callers import Caller
+from .convoys import Convoys
 from .routes import Route
 
 # Accepting a call takes about three.
@@ -28,11 +29,16 @@ class Turns:
         self._pacing: set[asyncio.Task[None]] = set()
         self._last_tenant: str | None = None
         self._shared_until = -math.inf
+        self._convoys = Convoys()
 
     def applied_to(self, route: Route) -> Route:
         async def use_case(caller: Caller, request: Any) -> Any:
-            await self.take(caller.tenant)
-            return await route.use_case(caller, request)
+            self._convoys.under_way += 1
+            try:
+                await self.take(caller.tenant)
+                return await route.use_case(caller, request)
+            finally:
+                self._convoys.under_way -= 1
 
         return route if route.streams_responses else replace(route, use_case=use_case)
 
@@ -50,6 +56,8 @@ class Turns:
             task = asyncio.create_task(self._pace(tenant))
             self._pacing.add(task)
             task.add_done_callback(self._pacing.discard)
+        else:
+            await self._convoys.join()
 
     async def _pace(self, tenant: str) -> None:
         queue = self._queues[tenant]

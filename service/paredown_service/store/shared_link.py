@@ -4,7 +4,6 @@ A connection from redis-py's pool for each command costs more than all the rest 
 """
 
 import asyncio
-import time
 from collections import deque
 from typing import Any, TypeAlias
 
@@ -13,10 +12,6 @@ from redis import exceptions
 
 _MOST_AT_ONCE = 128
 _RENEWAL_SECONDS = 0.1
-# A busy service takes a new call every three rounds of the loop or so.
-_QUIET_ROUNDS = 6
-_ENOUGH = 48
-_LONGEST_GATHERING_SECONDS = 0.02
 
 # Its name, its bytes, and its reply.
 _Command: TypeAlias = tuple[str, bytes, asyncio.Future[Any]]
@@ -63,21 +58,8 @@ class SharedLink:
                         if not reply.done():
                             reply.set_exception(error)
                     waiting.clear()
-                await self._gather()
         finally:
             self._sending = None
-
-    async def _gather(self) -> None:
-        """While commands keep coming, the service is what callers wait for, and not Redis.
-
-        Larger batches then save it a write, a read and a sync for each command.
-        """
-        waiting, deadline = self._waiting, time.monotonic() + _LONGEST_GATHERING_SECONDS
-        seen = 0
-        while seen < len(waiting) < _ENOUGH and time.monotonic() < deadline:
-            seen = len(waiting)
-            for _ in range(_QUIET_ROUNDS):
-                await asyncio.sleep(0)
 
     async def _exchange(self, batch: deque[_Command]) -> None:
         """Takes from the batch each command that gets its reply."""
