@@ -133,7 +133,7 @@ async def test_a_fault_in_a_step_reaches_only_the_caller_who_causes_it():
         for reply, inverse in zip(batch, inverses, strict=True):
             settle(reply, inverse)
 
-    batches = Batches(serve, most=3)
+    batches = Batches(serve)
     calls = (batches.reply("key", number) for number in (1, 0, 2, 4))
     first, fault, *rest = await asyncio.gather(*calls, return_exceptions=True)
     assert isinstance(fault, ZeroDivisionError) and [first, *rest] == [1, 0.5, 0.25]

@@ -20,7 +20,7 @@ class _Queue(Generic[Request, Reply]):
 
 
 class Batches(Generic[Key, Request, Reply]):
-    """`serve` is given the first who wait, and is called again for any that it leaves unanswered.
+    """`serve` is given all who wait, in order, and is called again for any that it leaves.
 
     All of them get its `ServiceError`. It goes on if some leave, and is cancelled if all do.
     """
@@ -28,9 +28,8 @@ class Batches(Generic[Key, Request, Reply]):
     def __init__(
         self,
         serve: Callable[[Key, dict[asyncio.Future[Reply], Request]], Awaitable[None]],
-        most: int,
     ) -> None:
-        self._serve, self._most = serve, most
+        self._serve = serve
         self._queues: dict[Key, _Queue[Request, Reply]] = {}
 
     async def reply(self, key: Key, request: Request) -> Reply:
@@ -48,8 +47,8 @@ class Batches(Generic[Key, Request, Reply]):
                 queue.serving.cancel()
 
     async def _serve_all(self, key: Key, queue: _Queue[Request, Reply]) -> None:
-        while unanswered := [pair for pair in queue.waiting.items() if not pair[0].done()]:
-            await self._attempt(key, dict(unanswered[: self._most]))
+        while unanswered := {r: request for r, request in queue.waiting.items() if not r.done()}:
+            await self._attempt(key, unanswered)
 
     async def _attempt(self, key: Key, batch: dict[asyncio.Future[Reply], Request]) -> None:
         try:

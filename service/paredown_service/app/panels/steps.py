@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import starmap
+from itertools import islice, starmap
 from typing import TypeAlias
 from weakref import WeakValueDictionary
 
@@ -24,7 +24,7 @@ from ..ready_problem import ReadyProblem
 from ..runtime.workers import Workers
 from ..sessions.events import Event
 from ..sessions.format_1 import Format1
-from ..sessions.history import History, Path, Position
+from ..sessions.history import History, Path, PathKey, Position
 from ..sessions.repository import Draft, SessionLogs, SessionRef, charge_for
 from .batches import Batches, settle
 from .drafting import Place, Step, announced, drafted
@@ -35,8 +35,7 @@ from .roster import PanelRef, Roster, Seat
 _CHARGE_EVERY = 8
 _RETRY_SECONDS = 0.03
 # Enough to share out what a step costs, and few enough that the first need not wait for the last.
-# Members who have said the same are on one path, and cost little more than one of them.
-_ANSWERS_A_STEP, _PATHS_A_STEP = 64, 24
+_PATHS_A_STEP, _ENOUGH_ANSWERS = 24, 48
 
 
 _Reply: TypeAlias = asyncio.Future[Session | None]
@@ -69,7 +68,7 @@ class PanelSteps:
         self._library, self._logs, self._workers = library, logs, workers
         self._members = Members(library, workers, cache_bytes)
         self._turns: WeakValueDictionary[PanelRef, asyncio.Lock] = WeakValueDictionary()
-        self._answers = Batches(self._take, _ANSWERS_A_STEP)
+        self._answers = Batches(self._take)
 
     def turn(self, ref: PanelRef) -> asyncio.Lock:
         """Queues this replica's changes to a panel, so that they do not make each other retry.
@@ -218,18 +217,22 @@ class PanelSteps:
 def _chosen(step: Step, batch: dict[_Reply, _Said]) -> dict[int, _Reply]:
     """The answers for this step, by their members' places. Outdated ones are sent back."""
     numbers = {step.ref.session(place.seat): n for n, place in enumerate(step.places)}
-    taken: dict[int, _Reply] = {}
-    paths = set()
+    # Members who have said the same cost little more than one of them. Taken in one step, they
+    # also get the same question, and so may stay together.
+    by_path: dict[PathKey, dict[int, _Reply]] = {}
+    speaking: set[int] = set()
     for reply, said in batch.items():
         number = numbers.get(said.session)
         if number is None or step.places[number].seat.mark != said.history.last.mark.decode():
             settle(reply, None)
         # A member's second answer waits to see what becomes of their first.
-        elif not reply.done() and number not in taken:
-            paths.add(said.position.path.key)
-            if len(paths) > _PATHS_A_STEP:
-                break
-            taken[number] = reply
+        elif not reply.done() and number not in speaking:
+            speaking.add(number)
+            by_path.setdefault(said.position.path.key, {})[number] = reply
+    taken: dict[int, _Reply] = {}
+    for alike in islice(by_path.values(), _PATHS_A_STEP):
+        if len(taken) < _ENOUGH_ANSWERS:
+            taken |= alike
     return taken
 
 
