@@ -2,7 +2,7 @@
 
 import io
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,6 @@ from ..engine.problem.lotteries import Lotteries
 from ..errors import format_too_new
 from .texts import Texts
 
-# Only a problem with uncertain cells needs 2. A release that knows none would take their means.
 FORMAT_VERSION = 2
 
 
@@ -78,13 +77,14 @@ class ProblemData:
     def to_bytes(self) -> bytes:
         """A NumPy .npz archive, with no pickled objects."""
         arrays: dict[str, Any] = {
-            "format": np.array(FORMAT_VERSION if self.lotteries.cells else 1),
+            "format": np.array(FORMAT_VERSION),
             "header": np.frombuffer(self.header.SerializeToString(deterministic=True), np.uint8),
-            "starts": self.lotteries.starts.astype("<i4"),
-            "probabilities": self.lotteries.probabilities,
-            "scenario_numbers": self.lotteries.scenarios.astype("<i4"),
             "outcomes": self.lotteries.outcomes,
         }
+        if not self.lotteries.is_plain:
+            arrays["starts"] = self.lotteries.starts.astype("<i4")
+            arrays["probabilities"] = self.lotteries.probabilities
+            arrays["scenario_numbers"] = self.lotteries.scenarios.astype("<i4")
         if self.lotteries.cells:
             cells = [
                 (row, attribute, cell.family, cell.parameters, cell.text)
@@ -95,7 +95,7 @@ class ProblemData:
         texts = {"names": self.names, "scenarios": self.scenarios, "notes": Texts.of(self.notes)}
         texts |= {f"note{number}": note for number, note in enumerate(self.notes.values())}
         for key, text in texts.items():
-            arrays[key], arrays[f"{key}_starts"] = text.content, text.starts
+            arrays[key], arrays[f"{key}_starts"] = text.content, text.starts.astype("<u4")
         buffer = io.BytesIO()
         np.savez(buffer, allow_pickle=False, **arrays)
         return buffer.getvalue()
@@ -113,18 +113,20 @@ class ProblemData:
             listed = json.loads(stored["cells"].tobytes()) if "cells" in stored else ()
             for row, attribute, family, parameters, text in listed:
                 cells.setdefault(row, {})[attribute] = Distribution(family, tuple(parameters), text)
+            lotteries = Lotteries.plain(stored["outcomes"], cells)
+            if "starts" in stored:
+                lotteries = replace(
+                    lotteries,
+                    starts=stored["starts"].astype(np.intp),
+                    probabilities=stored["probabilities"],
+                    scenarios=stored["scenario_numbers"].astype(np.intp),
+                )
             return cls(
                 Problem.FromString(stored["header"].tobytes()),
                 texts("names"),
                 texts("scenarios"),
                 {name: texts(f"note{number}") for number, name in enumerate(texts("notes"))},
-                Lotteries(
-                    stored["starts"].astype(np.intp),
-                    stored["probabilities"],
-                    stored["scenario_numbers"].astype(np.intp),
-                    stored["outcomes"],
-                    cells,
-                ),
+                lotteries,
             )
 
 

@@ -45,7 +45,7 @@ def analysis_page(
         for strategy, values, utilities, efficient, approximation in zip(
             strategies.tolist(),
             prepared.values[strategies].tolist(),
-            prepared.utilities[strategies].tolist(),
+            prepared.utilities_of(strategies).tolist(),
             np.isin(strategies, prepared.efficient).tolist(),
             np.isin(strategies, prepared.approximation).tolist(),
             strict=True,

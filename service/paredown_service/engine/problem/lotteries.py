@@ -30,6 +30,22 @@ class Lotteries:
     # The uncertain cells, by row and attribute. `outcomes` has their means.
     cells: Cells = field(default_factory=dict)
 
+    @classmethod
+    def plain(cls, outcomes: Floats, cells: Cells | None = None) -> "Lotteries":
+        """A strategy for each row, in no scenario."""
+        count = len(outcomes)
+        return cls(
+            np.arange(count + 1), np.ones(count), np.zeros(count, np.intp), outcomes, cells or {}
+        )
+
+    @property
+    def is_plain(self) -> bool:
+        return (
+            self._one_row_each
+            and not self.scenarios.any()
+            and bool((self.probabilities == 1).all())
+        )
+
     @property
     def count(self) -> int:
         return len(self.starts) - 1

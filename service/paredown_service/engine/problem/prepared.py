@@ -17,7 +17,7 @@ from .components import Component
 from .curves import Assessment, Curve, Linear
 from .front import Front
 from .lotteries import Lotteries
-from .scale import Axis, Scale, gains_of, own_span, own_utilities, with_exact_ties
+from .scale import Axis, Scale, gains_of, own_axis, own_span, with_exact_ties
 from .stochastic_front import StochasticFront
 
 
@@ -25,9 +25,10 @@ from .stochastic_front import StochasticFront
 class Prepared:
     lotteries: Lotteries
     components: Sequence[Component]
-    # Expected utilities on the model's own scale, and their certainty equivalents.
-    utilities: Floats
+    # The certainty equivalents.
     values: Floats
+    # For each component: the expected utilities on a scale that the model states, or else an axis.
+    own_scales: tuple[Floats | Axis, ...]
     scale: Scale
     # One for each strategy. A dominated one may lie far below the axes.
     points: Floats
@@ -72,6 +73,20 @@ class Prepared:
         rows = np.arange(len(front.points))
         return replace(self, front=front, approximation=strategies, contenders=rows)
 
+    @property
+    def utilities(self) -> Floats:
+        return self.utilities_of(slice(None))
+
+    def utilities_of(self, strategies: Indices | slice) -> Floats:
+        """Expected utilities on the model's own scale."""
+        gains = self.scale.gains(self.values[strategies])
+        for index, own in enumerate(self.own_scales):
+            if isinstance(own, Axis):
+                gains[:, index] = own.place(gains[:, index]) - own.places[0]
+            else:
+                gains[:, index] = own[strategies]
+        return gains
+
     def values_of(self, others: Lotteries) -> Floats:
         """Of strategies that are not this problem's."""
         columns = [c.sign * c.assess(others).equivalents for c in self.components]
@@ -79,15 +94,15 @@ class Prepared:
 
     @property
     def nbytes(self) -> int:
-        parts = (*vars(self).values(), *vars(self.front).values())
+        parts = (*vars(self).values(), *self.own_scales, *vars(self.front).values())
         marks = 2 * self.front.points.nbytes
         return marks + sum(part.nbytes for part in parts if isinstance(part, np.ndarray))
 
     @property
     def bulk(self) -> list[NDArray[Any]]:
         """The arrays with an entry for every strategy or outcome, of which a step reads a few."""
-        own = [self.utilities, self.values, self.points, self.approximation]
-        return own + self.lotteries.arrays
+        stated = [own for own in self.own_scales if not isinstance(own, Axis)]
+        return [*stated, self.values, self.points, self.approximation, *self.lotteries.arrays]
 
     def option(self, strategy: int) -> Option:
         return Option(tuple(self.values[strategy].tolist()), int(strategy))
@@ -126,10 +141,8 @@ def prepare(
     band = efficient if depth == 1 else dominance.band(gains, depth)
     basis = np.arange(len(gains)) if wide else band
 
-    utilities, rates = np.empty_like(values), np.ones(len(components))
-    for index, (curve, assessed) in enumerate(zip(curves, assessments, strict=True)):
-        stated = assessed.utilities
-        utilities[:, index] = own_utilities(curve, gains[:, index]) if stated is None else stated
+    rates = np.ones(len(components))
+    for index, assessed in enumerate(assessments):
         if assessed.rates is not None:
             # By the chances of the efficient strategies, so that no other has a say.
             rates[index] = rate = np.sort(assessed.rates[efficient]).mean()
@@ -137,6 +150,13 @@ def prepare(
             gains[:, index] /= rate
     # No minus zeros.
     values += 0.0
+    if _is_same(values, lotteries.outcomes):
+        # As in a table of sure things, which so is held once.
+        values = lotteries.outcomes
+    own_scales = tuple(
+        own_axis(curve, column) if assessed.utilities is None else assessed.utilities
+        for curve, column, assessed in zip(curves, gains.T, assessments, strict=True)
+    )
     stated_spans = [
         None if a.utilities is None else np.ptp(a.utilities[basis]) for a in assessments
     ]
@@ -148,8 +168,8 @@ def prepare(
     return Prepared(
         lotteries,
         components,
-        utilities,
         values,
+        own_scales,
         scale,
         points,
         tuple(anchors),
@@ -160,6 +180,11 @@ def prepare(
         band,
         rates,
     )
+
+
+def _is_same(these: Floats, those: Floats) -> bool:
+    """Bit for bit, so that a minus zero differs."""
+    return those.dtype == these.dtype and np.array_equal(these.view(np.int64), those.view(np.int64))
 
 
 def _scale(
@@ -192,10 +217,9 @@ def _scale(
 
 def prepare_utilities(utilities: Floats, depth: int = 1) -> Prepared:
     """Prepare sure strategies whose utilities are given, one row each."""
-    count, width = utilities.shape
-    lotteries = Lotteries(np.arange(count + 1), np.ones(count), np.zeros(count, np.intp), utilities)
+    width = utilities.shape[1]
     return prepare(
-        lotteries,
+        Lotteries.plain(utilities),
         [Component(row, 1.0, Linear(np.ones(1)), is_stated=False) for row in np.eye(width)],
         depth=depth,
     )

@@ -226,13 +226,12 @@ def gains_of(values: Floats, signs: Floats, curves: Sequence[Curve]) -> Floats:
     return gains
 
 
-def own_utilities(curve: Curve, gains: Floats) -> Floats:
+def own_axis(curve: Curve, gains: Floats) -> Axis:
     """The model's scale where it states none: 0 for the worst of all strategies, 1 for the best."""
-    axis = Axis.own(curve, np.array([gains.min(), gains.max()]))
-    return np.asarray(axis.place(gains) - axis.places[0])
+    return Axis.own(curve, np.array([gains.min(), gains.max()]))
 
 
 def own_span(curve: Curve, part: Floats, whole: Floats) -> float:
     """How much of that scale some of the strategies take up."""
-    some, every = (Axis.own(curve, np.array([g.min(), g.max()])) for g in (part, whole))
+    some, every = own_axis(curve, part), own_axis(curve, whole)
     return max(curve.unit(every.origin, some.origin) * some.length / every.length, 1 / _DEEPEST)
