@@ -93,6 +93,10 @@ def _in_one_spelling(names: pl.Series, cells: Cells, roles: Roles) -> pl.Series:
     return names
 
 
+def _is_ascii(texts: pl.Series) -> bool:
+    return texts.str.len_bytes().sum() == texts.str.len_chars().sum()
+
+
 def group_rows(
     cells: Cells, roles: Roles, distinct_rows: bool, faults: Faults
 ) -> tuple[Indices, pl.Series]:
@@ -120,7 +124,8 @@ def group_rows(
         return np.arange(count), pl.int_range(1, count + 1, eager=True).cast(pl.String)
 
     # A no-break space looks like any other, and must not split a strategy in two.
-    names = roles.strategy.as_text().str.replace_all("\xa0", " ", literal=True)
+    if not _is_ascii(names := roles.strategy.as_text()):
+        names = names.str.replace_all("\xa0", " ", literal=True)
     if lottery_column and not distinct_rows:
         names = _in_one_spelling(_carried(names, cells, roles), cells, roles)
     longest = limits.STRATEGY_NAME_CHARACTERS
@@ -136,7 +141,7 @@ def group_rows(
     faults.refuse_if_any()
 
     # An accented letter can be saved in two ways, which look the same.
-    is_ascii = names.str.len_bytes().sum() == names.str.len_chars().sum()
+    is_ascii = _is_ascii(names)
     strategies, distinct = numbered(names if is_ascii else names.str.normalize("NFC"))
     if not is_ascii:
         distinct = names[np.unique(strategies, return_index=True)[1]]
