@@ -72,9 +72,9 @@ def settle(service):
         return sum(sum(process.cpu_times()[:2]) for process in family(service.process.pid))
 
     before = -1
-    while (now := busy_seconds()) > before + 0.05:
+    while (now := busy_seconds()) > before + 0.1:
         before = now
-        time.sleep(0.7)
+        time.sleep(2.5)
 
 
 def seconds_for(action):

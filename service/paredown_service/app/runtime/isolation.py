@@ -30,6 +30,10 @@ _SPARE_BYTES = 200 * 1024**2
 # before long ones.
 _SHORT_SECONDS = 3
 _LOW_PRIORITY = 10
+# So that glibc uses a freed column again, where it would ask the system for fresh pages.
+_HEAP = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
+# A new spare would slow the storing of what the last one read.
+_REPLACE_SECONDS = 2
 
 
 class _Worker:
@@ -41,12 +45,12 @@ class _Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],
+                env=_HEAP | os.environ,
             )
         self._is_short = True
 
     def rehearse(self, function: Callable[[], None]) -> None:
-        with suppress(OSError):
-            send(self._channel, (function, (), False))
+        send(self._channel, (function, (), False))
 
     def run(
         self,
@@ -97,7 +101,7 @@ class Processes:
     def keep_ready(self, rehearsal: Callable[[], None]) -> None:
         """From now on, a spare process is started ahead of need, and runs this meanwhile."""
         self._rehearsal = rehearsal
-        self._put_back(None)
+        self._start_spare()
 
     def run(
         self,
@@ -118,7 +122,9 @@ class Processes:
                 self._put_back(worker)
             else:
                 worker.end()
-                self._put_back(None)
+                later = threading.Timer(_REPLACE_SECONDS, self._start_spare)
+                later.daemon = True
+                later.start()
         if isinstance(outcome, ServiceError):
             raise outcome
         return outcome
@@ -138,15 +144,18 @@ class Processes:
             spare.end()
         return _Worker()
 
-    def _put_back(self, worker: _Worker | None) -> None:
+    def _put_back(self, worker: _Worker) -> None:
         with self._lock:
             if not self._spare and not self._is_closed:
-                self._spare, worker = worker, None
-                if not self._spare and self._rehearsal:
-                    self._spare = _Worker()
-                    self._spare.rehearse(self._rehearsal)
-        if worker:
-            worker.end()
+                self._spare = worker
+                return
+        worker.end()
+
+    def _start_spare(self) -> None:
+        with self._lock, suppress(OSError):
+            if self._rehearsal and not self._spare and not self._is_closed:
+                self._spare = _Worker()
+                self._spare.rehearse(self._rehearsal)
 
 
 def _resident_bytes(pid: int) -> int:

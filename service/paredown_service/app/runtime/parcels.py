@@ -12,6 +12,7 @@ import pickle
 import socket
 import struct
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from tempfile import TemporaryFile
 from typing import IO, Any, TypeVar
@@ -44,8 +45,9 @@ def send(channel: socket.socket, value: Any) -> None:
     channel.sendall(_LENGTH.pack(len(descriptors)) + _LENGTH.pack(len(buffers)))
     for descriptor in descriptors:
         socket.send_fds(channel, [_LENGTH.pack(0)], [descriptor])
-    for part in [body.getbuffer(), *(buffer.raw() for buffer in buffers)]:
-        with _in_a_file(part) as file:
+    parts = [body.getbuffer(), *(buffer.raw() for buffer in buffers)]
+    with _in_files(parts) as files:
+        for part, file in zip(parts, files, strict=True):
             if file:
                 socket.send_fds(channel, [_LENGTH.pack(len(part))], [file.fileno()])
             else:
@@ -69,10 +71,11 @@ def receive(channel: socket.socket) -> Any:
 def mapped(value: Value) -> Value:
     """A copy whose large arrays lie in files, as if it had come from a worker."""
     buffers: list[pickle.PickleBuffer] = []
-    body, parts = pickle.dumps(value, 5, buffer_callback=buffers.append), []
-    for part in (buffer.raw() for buffer in buffers):
-        with _in_a_file(part) as file:
-            parts.append(_map(file.fileno(), len(part)) if file else part)
+    body = pickle.dumps(value, 5, buffer_callback=buffers.append)
+    parts = [buffer.raw() for buffer in buffers]
+    with _in_files(parts) as files:
+        pairs = zip(parts, files, strict=True)
+        parts = [_map(file.fileno(), len(part)) if file else part for part, file in pairs]
     copy: Value = pickle.loads(body, buffers=parts)
     return copy
 
@@ -84,18 +87,22 @@ def is_mapped(array: Any) -> bool:
 
 
 @contextmanager
-def _in_a_file(part: memoryview) -> Iterator[IO[bytes] | None]:
-    """None if it is small, or the disk has no room."""
-    with ExitStack() as files:
-        file = None
-        if len(part) >= _MAPPED_BYTES:
-            try:
-                file, written = files.enter_context(TemporaryFile(buffering=0)), 0
-                while written < len(part):
-                    written += file.write(part[written:])
-            except OSError:
-                file = None
-        yield file
+def _in_files(parts: list[memoryview]) -> Iterator[list[IO[bytes] | None]]:
+    """None for a part that is small, or that the disk has no room for."""
+
+    def written(part: memoryview) -> IO[bytes] | None:
+        try:
+            file = opened.enter_context(TemporaryFile(buffering=0))  # noqa: SIM115
+            while len(part):
+                part = part[file.write(part) :]
+        except OSError:
+            return None
+        return file
+
+    with ExitStack() as opened:
+        with ThreadPoolExecutor(2) as threads:
+            jobs = [threads.submit(written, p) if len(p) >= _MAPPED_BYTES else None for p in parts]
+        yield [job.result() if job else None for job in jobs]
 
 
 def _map(descriptor: int, size: int) -> memoryview:
