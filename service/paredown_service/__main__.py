@@ -1,10 +1,11 @@
 """`python -m paredown_service`, which `paredown serve` runs."""
 
-import asyncio
 import gc
 import os
 import sys
 from importlib import import_module
+
+import uvloop
 
 from .errors import ServiceError
 from .exposure import check_exposure
@@ -27,9 +28,11 @@ def _run(options: Options) -> None:
     from .server import serve
 
     gc.freeze()
+    # Nearly all of a call's objects are freed as it ends, so frequent searches would find little.
+    gc.set_threshold(20_000, 20, 20)
     gc.enable()
-    # Not asyncio.run, which waits for every task: a Redis call can swallow its cancellation.
-    asyncio.new_event_loop().run_until_complete(serve(options, embedded))
+    # Not uvloop.run, which waits for every task: a Redis call can swallow its cancellation.
+    uvloop.new_event_loop().run_until_complete(serve(options, embedded))
 
 
 def main() -> int:
