@@ -14,8 +14,9 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from ...engine.pacing import Abandoned, on_stage
 from ...errors import Invalid, ServiceError
@@ -47,7 +48,7 @@ class _Worker:
                 pass_fds=[theirs.fileno()],
                 env=_HEAP | os.environ,
             )
-        self._is_short = True
+        self._is_short, self.has_taken_job = True, False
 
     def rehearse(self, function: Callable[[], None]) -> None:
         send(self._channel, (function, (), False))
@@ -61,6 +62,7 @@ class _Worker:
     ) -> Result | ServiceError:
         pid = self._process.pid
         short_until = _processor_seconds(pid) + _SHORT_SECONDS
+        self.has_taken_job = False
         send(self._channel, (function, args, True))
         replies = select.poll()
         replies.register(self._channel, select.POLLIN)
@@ -74,17 +76,19 @@ class _Worker:
                 if _resident_bytes(pid) > MEMORY_BYTES:
                     limit = f"{MEMORY_BYTES >> 30} GB"
                     raise Invalid("LIMIT_EXCEEDED", f"Reading this needs over {limit} of memory.")
-            stage, outcome = receive(self._channel)
-            if not stage:
-                result: Result | ServiceError = outcome
-                return result
-            tell(stage)
+            match receive(self._channel):
+                case ("taken",):
+                    self.has_taken_job = True
+                case ("stage", name):
+                    tell(name)
+                case ("outcome", outcome):
+                    return cast("Result | ServiceError", outcome)
 
     @property
     def is_fit(self) -> bool:
         """For another job."""
         is_small = _resident_bytes(self._process.pid) < _SPARE_BYTES
-        return self._is_short and is_small and self._process.poll() is None
+        return self._is_short and is_small
 
     def end(self) -> None:
         with self._channel, self._process:
@@ -110,11 +114,15 @@ class Processes:
         tell: Callable[[str], None],
         abandoned: threading.Event,
     ) -> Result:
-        worker, is_fit = self._take(), False
+        spare, is_fit = self._take(), False
+        worker = spare or _Worker()
         try:
             outcome = worker.run(function, args, tell, abandoned)
             is_fit = worker.is_fit
         except (EOFError, ConnectionError):
+            if spare and not spare.has_taken_job:
+                # It died while it waited, through no fault of this job.
+                return self.run(function, args, tell, abandoned)
             message = "The file could not be read: it is damaged, or too large for this service."
             raise Invalid("FILE_UNREADABLE", message) from None
         finally:
@@ -130,19 +138,14 @@ class Processes:
         return outcome
 
     def close(self) -> None:
-        with self._lock:
-            spare, self._spare, self._is_closed = self._spare, None, True
-        if spare:
+        self._is_closed = True
+        if spare := self._take():
             spare.end()
 
-    def _take(self) -> _Worker:
+    def _take(self) -> _Worker | None:
         with self._lock:
             spare, self._spare = self._spare, None
-        if spare and spare.is_fit:
-            return spare
-        if spare:
-            spare.end()
-        return _Worker()
+        return spare
 
     def _put_back(self, worker: _Worker) -> None:
         with self._lock:
@@ -190,15 +193,20 @@ def _exit_with_the_service() -> None:
 
 def _do_one(channel: socket.socket) -> None:
     function, args, is_awaited = receive(channel)
-    on_stage.set(lambda stage: send(channel, (stage, None)) if is_awaited else None)
+
+    def reply(*message: object) -> None:
+        if is_awaited:
+            send(channel, message)
+
+    reply("taken")
+    on_stage.set(partial(reply, "stage"))
     try:
         outcome = function(*args)
     except ServiceError as error:
         outcome = error
     for descriptor in (arg for arg in args if type(arg) is Descriptor):
         os.close(descriptor)
-    if is_awaited:
-        send(channel, ("", outcome))
+    reply("outcome", outcome)
 
 
 if __name__ == "__main__":
