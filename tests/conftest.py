@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 
 # Before numpy loads: the tests run side by side, as the service's steps do.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -14,6 +15,8 @@ from paredown import Client
 from paredown_service.store.embedded import EmbeddedServer
 from tests.support.processes import EXAMPLES, SERVICE_DEFAULTS, Command, Service
 
+# A shell has its background jobs ignore Ctrl-C, and the commands under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 # Most of the services that tests start never read a table.

@@ -81,12 +81,10 @@ def test_an_interrupt_ends_the_thread_while_the_client_lives_on(stalling, title)
         stalling.await_work("began")
         os.kill(os.getpid(), signal.SIGINT)
 
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     with Client(stalling.address) as client:
         threading.Thread(target=interrupt).start()
         with pytest.raises(KeyboardInterrupt):
             client.analysis_records(client.upload(SUPPLIERS, title=title))
-        signal.signal(signal.SIGINT, before)
         stalling.await_work("ended")
         assert client.upload(SUPPLIERS).name
 

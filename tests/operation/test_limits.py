@@ -66,12 +66,12 @@ def test_open_streams(connect):
 
 
 def test_stored_bytes(connect):
-    large = np.random.default_rng(0).random((12_000, 2))
+    large = np.random.default_rng(0).random((22_000, 2))
     with connect("bytes") as client:
         problem = upload_table(client, large)
         assert refusal(lambda: upload_table(client, large)) == "STORAGE_LIMIT"
         client.delete(problem)
-        assert upload_table(client, large).strategy_count == 12_000
+        assert upload_table(client, large).strategy_count == 22_000
 
 
 def test_heavy_work(connect):
