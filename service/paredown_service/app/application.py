@@ -36,9 +36,9 @@ class Application:
         self, store: Store, cache_bytes: int, heartbeat_seconds: float, limits: Limits
     ) -> None:
         self.workers = workers = Workers()
-        library = Library(store, workers, cache_bytes * 10 // 16)
+        library = Library(store, workers, cache_bytes * 8 // 16)
         stepper = Stepper(store.snapshots, library, workers, cache_bytes * 3 // 16)
-        logs = SessionLogs(store, library, cache_bytes // 16)
+        logs = SessionLogs(store, library, cache_bytes * 3 // 16)
         steps = PanelSteps(store, library, logs, workers, cache_bytes * 2 // 16)
         reviews = Reviews(store.journal, library, logs, stepper, steps)
         self._store, self.quotas = store, Quotas(limits)
