@@ -9,7 +9,6 @@ from an earlier part, is given by its attribute's name.
 import io
 import json
 from dataclasses import fields, is_dataclass
-from fractions import Fraction
 from functools import cache
 from hashlib import blake2b
 from importlib import import_module
@@ -59,8 +58,6 @@ def from_bytes(snapshot: bytes, first: Method) -> Method:
                 made.append(np.load(content, allow_pickle=False))
             case "number":
                 made.append(np.load(content, allow_pickle=False)[()])
-            case "fraction":
-                made.append(Fraction(*terms))
             case "attribute":
                 made.append(getattr(made[terms[0]], terms[1]))
             case "dict":
@@ -109,8 +106,6 @@ class _Writer:
         if isinstance(part, np.ndarray | np.generic):
             self.arrays.append(part)
             return ["array" if kind is np.ndarray else "number"]
-        if kind is Fraction:
-            return ["fraction", part.numerator, part.denominator]
         if kind is dict:
             return ["dict", *([self.add(key), self.add(value)] for key, value in part.items())]
         if kind in _COLLECTIONS.values():
